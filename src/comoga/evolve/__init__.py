@@ -1,0 +1,1 @@
+"""COMOGA and the penalty genetic algorithm, on integer genomes."""

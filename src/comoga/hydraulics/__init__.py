@@ -1,0 +1,1 @@
+"""Flows, pressures and broken limits for batches of designs."""

@@ -1,0 +1,1 @@
+"""The job store and the queue, on Redis."""

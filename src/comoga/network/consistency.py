@@ -1,0 +1,153 @@
+"""The faults that lie between a problem's parts: ids, references, options that clash, and supply."""
+
+from collections.abc import Collection, Iterator
+
+from comoga.errors import Location, quoted, suggestion
+from comoga.network.choices import Choice, pipe_choices
+from comoga.network.draft import Draft, Item
+from comoga.network.plausibility import implausibilities
+from comoga.network.supply import supply_faults
+
+Found = Iterator[tuple[Location, str]]
+
+_MOST_SUGGESTION_WORK = 200_000  # ids compared, so that a file full of bad references is refused quickly
+
+
+def inconsistencies(draft: Draft) -> Found:
+    references = _References(draft)
+    structural = [
+        *_duplicates("catalogue", draft.catalogue, "id"),
+        *_duplicates("nodes", draft.nodes, "id"),
+        *_duplicates("pipes", draft.pipes, "id"),
+        *_duplicates("load_cases", draft.load_cases, "name"),
+        *_node_faults(draft),
+        *_end_faults(draft, references),
+    ]
+    yield from structural
+    yield from _option_faults(draft, references)
+    yield from _group_faults(draft, references.for_sale)
+    yield from _load_case_faults(draft, references)
+    yield from implausibilities(draft)
+    # With a broken end or id, the nodes behind it would all be reported as cut off.
+    has_graph = draft.has_sound_values("nodes", "id", "pressure") and draft.has_sound_values(
+        "pipes", "from", "to"
+    )
+    if has_graph and not references.has_unknown_end:
+        yield from supply_faults(draft)
+
+
+class _References:
+    """The ids that other parts may name."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.nodes = {node["id"]: node for node in reversed(draft.nodes) if "id" in node}
+        self.pipes = {pipe["id"] for pipe in draft.pipes if "id" in pipe}
+        self.sizes = {entry["id"] for entry in draft.catalogue if "id" in entry}
+        self.for_sale = [
+            entry["id"]
+            for index, entry in enumerate(draft.catalogue)
+            if "id" in entry and ("cost" in entry or not draft.is_sound("catalogue", index))
+        ]
+        self.has_unknown_end = False
+        self._work_left = _MOST_SUGGESTION_WORK
+
+    def unknown(self, name: str, known: Collection[str], noun: str) -> str:
+        self._work_left -= len(known)
+        return f"{quoted(name)} is not {noun}." + (suggestion(name, known) if self._work_left > 0 else "")
+
+
+def _duplicates(section: str, items: list[Item], key: str) -> Found:
+    seen: set[str] = set()
+    for index, item in enumerate(items):
+        if key in item:
+            if item[key] in seen:
+                yield (section, index, key), f"is used twice. Give each one its own {key}"
+            seen.add(item[key])
+
+
+def _node_faults(draft: Draft) -> Found:
+    for index, node in enumerate(draft.nodes):
+        if "pressure" in node and node.get("demand"):
+            yield (
+                ("nodes", index, "demand"),
+                "a pressure source cannot have a demand too. Put the demand on a node beside it",
+            )
+        if ("x" in node) != ("y" in node) and draft.is_sound("nodes", index):
+            yield ("nodes", index, "y" if "x" in node else "x"), "is missing. Give both x and y, or neither"
+
+
+def _end_faults(draft: Draft, references: _References) -> Found:
+    if not draft.is_sound("nodes"):
+        return
+    for index, pipe in enumerate(draft.pipes):
+        for key in ("from", "to"):
+            if key in pipe and pipe[key] not in references.nodes:
+                references.has_unknown_end = True
+                yield ("pipes", index, key), references.unknown(pipe[key], references.nodes, "a node")
+        if "from" in pipe and pipe["from"] == pipe.get("to"):
+            yield ("pipes", index, "to"), f"the pipe runs from {quoted(pipe['from'])} to itself"
+
+
+def _option_faults(draft: Draft, references: _References) -> Found:
+    if not draft.is_sound("catalogue"):
+        return
+    needs_catalogue = []
+    for index, pipe in enumerate(draft.pipes):
+        existing = pipe.get("existing")
+        if existing is not None and existing not in references.sizes:
+            message = references.unknown(existing, references.sizes, "in the catalogue")
+            yield ("pipes", index, "existing"), message
+        if existing is not None and pipe.get("optional"):
+            yield ("pipes", index, "optional"), "an existing pipe cannot be optional. Remove one of the two"
+        for size in pipe.get("sizes", ()):
+            if size not in references.sizes:
+                yield (
+                    ("pipes", index, "sizes"),
+                    references.unknown(size, references.sizes, "in the catalogue"),
+                )
+            elif size not in references.for_sale and size != existing:
+                yield ("pipes", index, "sizes"), f"{quoted(size)} has no cost, so it cannot be chosen"
+        if existing is None and "sizes" not in pipe and draft.is_sound("pipes", index):
+            needs_catalogue.append(pipe)
+    if needs_catalogue and not references.for_sale:
+        first = quoted(needs_catalogue[0].get("id"))
+        yield ("catalogue",), f"has no entry with a cost, so new pipes such as {first} have no size to take"
+
+
+def _group_faults(draft: Draft, for_sale: list[str]) -> Found:
+    shared: dict[str, frozenset[Choice]] = {}
+    for index, pipe in enumerate(draft.pipes):
+        if "group" not in pipe or not draft.is_sound("pipes", index):
+            continue
+        own = pipe_choices(pipe.get("existing"), pipe.get("sizes"), pipe.get("optional", False), for_sale)
+        before = shared.setdefault(pipe["group"], own)
+        shared[pipe["group"]] = before & own
+        if before and not before & own:
+            message = f"allows no size that the other pipes of group {quoted(pipe['group'])} all allow"
+            yield ("pipes", index, "group"), message
+
+
+def _load_case_faults(draft: Draft, references: _References) -> Found:
+    for index, case in enumerate(draft.load_cases):
+        for name in case.get("closed_pipes", ()):
+            if name not in references.pipes:
+                yield (
+                    ("load_cases", index, "closed_pipes"),
+                    references.unknown(name, references.pipes, "a pipe"),
+                )
+        for key in ("demands", "closed_sources", "source_pressures"):
+            for name in case.get(key, ()):
+                if name not in references.nodes:
+                    yield ("load_cases", index, key), references.unknown(name, references.nodes, "a node")
+                elif fault := _misplaced(key, references.nodes[name], case):
+                    yield ("load_cases", index, key), f"{quoted(name)} {fault}"
+
+
+def _misplaced(key: str, node: Item, case: Item) -> str | None:
+    """Why a load case may not list this node under `key`."""
+    if "pressure" in node:
+        return "is a pressure source, which has no demand" if key == "demands" else None
+    if key == "source_pressures":
+        return "is not a pressure source"
+    feeds = min(node.get("demand", 0), case.get("demands", {}).get(node["id"], 0)) < 0
+    return "is not a source" if key == "closed_sources" and not feeds else None

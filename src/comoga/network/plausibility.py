@@ -1,0 +1,124 @@
+"""Faults of physics: a fluid, law, unit or limit that does not go with the rest."""
+
+from collections.abc import Iterator
+
+from comoga.errors import Location
+from comoga.network.draft import Draft
+from comoga.network.fluids import ATMOSPHERE_PA, Properties, resolve_fluid
+from comoga.network.problem import FlowLaw, Fluid, Units
+from comoga.network.units import METRES, pressure_scale
+
+Found = Iterator[tuple[Location, str]]
+
+DARCY_LAWS = ("colebrook", "swamee-jain")
+_LIQUID_LAWS = (*DARCY_LAWS, "power", "hazen-williams")
+_VISCOUS_LAWS = (*DARCY_LAWS, "igt", "mueller")
+_LAWS_OF_TWO_FORMS = ("power", "renouard", "spitzglass")
+_POWER_KEYS = ("coefficient", "flow_exponent", "diameter_exponent")
+_BORES_M = (1e-4, 100.0)
+_ELEVATIONS_M = (-11_000.0, 11_000.0)  # the formula for air pressure holds to the top of the troposphere
+_ROUGHEST = 0.5  # as a share of the bore
+
+
+def implausibilities(draft: Draft) -> Found:
+    yield from _crossed_limits(draft)
+    if not all(draft.is_sound(key) for key in ("units", "fluid", "flow_law")):
+        return
+    units, stated, law = Units(**draft.units), Fluid(**draft.fluid), FlowLaw(**draft.flow_law)
+    fluid = resolve_fluid(stated)
+    yield from _fluid_faults(stated, fluid, units, law)
+    yield from _law_faults(law, fluid)
+    yield from _catalogue_faults(draft, units, law)
+    yield from _vacuums(draft, units, fluid)
+    low, high = (bound / METRES[units.length] for bound in _ELEVATIONS_M)
+    for index, node in enumerate(draft.nodes):
+        if not low <= node.get("elevation", 0) <= high:
+            yield ("nodes", index, "elevation"), f"must be between {low:g} and {high:g} {units.length}"
+
+
+def _fluid_faults(stated: Fluid, fluid: Properties, units: Units, law: FlowLaw) -> Found:
+    if stated.name and stated.density is None and fluid.is_gas == (stated.name == "water"):
+        yield (
+            ("fluid", "phase"),
+            f"{stated.name} is not a {stated.phase}. Give its density, or remove the phase",
+        )
+    if stated.name is None and stated.density and stated.viscosity is None and law.name in _VISCOUS_LAWS:
+        yield (
+            ("fluid", "viscosity"),
+            f"is missing, and the {law.name} law needs it. Give it, or name the fluid",
+        )
+    if units.flow == "kW" and fluid.calorific_value_j_m3 is None:
+        yield ("fluid", "calorific_value"), "is missing, and demands in kW need it"
+    if fluid.is_gas and units.pressure in ("m", "ft"):
+        yield ("units", "pressure"), f"{units.pressure} of head is for liquids. Use mbar, or set the fluid"
+    if not fluid.is_gas and units.flow == "scfh":
+        yield ("units", "flow"), "scfh is for gases"
+    if not fluid.is_gas and stated.hydrogen_fraction:
+        yield ("fluid", "hydrogen_fraction"), "hydrogen blends with a gas, not with a liquid"
+
+
+def _law_faults(law: FlowLaw, fluid: Properties) -> Found:
+    if fluid.is_gas and law.name == "hazen-williams":
+        yield ("flow_law", "name"), "hazen-williams is for water. Use colebrook, or set the fluid"
+    if not fluid.is_gas and law.name not in _LIQUID_LAWS:
+        yield ("flow_law", "name"), f"{law.name} is for gases. For a liquid use {', '.join(_LIQUID_LAWS)}"
+    if law.squared and not fluid.is_gas:
+        yield ("flow_law", "squared"), "is for gases"
+    elif law.squared is not None and law.name not in _LAWS_OF_TWO_FORMS:
+        if law.squared != (fluid.is_gas and law.name != "pole"):
+            yield ("flow_law", "squared"), f"{law.name} has one form only. Remove this key"
+    for key in _POWER_KEYS:
+        if law.name == "power" and getattr(law, key) is None:
+            yield ("flow_law", key), "is missing, and the power law needs it"
+        if law.name != "power" and getattr(law, key) is not None:
+            yield ("flow_law", key), f"belongs to the power law, not to {law.name}"
+
+
+def _catalogue_faults(draft: Draft, units: Units, law: FlowLaw) -> Found:
+    low, high = (bound / METRES[units.diameter] for bound in _BORES_M)
+    for index, entry in enumerate(draft.catalogue):
+        if not draft.is_sound("catalogue", index):
+            continue
+        path, roughness = ("catalogue", index, "roughness"), entry.get("roughness")
+        if not low <= entry["diameter"] <= high:
+            message = f"must be between {low:g} and {high:g} {units.diameter}. Is the unit right?"
+            yield ("catalogue", index, "diameter"), message
+        elif law.name in DARCY_LAWS and roughness is None:
+            yield path, f"is missing, and the {law.name} law needs it"
+        elif law.name in DARCY_LAWS and roughness > _ROUGHEST * entry["diameter"]:
+            yield path, f"is more than half the bore. Give it in {units.diameter}, as the diameter is"
+        elif law.name == "hazen-williams" and not 1 <= (roughness or 0) <= 1000:
+            yield path, "must be the Hazen-Williams C, such as 130"
+
+
+def _crossed_limits(draft: Draft) -> Found:
+    least, most = draft.limits.get("min_pressure"), draft.limits.get("max_pressure")
+    if least is not None and most is not None and most < least:
+        yield ("limits", "max_pressure"), f"{most:g} is below the minimum pressure, {least:g}"
+    for index, node in enumerate(draft.nodes):
+        key = next((key for key in ("max_pressure", "min_pressure") if key in node), None)
+        low, high = node.get("min_pressure", least), node.get("max_pressure", most)
+        if key and "pressure" not in node and low is not None and high is not None and high < low:
+            yield ("nodes", index, key), f"the maximum pressure, {high:g}, is below the minimum, {low:g}"
+
+
+def _vacuums(draft: Draft, units: Units, fluid: Properties) -> Found:
+    vacuum = -ATMOSPHERE_PA / pressure_scale(units.pressure, fluid)
+    pressures: list[tuple[Location, float]] = [
+        (("limits", "min_pressure"), draft.limits.get("min_pressure", 0))
+    ]
+    for index, node in enumerate(draft.nodes):
+        pressures += [
+            (("nodes", index, key), node[key]) for key in ("pressure", "min_pressure") if key in node
+        ]
+    for index, case in enumerate(draft.load_cases):
+        pressures.append((("load_cases", index, "min_pressure"), case.get("min_pressure", 0)))
+        pressures.append(
+            (
+                ("load_cases", index, "source_pressures"),
+                min(case.get("source_pressures", {}).values(), default=0),
+            )
+        )
+    for path, pressure in pressures:
+        if pressure <= vacuum:
+            yield path, f"{pressure:g} {units.pressure} is below a vacuum. Pressures are gauge"

@@ -1,0 +1,1 @@
+"""The gRPC stubs, their codecs and the client."""

@@ -1,0 +1,1 @@
+"""The sizing methods on networks, and their result."""

@@ -1,0 +1,109 @@
+"""The result file's schema. Every number is in the problem's units."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from comoga._version import __version__
+from comoga.network.problem import Units
+
+ViolationKind = Literal["min_pressure", "max_pressure", "velocity", "upstream", "disconnected", "unsolved"]
+StopReason = Literal["stalled", "optimal", "time_limit", "max_evaluations", "cancelled"]
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class CaseState(_Record):
+    """The network in one load case. A value is `None` where supply cannot reach, or nothing was solved."""
+
+    name: str
+    pressures: dict[str, float | None]
+    flows: dict[str, float | None]
+    velocities: dict[str, float | None]
+
+
+class Critical(_Record):
+    """Where the pressure is least above its minimum. Both numbers are `None` if supply cannot reach it."""
+
+    node: str
+    load_case: str
+    pressure: float | None
+    margin: float | None
+
+
+class Violation(_Record):
+    """A broken limit.
+
+    | kind | id | value | limit |
+    | --- | --- | --- | --- |
+    | min_pressure, max_pressure | node | its pressure; `None` if supply cannot reach | the limit |
+    | velocity | pipe | its velocity | the limit |
+    | upstream | pipe | its bore | the widest bore that feeds it |
+    | disconnected | node | its demand | `None` |
+    | unsolved | `None` | `None` | `None` |
+    """
+
+    kind: ViolationKind
+    id: str | None
+    load_case: str
+    value: float | None
+    limit: float | None
+
+
+class Quantity(_Record):
+    """The new pipe to buy in one size."""
+
+    size: str
+    diameter: float
+    material: str | None
+    pipes: int
+    length: float
+    cost: float
+
+
+class Improvement(_Record):
+    evaluations: int
+    seconds: float
+    cost: float
+
+
+class Result(_Record):
+    """A design, solved from scratch, and the search that found it. A checked design has no `method`."""
+
+    format: Literal["comoga-result/1"] = "comoga-result/1"
+    version: str = __version__
+    units: Units
+    feasible: bool
+    cost: float
+    sizes: dict[str, str | None]
+    pressures: dict[str, float | None]
+    flows: dict[str, float | None]
+    velocities: dict[str, float | None]
+    load_cases: tuple[CaseState, ...] = ()
+    critical: Critical | None = None
+    violations: tuple[Violation, ...] = ()
+    quantities: tuple[Quantity, ...] = ()
+    method: str | None = None
+    seed: int | None = None
+    time_limit: float | None = None
+    max_evaluations: int | None = None
+    parameters: dict[str, float] = {}
+    evaluations: int = 1
+    seconds: float = 0.0
+    stopped_by: StopReason | None = None
+    history: tuple[Improvement, ...] = ()
+    heuristic_cost: float | None = None
+    heuristic_sizes: dict[str, str | None] | None = None
+    lower_bound: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def saving(self) -> float | None:
+        """The share of the heuristic's cost that this design saves; negative if it costs more."""
+        return 1 - self.cost / self.heuristic_cost if self.feasible and self.heuristic_cost else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as its JSON document."""
+        return self.model_dump(mode="json")
