@@ -5,15 +5,14 @@ from collections.abc import Iterator
 from comoga.errors import Location
 from comoga.network.draft import Draft
 from comoga.network.fluids import ATMOSPHERE_PA, Properties, resolve_fluid
+from comoga.network.laws import DARCY_LAWS, LAWS_OF_TWO_FORMS, is_squared
 from comoga.network.problem import FlowLaw, Fluid, Units
 from comoga.network.units import METRES, pressure_scale
 
 Found = Iterator[tuple[Location, str]]
 
-DARCY_LAWS = ("colebrook", "swamee-jain")
 _LIQUID_LAWS = (*DARCY_LAWS, "power", "hazen-williams")
 _VISCOUS_LAWS = (*DARCY_LAWS, "igt", "mueller")
-_LAWS_OF_TWO_FORMS = ("power", "renouard", "spitzglass")
 _POWER_KEYS = ("coefficient", "flow_exponent", "diameter_exponent")
 _BORES_M = (1e-4, 100.0)
 _ELEVATIONS_M = (-11_000.0, 11_000.0)  # the formula for air pressure holds to the top of the troposphere
@@ -64,9 +63,8 @@ def _law_faults(law: FlowLaw, fluid: Properties) -> Found:
         yield ("flow_law", "name"), f"{law.name} is for gases. For a liquid use {', '.join(_LIQUID_LAWS)}"
     if law.squared and not fluid.is_gas:
         yield ("flow_law", "squared"), "is for gases"
-    elif law.squared is not None and law.name not in _LAWS_OF_TWO_FORMS:
-        if law.squared != (fluid.is_gas and law.name != "pole"):
-            yield ("flow_law", "squared"), f"{law.name} has one form only. Remove this key"
+    elif law.name not in LAWS_OF_TWO_FORMS and law.squared not in (None, is_squared(law, fluid)):
+        yield ("flow_law", "squared"), f"{law.name} has one form only. Remove this key"
     for key in _POWER_KEYS:
         if law.name == "power" and getattr(law, key) is None:
             yield ("flow_law", key), "is missing, and the power law needs it"
