@@ -1,1 +1,1 @@
-"""Reading and writing files: one module for each format."""
+"""Problems, designs and results as files: one module or package for each format."""
