@@ -1,0 +1,1 @@
+"""What the three services share: settings, logs, guards, probes and shutdown."""

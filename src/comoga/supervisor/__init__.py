@@ -1,0 +1,1 @@
+"""`comoga up`: the whole platform as child processes on one machine."""

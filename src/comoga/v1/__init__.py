@@ -1,0 +1,1 @@
+"""Stubs generated from protos/comoga/v1 by `make stubs`."""
