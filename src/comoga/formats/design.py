@@ -2,20 +2,73 @@
 
 from pathlib import Path
 
-from comoga.errors import quoted
+from comoga.errors import Fault, InputError, quoted
 from comoga.formats.atomic import PathLike
 from comoga.formats.json_text import parse_json
+from comoga.formats.source import Unreadable
+from comoga.formats.tables import csv_files, workbook
+from comoga.formats.tables.cells import text_of
+from comoga.formats.tables.columns import DESIGN
+from comoga.formats.tables.grid import Grid, find_table
+from comoga.formats.tables.linking import id_matcher
+from comoga.formats.tables.records import value_of
+from comoga.formats.tables.schedule import means_unbuilt
 from comoga.formats.text import name_of, read_text, refusal
+from comoga.network.problem import Problem
+
+Sizes = dict[str, str | None]
 
 
-def read_design(path: PathLike) -> dict[str, str | None]:
-    """Pipe ids to catalogue ids, with `None` for a pipe left unbuilt."""
-    name = name_of(Path(path))
-    document = parse_json(read_text(Path(path), []), name)
+def read_design(path: PathLike, problem: Problem | None = None) -> Sizes:
+    """Pipe ids to catalogue ids, with `None` for a pipe left unbuilt.
+
+    With the `problem`, a table may leave an existing pipe's size blank, and may have lost the zeros of 007.
+    """
+    file = Path(path)
+    if file.suffix.lower() in csv_files.SUFFIXES:
+        return _from_table(csv_files.read_grid(file, DESIGN, []), problem)
+    if file.suffix.lower() in workbook.SUFFIXES:
+        book = workbook.Workbook(file)
+        titles = [title for title in book.titles if DESIGN.is_named(title)] or book.titles
+        if not titles:
+            raise refusal(book.name, "has no sheet")
+        return _from_table(book.grid(titles[0]), problem)
+    return _from_json(parse_json(read_text(file, []), name_of(file)), name_of(file))
+
+
+def _from_json(document: object, name: str) -> Sizes:
     sizes = document.get("sizes") if isinstance(document, dict) else None
     if not isinstance(sizes, dict):
         raise refusal(name, 'a design is an object with a "sizes" key, which maps each pipe to its size')
-    for pipe, size in sizes.items():
-        if isinstance(size, bool | list | dict):
-            raise refusal(f"{name}, pipe {quoted(pipe)}", "the size must be a catalogue id, or null")
+    if bad := [pipe for pipe, size in sizes.items() if isinstance(size, bool | list | dict)]:
+        message = "the size must be a catalogue id, or null"
+        raise InputError(Fault(f"{name}, pipe {quoted(pipe)}", message) for pipe in bad)
     return {pipe: None if size is None else str(size) for pipe, size in sizes.items()}
+
+
+def _from_table(grid: Grid, problem: Problem | None) -> Sizes:
+    table = find_table(grid, DESIGN)
+    positions = [table.position("id") or 0, table.position("size") or 0]
+    pipes = problem.pipes if problem else ()
+    existing = {pipe.id: pipe.existing for pipe in pipes}
+    match_pipe = id_matcher([pipe.id for pipe in pipes], {})
+    match_size = id_matcher([entry.id for entry in problem.catalogue] if problem else [], {})
+    sizes: Sizes = {}
+    faults = []
+    for number, cells in table.body:
+        pipe_cell, size_cell = (cells[at] if at < len(cells) else None for at in positions)
+        if pipe_cell is None and size_cell is None:
+            continue
+        pipe = Unreadable("is missing") if pipe_cell is None else match_pipe(value_of(text_of, pipe_cell))
+        size = None if size_cell is None else match_size(value_of(text_of, size_cell))
+        if pipe in sizes:
+            pipe = Unreadable(f"{quoted(pipe)} is listed twice")
+        unread = [(key, v.reason) for key, v in (("id", pipe), ("size", size)) if isinstance(v, Unreadable)]
+        faults += [Fault(f"{table.place(number, key)}, {key}", reason) for key, reason in unread]
+        if isinstance(pipe, str) and size is None:
+            sizes[pipe] = existing.get(pipe)
+        elif isinstance(pipe, str):
+            sizes[pipe] = None if means_unbuilt(size_cell) else str(size)
+    if faults:
+        raise InputError(faults)
+    return sizes

@@ -1,16 +1,29 @@
 """A problem from a file of any format."""
 
+import os
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from comoga.errors import InputError
+from comoga.errors import quoted
 from comoga.formats.atomic import PathLike
+from comoga.formats.completion import complete
+from comoga.formats.epanet.reading import read_epanet
+from comoga.formats.folder import read_folder, read_shapefile_set
+from comoga.formats.gis.geojson import is_geojson, read_geojson
+from comoga.formats.gis.ogr import read_geopackage
 from comoga.formats.json_text import parse_json
-from comoga.formats.text import name_of, read_text
+from comoga.formats.pandapipes.reading import is_pandapipes, read_pandapipes
+from comoga.formats.source import Source
+from comoga.formats.tables import csv_files, workbook
+from comoga.formats.tables.assembly import Contents, assemble
+from comoga.formats.text import check_size, name_of, read_text, refusal
 from comoga.network.problem import Problem
-from comoga.network.validation import parse_problem
+
+SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp")
+"""The formats that hold a whole problem in one file, and whose readers open no other."""
 
 
 @dataclass(frozen=True)
@@ -21,16 +34,17 @@ class Reading:
 
 
 def read_problem(
-    path: PathLike, *, min_pressure: float | None = None, catalogue: PathLike | None = None
+    path: PathLike,
+    *,
+    min_pressure: float | None = None,
+    catalogue: PathLike | None = None,
+    tolerance: float | None = None,
 ) -> Reading:
-    notes: list[str] = []
-    name = name_of(Path(path))
-    document = parse_json(read_text(Path(path), notes), name)
-    try:
-        return Reading(_completed(document, min_pressure, catalogue), tuple(notes))
-    except InputError as error:
-        placed = (replace(f, where=f"{name}, {f.where}" if f.where else name) for f in error.faults)
-        raise InputError(placed) from None
+    """`tolerance` is how far apart, in metres, the ends of a GIS layer's lines may be and still join."""
+    found = _read(Path(path), [])
+    source = assemble(found, tolerance) if isinstance(found, Contents) else found
+    problem = complete(source, min_pressure, catalogue)
+    return Reading(problem, tuple(dict.fromkeys(source.notes)))
 
 
 def load(
@@ -39,15 +53,45 @@ def load(
     min_pressure: float | None = None,
     catalogue: PathLike | None = None,
 ) -> Problem:
-    """The problem in a file of any supported format, or in a JSON document. Raises `InputError`."""
+    """The problem in a file or folder of any supported format, or in a JSON document.
+
+    `min_pressure`, in the problem's unit, sets the limit. `catalogue` is a file or a built-in name: with it a
+    foreign format's pipes are to be sized, and without it they are existing pipes. What was ignored or
+    assumed comes as a `UserWarning`. Raises `InputError`.
+    """
     if isinstance(source, Mapping):
-        return _completed(source, min_pressure, catalogue)
-    return read_problem(source, min_pressure=min_pressure, catalogue=catalogue).problem
+        stated = Source("", source, [])
+        reading = Reading(complete(stated, min_pressure, catalogue), tuple(stated.notes))
+    else:
+        reading = read_problem(source, min_pressure=min_pressure, catalogue=catalogue)
+    for note in reading.notes:
+        warnings.warn(note, stacklevel=2)
+    return reading.problem
 
 
-def _completed(document: Any, min_pressure: float | None, catalogue: PathLike | None) -> Problem:
-    if catalogue is not None:
-        raise InputError("a catalogue cannot be given for a JSON problem")
-    if min_pressure is not None and isinstance(document, Mapping):
-        document = {**document, "limits": {**document.get("limits", {}), "min_pressure": min_pressure}}
-    return parse_problem(document)
+def _read(path: Path, notes: list[str]) -> Source | Contents:
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        return read_folder(path, notes)
+    check_size(path)
+    name, suffix = name_of(path), path.suffix.lower()
+    if suffix in workbook.SUFFIXES:
+        return workbook.read_workbook(path, notes)
+    if suffix == ".gpkg":
+        return read_geopackage(path, notes)
+    if suffix == ".shp":
+        return read_shapefile_set(path, notes)
+    if suffix == ".inp":
+        return read_epanet(read_text(path, notes), name, notes)
+    if suffix in csv_files.SUFFIXES:
+        raise refusal(name, "is one table. Give the folder that holds nodes.csv and pipes.csv, or a workbook")
+    if suffix not in (".json", ".geojson", ""):
+        known = ", ".join(SINGLE_FILE_SUFFIXES)
+        raise refusal(
+            name, f"comoga does not read {quoted(suffix)}. Give {known}, .shp or a folder of CSV files"
+        )
+    document = parse_json(read_text(path, notes), name)
+    if suffix == ".geojson" or is_geojson(document):
+        return read_geojson(document, name, notes)
+    return (
+        read_pandapipes(document, name, notes) if is_pandapipes(document) else Source(name, document, notes)
+    )

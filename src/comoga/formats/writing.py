@@ -1,26 +1,115 @@
-"""Problems and results to files, in the format that the extension names."""
+"""Problems and results to files, in the format that the name's ending picks."""
 
+import os
+from collections.abc import Mapping
 from pathlib import Path
 
-from comoga.formats.atomic import PathLike, write_text
+from comoga.formats.atomic import PathLike, replacing
+from comoga.formats.epanet.writing import epanet_text
+from comoga.formats.folder import write_folder
+from comoga.formats.gis.geojson import write_geojson
+from comoga.formats.gis.layers import Layer, network_layers, problem_layers
+from comoga.formats.gis.ogr import write_geopackage, write_shapefile
 from comoga.formats.json_text import json_text
+from comoga.formats.pandapipes.writing import pandapipes_text
+from comoga.formats.snapshot import snapshot_of
+from comoga.formats.source import Item
+from comoga.formats.tables.csv_files import write_sheets
+from comoga.formats.tables.schedule import node_pressures, pipe_schedule, summary_sheets
+from comoga.formats.tables.sheets import Sheet, problem_sheets
+from comoga.formats.tables.workbook import write_workbook
 from comoga.formats.text import name_of, refusal
 from comoga.network.problem import Problem
 from comoga.sizing.result import Result
 
-RESULT_SUFFIXES = (".json",)
+_PANDAPIPES = (".pandapipes.json", ".pp.json")
+_GIS = (".geojson", ".gpkg", ".shp")
+_PROBLEM_SUFFIXES = (".json", ".xlsx", *_GIS, ".inp")
+RESULT_SUFFIXES = (".json", ".csv", ".xlsx", *_GIS, ".inp")
 
 
-def write_problem(problem: Problem, path: PathLike) -> None:
-    _check_suffix(Path(path))
-    write_text(path, json_text(problem.to_dict()))
+def write_problem(problem: Problem, path: PathLike) -> tuple[str, ...]:
+    """A name without an extension is a folder of CSV files. Returns notes on what the format left out."""
+    target, notes = Path(path), list[str]()
+    if not target.suffix or os.path.isdir(target) or os.fspath(path).endswith(("/", os.sep)):  # noqa: PTH112
+        write_folder(target, problem_sheets(problem))
+        return ()
+    kind = _kind(target, _PROBLEM_SUFFIXES, ", or none for a folder of CSV files")
+    with replacing(target) as scratch:
+        if kind == ".json":
+            scratch.write_bytes(json_text(problem.to_dict()).encode())
+        elif kind == ".xlsx":
+            write_workbook(scratch, problem_sheets(problem))
+        elif kind in _GIS:
+            own = {key: value for key, value in problem.to_dict().items() if key not in ("nodes", "pipes")}
+            _write_gis(scratch, kind, *problem_layers(problem), problem.crs, own)
+        else:
+            _write_simulation(scratch, kind, problem, None, notes)
+    return tuple(notes)
 
 
-def write_result(problem: Problem, result: Result, path: PathLike) -> None:
-    _check_suffix(Path(path))
-    write_text(path, json_text(result.to_dict()))
+def write_result(problem: Problem, result: Result, path: PathLike) -> tuple[str, ...]:
+    """`NAME.csv` and `NAME.shp` hold the pipes, and the nodes go beside them in `NAME_nodes`."""
+    notes: list[str] = []
+    kind = _kind(Path(path), RESULT_SUFFIXES)
+    with replacing(path) as scratch:
+        if kind == ".json":
+            scratch.write_bytes(json_text(result.to_dict()).encode())
+        elif kind in (".inp", *_PANDAPIPES):
+            _write_simulation(scratch, kind, problem, result.sizes, notes)
+        else:
+            _write_schedule(scratch, kind, problem, result)
+    return tuple(notes)
 
 
-def _check_suffix(path: Path) -> None:
-    if path.suffix.lower() not in RESULT_SUFFIXES:
-        raise refusal(name_of(path), f"the extension must be one of {', '.join(RESULT_SUFFIXES)}")
+def check_result_format(problem: Problem, path: PathLike) -> None:
+    """Raises `InputError` now if no result of this problem could be written in the format of `path`."""
+    kind = _kind(Path(path), RESULT_SUFFIXES)
+    with replacing(path) as scratch:
+        if kind in (".inp", *_PANDAPIPES):
+            _write_simulation(scratch, kind, problem, None, [])
+        elif kind in _GIS:
+            _write_gis(scratch, kind, *problem_layers(problem), problem.crs, {})
+        for file in list(scratch.parent.iterdir()):
+            file.unlink()
+
+
+def _kind(path: Path, suffixes: tuple[str, ...], alternative: str = "") -> str:
+    if path.suffix.lower() not in suffixes:
+        raise refusal(name_of(path), f"the extension must be one of {', '.join(suffixes)}{alternative}")
+    return _PANDAPIPES[0] if path.name.lower().endswith(_PANDAPIPES) else path.suffix.lower()
+
+
+def _write_schedule(path: Path, kind: str, problem: Problem, result: Result) -> None:
+    pipes, nodes = pipe_schedule(problem, result), node_pressures(problem, result)
+    summary, *details = summary_sheets(problem, result)
+    if kind == ".csv":
+        write_sheets(path.parent, {path.name: pipes, f"{path.stem}_nodes{path.suffix}": nodes})
+    elif kind == ".xlsx":
+        write_workbook(path, [summary, pipes, nodes, *details])
+    else:
+        verdict = result.model_dump(mode="json", include={"format", "units", "feasible", "cost", "critical"})
+        tables = [summary] if kind == ".gpkg" else []
+        _write_gis(path, kind, network_layers(problem, pipes, nodes), tables, problem.crs, verdict)
+
+
+def _write_gis(
+    path: Path, kind: str, layers: list[Layer], tables: list[Sheet], crs: str | None, own: Item
+) -> None:
+    """What has no geometry is in `own` for GeoJSON, and in `tables` for the others."""
+    if kind == ".geojson":
+        write_geojson(path, layers, crs, own)
+    elif kind == ".gpkg":
+        write_geopackage(path, layers, tables, crs)
+    else:
+        pipes, nodes = layers
+        write_shapefile(path, pipes, crs)
+        write_shapefile(path.with_name(f"{path.stem}_nodes.shp"), nodes, crs)
+        write_sheets(path.parent, {f"{path.stem}_{sheet.name}.csv": sheet for sheet in tables})
+
+
+def _write_simulation(
+    path: Path, kind: str, problem: Problem, sizes: Mapping[str, str | None] | None, notes: list[str]
+) -> None:
+    write = epanet_text if kind == ".inp" else pandapipes_text
+    path.write_bytes(write(snapshot_of(problem, sizes, notes), name_of(path), notes).encode())

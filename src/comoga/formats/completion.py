@@ -1,0 +1,154 @@
+"""From what a reader found to a checked problem: what the file lacks is supplied, and faults are placed."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from comoga.errors import Fault, InputError, Location, printable
+from comoga.formats.atomic import PathLike
+from comoga.formats.catalogue import read_catalogue
+from comoga.formats.source import Bore, Item, Source, Unreadable, listed, tidy
+from comoga.formats.text import refusal
+from comoga.network.laws import DARCY_LAWS
+from comoga.network.problem import MAX_CATALOGUE, Problem
+from comoga.network.units import METRES
+from comoga.network.validation import parse_problem
+
+_ASSUMED_ROUGHNESS_M = 1e-4
+
+Placer = Callable[[object], str | None]
+"""The place of a catalogue entry's key."""
+
+
+def complete(source: Source, min_pressure: float | None, catalogue: PathLike | None) -> Problem:
+    if not isinstance(source.document, Mapping):
+        return _checked(source, [])
+    document = source.document = dict(source.document)  # the caller's document is left as it is
+    if isinstance(limits := document.get("limits", {}), Mapping):
+        document["limits"] = {**limits} if min_pressure is None else {**limits, "min_pressure": min_pressure}
+    placers: list[Placer] = []
+    if isinstance(own := document.get("catalogue", []), list | tuple) and (catalogue or source.bores):
+        document["catalogue"] = list(own)
+        placers = [partial(_place_in, source, "catalogue", index) for index in range(len(own))]
+        if catalogue is not None:
+            placers = _replace_catalogue(source, catalogue, placers)
+        placers += _lay_pipes(source)
+    return _checked(source, placers)
+
+
+def _section(document: Item, key: str) -> Item:
+    return dict(section) if isinstance(section := document.get(key), Mapping) else {}
+
+
+def _place_in(source: Source, section: str, index: int, key: Any) -> str | None:
+    return source.place((section, index, key))
+
+
+def _replace_catalogue(source: Source, given: PathLike, placers: list[Placer]) -> list[Placer]:
+    """The given sizes are the ones for sale. Of the file's own, those of existing pipes stay, unpriced."""
+    document = source.document
+    units, law = _section(document, "units"), _section(document, "flow_law")
+    catalogue = read_catalogue(given, units, law.get("name") == "hazen-williams", source.notes)
+    if "currency" in catalogue.units and isinstance(document.get("units", {}), Mapping):
+        document["units"] = {**units, "currency": catalogue.units["currency"]}
+    if to_size := [index for index, bore in source.bores.items() if not bore.stays]:
+        source.notes.append(f"with a catalogue, the diameters of {len(to_size):,} pipes are set aside")
+        source.bores = {index: bore for index, bore in source.bores.items() if bore.stays}
+    if document["catalogue"]:
+        source.notes.append("the catalogue given replaces the sizes for sale in the file")
+    pipes = document.get("pipes") if isinstance(document.get("pipes"), list | tuple) else []
+    laid = {str(pipe.get("existing")) for pipe in pipes if isinstance(pipe, Mapping)}
+    new = {str(entry.get("id")): entry for entry in catalogue.entries if isinstance(entry, dict)}
+    kept, kept_placers, renamed = [], [], {}
+    for entry, placer in zip(document["catalogue"], placers, strict=True):
+        name = str(entry.get("id")) if isinstance(entry, Mapping) else None
+        if name is None or name not in laid:
+            continue
+        if name in new and all(entry.get(key) == new[name].get(key) for key in ("diameter", "roughness")):
+            continue
+        if name in new:
+            renamed[name] = f"{name} (existing)"  # a pipe in the ground must not change its bore
+        kept.append({**{k: v for k, v in entry.items() if k != "cost"}, "id": renamed.get(name, name)})
+        kept_placers.append(placer)
+    if renamed:
+        source.notes.append(
+            f"existing pipes differ from the catalogue's {listed(list(renamed))}, and stay so"
+        )
+        document["pipes"] = [_with_existing_renamed(pipe, renamed) for pipe in pipes]
+    document["catalogue"] = catalogue.entries + kept
+    return [*(partial(catalogue.place, index) for index in range(len(catalogue.entries))), *kept_placers]
+
+
+def _with_existing_renamed(pipe: Any, renamed: dict[str, str]) -> Any:
+    name = renamed.get(str(pipe.get("existing"))) if isinstance(pipe, Mapping) else None
+    return {**pipe, "existing": name} if name else pipe
+
+
+def _lay_pipes(source: Source) -> list[Placer]:
+    """Make each pipe with a bore an existing one, of the catalogue's entry or else of a new, unpriced one."""
+    document = source.document
+    first_with: dict[Bore, int] = {}
+    for index, bore in source.bores.items():
+        first_with.setdefault(bore, index)
+    if len(first_with) > MAX_CATALOGUE:
+        message = f"has {len(first_with):,} pairs of diameter and roughness, and the limit is {MAX_CATALOGUE}"
+        raise refusal(source.name, f"{message}. Round the roughnesses to fewer values")
+    unit: Any = str(_section(document, "units").get("diameter", "mm"))
+    is_darcy = _section(document, "flow_law").get("name", "colebrook") in DARCY_LAWS
+    assumed = tidy(_ASSUMED_ROUGHNESS_M / METRES.get(unit, 1.0)) if is_darcy else None
+    own = [entry for entry in document["catalogue"] if isinstance(entry, Mapping) and "id" in entry]
+    taken = Counter(str(entry["id"]) for entry in own)
+    per_diameter = Counter(bore.diameter for bore in first_with)
+    names, placers, guessed = {}, [], []
+    for bore, index in first_with.items():
+        same = [entry for entry in own if entry.get("diameter") == bore.diameter]
+        same = [entry for entry in same if bore.roughness in (None, entry.get("roughness"))]
+        if len(same) == 1:
+            names[bore] = same[0]["id"]
+            continue
+        roughness = assumed if bore.roughness is None else bore.roughness
+        name = f"{bore.diameter:g} {unit}"
+        name += f" roughness {roughness:g}" if per_diameter[bore.diameter] > 1 and roughness else ""
+        taken[name] += 1
+        names[bore] = name if taken[name] == 1 else f"{name} ({taken[name]})"
+        guessed += [name] if bore.roughness is None and is_darcy else []
+        document["catalogue"].append({"id": names[bore], "diameter": bore.diameter, "roughness": roughness})
+        placers.append(partial(_place_in, source, "pipes", index))
+    for index, bore in source.bores.items():
+        document["pipes"][index]["existing"] = names[bore]
+    if guessed:
+        source.notes.append(f"pipes of {listed(guessed)} state no roughness, so it is {assumed:g} {unit}")
+    return [*placers]
+
+
+def _checked(source: Source, placers: list[Placer]) -> Problem:
+    try:
+        return parse_problem(source.document)
+    except InputError as error:
+        raise InputError([_placed(fault, source, placers) for fault in error.faults]) from None
+
+
+def _placed(fault: Fault, source: Source, placers: list[Placer]) -> Fault:
+    path, message = fault.path, fault.message
+    if placers and len(path) > 1 and path[0] == "catalogue" and isinstance(path[1], int):
+        place = placers[path[1]](path[2] if len(path) > 2 else None)
+    else:
+        place = source.place(path)
+    if isinstance(value := _value_at(source.document, path), Unreadable):
+        message = value.reason
+    elif path == ("limits", "min_pressure") and value is None:
+        unit = _section(source.document, "units").get("pressure", "mbar")
+        message = f"is missing. Give --min-pressure, in {printable(str(unit)[:20])}, or state it in the file"
+    elif path == ("catalogue",) and not value:
+        message += ". Add one, or give --catalogue"
+    return Fault(", ".join(filter(None, [place or source.name, fault.where])), message, path)
+
+
+def _value_at(document: Any, path: Location) -> Any:
+    for step in path:
+        try:
+            document = document[step]
+        except (KeyError, IndexError, TypeError):
+            return None
+    return document

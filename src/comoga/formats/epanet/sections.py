@@ -1,0 +1,95 @@
+"""An input file's lines, by section, and its options."""
+
+import math
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from comoga.errors import InputError, quoted
+from comoga.formats.limits import MAX_ROWS
+from comoga.formats.text import refusal
+from comoga.network.units import METRES
+
+WATER_DENSITY = 999.5  # kg/m³, which gives EPANET's 0.4333 psi in a foot of head
+WATER_VISCOSITY_M2_S = 1.1e-5 * METRES["ft"] ** 2
+LARGEST_TRUE_VISCOSITY = 1e-3  # EPANET takes a larger number as relative to water
+LAWS = {"H-W": "hazen-williams", "D-W": "swamee-jain"}
+
+_WORD = re.compile(r'"([^"]*)"?|(\S+)')
+_NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
+_HOURS = {"SEC": 1 / 3600, "MIN": 1 / 60, "HOU": 1.0, "DAY": 24.0}
+
+
+@dataclass(slots=True)
+class Line:
+    file: str
+    number: int
+    words: list[str]
+
+    @property
+    def place(self) -> str:
+        return f"{self.file} line {self.number}"
+
+    def word(self, index: int, what: str) -> str:
+        if index >= len(self.words):
+            raise self.fault(index, f"the {what} is missing")
+        return self.words[index]
+
+    def optional(self, index: int) -> str | None:
+        return self.words[index] if index < len(self.words) else None
+
+    def value(self, index: int, what: str, default: float | None = None) -> float:
+        if default is not None and index >= len(self.words):
+            return default
+        word = self.word(index, what)
+        if not _NUMBER.fullmatch(word) or not math.isfinite(float(word)):
+            hint = ". EPANET files use a decimal point" if "," in word else ""
+            raise self.fault(index, f"the {what} must be a number, not {quoted(word)}{hint}")
+        return float(word)
+
+    def seconds(self, index: int) -> float:
+        """A time such as 24, 1:30 or 15 MIN."""
+        parts = Line(self.file, self.number, self.word(index, "time").split(":")[:3])
+        hours = sum(parts.value(at, "time") / 60**at for at in range(len(parts.words)))
+        seconds = 3600 * hours * _HOURS.get((self.optional(index + 1) or "")[:3].upper(), 1.0)
+        if not 0 <= seconds < 1e10:
+            raise self.fault(index, "the time is out of range")
+        return round(seconds)
+
+    def fault(self, index: int, message: str) -> InputError:
+        return refusal(f"{self.place}, column {index + 1}", message)
+
+
+class Sections:
+    def __init__(self, text: str, name: str) -> None:
+        if text.count("\n") > 2 * MAX_ROWS:
+            raise refusal(name, f"is past the limit of {2 * MAX_ROWS:,} lines")
+        self._lines: dict[str, list[Line]] = defaultdict(list)
+        self.title = ""
+        section = None
+        for number, raw in enumerate(text.split("\n"), 1):
+            content = raw.partition(";")[0].strip()
+            if content.startswith("["):
+                section = content[1:].partition("]")[0].strip().upper()
+                if section == "END":
+                    break
+            elif content and section == "TITLE":
+                self.title = self.title or content
+            elif content and section is not None:
+                words = ["".join(w) for w in _WORD.findall(content)] if '"' in content else content.split()
+                self._lines[section].append(Line(name, number, words))
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._lines)
+
+    def __getitem__(self, section: str) -> list[Line]:
+        return self._lines.get(section, [])
+
+    def option(self, section: str, *starts: str) -> Line | None:
+        """The last line that has a value after words with these beginnings, as EPANET matches them."""
+        for line in reversed(self[section]):
+            pairs = zip(line.words, starts, strict=False)
+            if len(line.words) > len(starts) and all(word.upper().startswith(start) for word, start in pairs):
+                return line
+        return None

@@ -1,0 +1,85 @@
+"""A problem in several files: a folder of tables and layers, or a Shapefile with its companions."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from comoga.formats.atomic import replacing
+from comoga.formats.gis.geojson import read_geojson
+from comoga.formats.gis.ogr import read_shapefile
+from comoga.formats.json_text import parse_json
+from comoga.formats.tables import csv_files
+from comoga.formats.tables.assembly import Contents
+from comoga.formats.tables.columns import NODES, PIPES, layout_named
+from comoga.formats.tables.linking import pass_over, unmodelled_kind
+from comoga.formats.tables.sheets import Sheet
+from comoga.formats.text import name_of, read_text, refusal
+
+_SUFFIXES = (*csv_files.SUFFIXES, ".shp", ".geojson")
+
+
+def read_folder(folder: Path, notes: list[str]) -> Contents:
+    contents = Contents(name_of(folder.resolve()), notes)
+    for path in _files_in(folder):
+        _add(path, path.stem, contents)
+    return contents
+
+
+def read_shapefile_set(path: Path, notes: list[str]) -> Contents:
+    """`town.shp` goes with `town_nodes.shp`, `town_settings.csv` and so on; `pipes.shp` with `nodes.shp`."""
+    contents = Contents(name_of(path), notes)
+    read_shapefile(path, "pipes", contents)
+    stem = path.stem.casefold()
+    prefixes = [f"{stem}_", *([stem.removesuffix("pipes")] if stem.endswith("pipes") else [])]
+    for other in _files_in(path.parent):
+        own = other.stem.casefold()
+        titles = (own.removeprefix(prefix) for prefix in prefixes if own.startswith(prefix))
+        title = next((title for title in titles if layout_named(title) or unmodelled_kind(title)), None)
+        if title and layout_named(title) is not PIPES:
+            _add(other, title, contents)
+    return contents
+
+
+def write_folder(folder: Path, sheets: Iterable[Sheet]) -> None:
+    """Every table is written, even an empty one, so that none is left over from another problem."""
+    is_new = not folder.exists()
+    try:
+        with suppress(OSError):  # writing the files says why
+            folder.mkdir(exist_ok=True)
+        with replacing(folder / "pipes.csv") as scratch:
+            csv_files.write_sheets(scratch.parent, {f"{sheet.name}.csv": sheet for sheet in sheets})
+    except BaseException:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+        raise
+
+
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise refusal(name_of(folder), f"cannot be read: {error.strerror}") from None
+    return [p for p in paths if p.suffix.lower() in _SUFFIXES and not p.name.startswith((".", "~"))]
+
+
+def _add(path: Path, title: str, contents: Contents) -> None:
+    layout, suffix, notes = layout_named(title), path.suffix.lower(), contents.notes
+    if suffix in csv_files.SUFFIXES:
+        read = partial(csv_files.read_grid, path, layout or NODES, notes)
+        if layout:
+            contents.grids.append((layout, read()))
+        else:
+            pass_over(title, read, name_of(path), notes)
+    elif suffix == ".shp" and (layout or unmodelled_kind(title)):
+        read_shapefile(path, title, contents)
+    elif layout in (NODES, PIPES):
+        layer = read_geojson(parse_json(read_text(path, notes), name_of(path)), name_of(path), notes)
+        if contents.crs and layer.crs and layer.crs != contents.crs:
+            raise refusal(name_of(path), "is not in the coordinate system of the other layers. Reproject it")
+        contents.grids += layer.grids
+        contents.stated |= layer.stated
+        contents.crs = contents.crs or layer.crs
+    else:
+        notes.append(f"ignored {name_of(path)}")

@@ -1,0 +1,1 @@
+"""Geometry, coordinate systems, and the GIS formats."""

@@ -1,0 +1,199 @@
+"""GeoPackage and Shapefile, through pyogrio.
+
+GDAL picks a driver by a file's content, and some drivers open what the file names. So it is shown only a
+copy, under a name of ours, of a file that starts as these two formats do and holds no view or virtual table.
+"""
+
+import re
+import shutil
+import sqlite3
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from comoga.errors import InputError, printable, quoted
+from comoga.formats.gis.ground import known_system, short_name
+from comoga.formats.gis.layers import Feature, Layer, feature_grids, layer_grid
+from comoga.formats.gis.shapes import geojson_of_wkb, wkb_of
+from comoga.formats.limits import MAX_CELLS, MAX_PARTS
+from comoga.formats.tables.assembly import Contents
+from comoga.formats.tables.cells import Cell
+from comoga.formats.tables.columns import NODES, PIPES, SHAPEFILE_NAME_LENGTH, layout_named
+from comoga.formats.tables.grid import Grid, filled_rows
+from comoga.formats.tables.linking import pass_over, unmodelled_kind
+from comoga.formats.tables.sheets import Sheet, cell_of
+from comoga.formats.text import name_of, read_bytes, refusal
+from comoga.network.problem import MAX_PIPES
+
+_SQLITE, _SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE (?:"[^"]+"|\w+) USING rtree ?\([\w, ]+\)', re.IGNORECASE)
+_LONGEST_SHAPEFILE_TEXT = 254
+
+
+def read_geopackage(path: Path, notes: list[str]) -> Contents:
+    name, content = name_of(path), read_bytes(path)
+    contents = Contents(name, notes)
+    if not content.startswith(_SQLITE):
+        raise refusal(name, "is not a GeoPackage")
+    if (journal := path.with_name(f"{path.name}-wal")).is_file() and journal.stat().st_size:
+        raise refusal(name, "has edits that are not yet in the file. Close it in the GIS")
+    with _gdal(name, "is not a GeoPackage, or is damaged") as (pyogrio, scratch):
+        copy = scratch / "layers.gpkg"
+        copy.write_bytes(content)
+        _check_schema(copy, name)
+        for title, geometry_type in pyogrio.list_layers(copy):
+            place = f"{name} layer {printable(title)}"
+            _add_layer(contents, title, place, geometry_type is not None, *_read(pyogrio, copy, title, place))
+    return contents
+
+
+def read_shapefile(path: Path, title: str, contents: Contents) -> None:
+    name = name_of(path)
+    parts = {path.suffix.lower(): path} | {
+        other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem
+    }
+    if not read_bytes(path).startswith(_SHAPEFILE):
+        raise refusal(name, "is not a Shapefile")
+    if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
+        raise refusal(name, f"needs its {' and '.join(missing)} beside it. A GeoPackage is a single file")
+    with _gdal(name, "is not a Shapefile, or is damaged") as (pyogrio, scratch):
+        for suffix in parts.keys() & _SHAPEFILE_PARTS:
+            (scratch / f"layer{suffix}").write_bytes(read_bytes(parts[suffix]))
+        _add_layer(contents, title, name, True, *_read(pyogrio, scratch / "layer.shp", "layer", name))
+
+
+def write_geopackage(path: Path, layers: Sequence[Layer], sheets: Sequence[Sheet], crs: str | None) -> None:
+    with _gdal(name_of(path), "cannot be written") as (pyogrio, scratch):
+        for layer in [*layers, *(Layer(sheet, [], "") for sheet in sheets)]:
+            _write(pyogrio, scratch / "layers.gpkg", layer, list(layer.sheet.units), crs)
+        shutil.copyfile(scratch / "layers.gpkg", path)
+
+
+def write_shapefile(path: Path, layer: Layer, crs: str | None) -> None:
+    texts = (
+        cell_of(item.get(key), formulas=False) for item in layer.sheet.items for key in layer.sheet.units
+    )
+    for text in texts:
+        if isinstance(text, str) and len(text.encode()) > _LONGEST_SHAPEFILE_TEXT:
+            raise refusal(name_of(path), f"{quoted(text)} is too long for a Shapefile. Write a GeoPackage")
+    names: list[str] = []
+    for key in layer.sheet.units:
+        short = key.encode("ascii", "replace").decode()[:SHAPEFILE_NAME_LENGTH].strip()
+        names.append(f"{short[:6]}_{len(names)}" if short in names else short)
+    with _gdal(name_of(path), "cannot be written") as (pyogrio, scratch):
+        _write(pyogrio, scratch / "layer.shp", layer, names, crs)
+        (scratch / "layer.prj").touch()  # so that no earlier coordinate system stays behind
+        for part in scratch.iterdir():
+            shutil.copyfile(part, path if part.suffix == ".shp" else path.with_suffix(part.suffix))
+
+
+@contextmanager
+def _gdal(name: str, failure: str) -> Iterator[tuple[Any, Path]]:
+    try:
+        import pyogrio
+    except ImportError:
+        raise refusal(name, 'needs pyogrio, the extra "gis". Run: pip install pyogrio') from None
+    with TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
+        try:
+            yield pyogrio, Path(scratch)
+        except (InputError, OSError):
+            raise
+        except Exception as error:  # GDAL, SQLite and the decoders each have their own exceptions
+            raise refusal(name, failure) from error
+
+
+def _check_schema(path: Path, name: str) -> None:
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+        query = "SELECT name, sql, rootpage FROM sqlite_master WHERE lower(type) NOT IN ('index', 'trigger')"
+        tables = database.execute(query).fetchmany(MAX_PARTS + 1)
+    if len(tables) > MAX_PARTS:
+        raise refusal(name, f"has more than the limit of {MAX_PARTS:,} tables")
+    for title, sql, root_page in tables:
+        is_stored = root_page and str(sql).upper().startswith("CREATE TABLE")
+        if not is_stored and not _SPATIAL_INDEX.fullmatch(str(sql)):
+            message = f"{quoted(title)} is a view or a virtual table. Export the layers to a new GeoPackage"
+            raise refusal(name, message)
+
+
+def _read(pyogrio: Any, path: Path, title: str, place: str) -> tuple[list[Feature], str | None]:
+    info = pyogrio.read_info(path, layer=title)
+    most = min(MAX_PIPES, MAX_CELLS // (len(info["fields"]) + 1))
+    if info["features"] > most:
+        raise refusal(place, f"has {info['features']:,} features, and the limit is {most:,}")
+    meta, fids, shapes, fields = pyogrio.raw.read(
+        path, layer=title, max_features=most + 1, datetime_as_string=True, return_fids=True
+    )
+    if not info["features"] <= len(fids) <= most:
+        raise refusal(place, "does not hold the features that it says it does")
+    columns = dict(zip(meta["fields"], (field.tolist() for field in fields), strict=True))
+    if info["fid_column"] not in ("", "fid"):
+        columns[info["fid_column"]] = fids.tolist()  # GDAL hides a column that is the primary key
+    features = [
+        (
+            {
+                key: values[row] for key, values in columns.items() if values[row] == values[row]
+            },  # NaN is null
+            None if shapes is None or shapes[row] is None else geojson_of_wkb(shapes[row]),
+        )
+        for row in range(len(fids))
+    ]
+    return features, meta["crs"]
+
+
+def _add_layer(
+    contents: Contents, title: str, place: str, has_geometry: bool, features: list[Feature], crs: str | None
+) -> None:
+    layout = layout_named(title)
+    numbered = [(number, attributes) for number, (attributes, _) in enumerate(features, 1)]
+    if layout and layout.name == "settings":
+        rows = filled_rows((list(attributes.values()) for attributes, _ in features), place)
+        contents.grids.append((layout, Grid(place, rows, is_layer=True)))
+    elif layout not in (NODES, PIPES, None) and layout:
+        contents.grids += [(layout, layer_grid(place, numbered))] if features else []
+    elif layout or (has_geometry and not _is_equipment(title, features)):
+        grids = feature_grids(features, place, contents.notes, layout)
+        contents.grids += grids
+        if grids and crs and "Undefined" not in crs:
+            if contents.crs and known_system(crs) != known_system(contents.crs):
+                raise refusal(place, "is not in the coordinate system of the other layers. Reproject it")
+            contents.crs = short_name(crs)
+    else:
+        pass_over(title, lambda: layer_grid(place, numbered), place, contents.notes)
+
+
+def _is_equipment(title: str, features: list[Feature]) -> bool:
+    """A layer of governors that each have a pressure is a layer of sources."""
+    headings = filter(None, map(NODES.heading, features[0][0] if features else ()))
+    return bool(unmodelled_kind(title)) and all(heading.column.key != "pressure" for heading in headings)
+
+
+def _write(pyogrio: Any, path: Path, layer: Layer, names: list[str], crs: str | None) -> None:
+    import numpy as np
+
+    sheet, system = layer.sheet, known_system(crs)
+    fields = [_field([cell_of(item.get(key), formulas=False) for item in sheet.items]) for key in sheet.units]
+    shapes = np.array([shape and wkb_of(shape) for shape in layer.shapes], dtype=object)
+    pyogrio.raw.write(
+        str(path),
+        shapes if layer.geometry_type else None,
+        fields,
+        names,
+        layer=sheet.name if path.suffix == ".gpkg" else None,
+        geometry_type=layer.geometry_type or None,
+        crs=system.to_wkt() if system and layer.geometry_type else None,
+        encoding="UTF-8",
+    )
+
+
+def _field(cells: list[Cell]) -> Any:
+    import numpy as np
+
+    if any(cell is not None for cell in cells) and all(type(c) in (int, float, type(None)) for c in cells):
+        return np.array(cells, dtype=float)
+    words = {True: "yes", False: "no"}
+    texts = (c if c is None else words[c] if isinstance(c, bool) else str(c) for c in cells)
+    return np.array(list(texts), dtype=object)

@@ -1,0 +1,1 @@
+"""pandapipes JSON, read and written without importing pandapipes."""

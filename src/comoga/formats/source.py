@@ -1,0 +1,75 @@
+"""What every reader hands over: a problem document, not yet checked, that remembers where its parts were."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from comoga.errors import Location, quoted
+
+Item = dict[str, Any]
+
+_MOST_LISTED = 5
+_INSTEAD = {
+    "regulator": "Split the network there: make its outlet a pressure source, and its inlet a demand",
+    "tank": "Make it a pressure source at its lowest level, or a demand while it fills",
+    "valve": "Join its two ends if it is open, with a loss_coefficient on the pipe, or leave them apart",
+}
+_INSTEAD |= dict.fromkeys(("compressor", "pump"), _INSTEAD["regulator"])
+UNMODELLED = tuple(_INSTEAD)
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in a document for a value that made no sense, so that validation lists it with all the rest."""
+
+    reason: str
+
+
+class Bore(NamedTuple):
+    """A pipe as a foreign format states it, without a catalogue. In the document's unit of diameter."""
+
+    diameter: float
+    roughness: float | None
+    stays: bool = False
+    """Whether the pipe is existing even when a catalogue is given."""
+
+
+@dataclass
+class Source:
+    name: str
+    document: Any
+    notes: list[str]
+    place: Callable[[Location], str | None] = lambda path: None
+    """The file, row and column of a path in the document, where the format has them."""
+    bores: dict[int, Bore] = field(default_factory=dict)
+    """By the pipe's position in the document."""
+
+
+def unmodelled(kind: str, like: str = "") -> str:
+    """Why a component is refused, and what to do about it or about the kind that it is `like`."""
+    return f"comoga does not model a {kind}. {_INSTEAD[like or kind]}"
+
+
+def listed(names: Sequence[object]) -> str:
+    """The first few names, quoted."""
+    more = len(names) - _MOST_LISTED
+    return ", ".join(map(quoted, names[:_MOST_LISTED])) + (f" and {more:,} more" if more > 0 else "")
+
+
+def tidy(number: float) -> float:
+    """Without the noise that a change of unit leaves in the last digits."""
+    return float(f"{number:.14g}")
+
+
+def unused_names(prefix: str, taken: Iterable[object]) -> Callable[[], str]:
+    """A maker of the names `prefix`1, `prefix`2 and so on that skips those taken."""
+    used, last = {name for name in taken if isinstance(name, str)}, 0
+
+    def make() -> str:
+        nonlocal last
+        last += 1
+        while f"{prefix}{last}" in used:
+            last += 1
+        return f"{prefix}{last}"
+
+    return make

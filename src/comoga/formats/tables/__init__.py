@@ -1,0 +1,1 @@
+"""Problems as tables: CSV files, workbooks, and the attributes of GIS layers."""

@@ -1,0 +1,154 @@
+"""Units as headers and cells spell them, and their conversion to a problem's units."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from comoga.errors import quoted
+from comoga.formats.source import Item
+from comoga.formats.tables.cells import CellError
+from comoga.network.fluids import resolve_fluid
+from comoga.network.problem import Fluid, Units
+from comoga.network.units import METRES, flow_scale, pressure_scale
+
+Measure = tuple[Any, float]
+"""One of the problem format's units, and how many of it."""
+
+
+def _spellings(*rows: tuple[str, float, str]) -> dict[str, Measure]:
+    return {word: (unit, factor) for unit, factor, words in rows for word in words.split()}
+
+
+_LENGTHS = _spellings(
+    ("m", 1, "m metre metres meter meters maod masl"),
+    ("km", 1, "km kilometres kilometers"),
+    ("ft", 1, "ft foot feet"),
+    ("mm", 1, "mm millimetres millimeters"),
+    ("in", 1, 'in inch inches "'),
+    ("mm", 10, "cm"),
+    ("mm", 1e-3, "\u03bcm um"),
+    ("ft", 3, "yd"),
+    ("ft", 5280, "mi mile miles"),
+)
+_PRESSURES = _spellings(
+    ("mbar", 1, "mbar mbarg mb millibar hpa mbargauge"),
+    ("bar", 1, "bar barg bargauge"),
+    ("Pa", 1, "pa"),
+    ("kPa", 1, "kpa kpag"),
+    ("kPa", 1e3, "mpa"),
+    ("psi", 1, "psi psig"),
+    ("inH2O", 1, 'inh2o inwc inwg "wc "wg'),
+    ("m", 1, "m mhead"),
+    ("ft", 1, "ft fthead"),
+)
+_FLOWS = _spellings(
+    ("m3/h", 1, "m3/h m3h m3/hr cmh scmh sm3/h sm3h"),
+    ("m3/h", 1 / 24, "m3/d m3/day"),
+    ("m3/s", 1, "m3/s m3s"),
+    ("l/s", 1, "l/s ls lps"),
+    ("l/s", 1 / 60, "l/min lpm"),
+    ("l/s", 3.785411784 / 60, "gpm"),
+    ("kg/s", 1, "kg/s kgs"),
+    ("kg/s", 1 / 3600, "kg/h"),
+    ("scfh", 1, "scfh cfh scf/h ft3/h"),
+    ("scfh", 1e3, "mcfh mscfh"),
+    ("kW", 1, "kw kwh/h"),
+    ("kW", 1e3, "mw"),
+    ("kW", 1 / 3.6, "mj/h"),
+    ("kW", 0.00029307107, "btu/h btu/hr btuh"),
+)
+_BY_DIMENSION: dict[str, dict[str, Measure]] = {
+    "length": _LENGTHS,
+    "diameter": _LENGTHS,
+    "roughness": _LENGTHS | _spellings(("", 1, "c -")),
+    "pressure": _PRESSURES,
+    "flow": _FLOWS,
+    "metres": {word: ("", factor * METRES[unit]) for word, (unit, factor) in _LENGTHS.items()},
+    "coordinate": dict.fromkeys([*_LENGTHS, "deg", "degrees", "°"], ("", 1)),
+    "velocity": _spellings(("", 1, "m/s"), ("", METRES["ft"], "ft/s")),
+    "number": _spellings(("", 1, "- k x ×"), ("", 0.01, "% vol% %vol")),
+    "temperature": _spellings(("", 1, "°c c degc")),
+    "density": _spellings(("", 1, "kg/m3")),
+    "viscosity": _spellings(("", 1, "pas pa·s pa*s"), ("", 1e-3, "cp mpas")),
+    "energy": _spellings(("", 1, "mj/m3"), ("", 3.6, "kwh/m3")),
+}
+DIMENSIONS = frozenset([*_BY_DIMENSION, "cost"])
+_CURRENCY = re.compile(r"[a-z]{3}|[a-z]{0,2}[£$€¥₹]|kr|zł|")
+
+
+@lru_cache(maxsize=1024)
+def measure(dimension: str, spelt: str) -> Measure | None:
+    """What a unit's spelling means; for a cost, the length that it is the price of."""
+    word = re.sub(r"\bper\b", "/", unicodedata.normalize("NFKC", spelt).casefold().replace("_", " "))
+    word = re.sub(r"[\s^.()]", "", word)
+    if dimension != "cost":
+        return _BY_DIMENSION[dimension].get(word)
+    currency, slash, length = word.partition("/")
+    if not _CURRENCY.fullmatch(currency):
+        return None
+    return _LENGTHS.get(length) if slash else ("", 1)
+
+
+def problem_unit(dimension: str, spelt: str) -> str | None:
+    """The unit of the problem format that this spells exactly, if there is one."""
+    unit, factor = measure(dimension, spelt) or ("", 0)
+    return unit if factor == 1 and unit in _allowed(dimension) else None
+
+
+def currency_in(spelt: str) -> str:
+    """`GBP` from `GBP/m` or `GBP per m`."""
+    return re.split(r"/|(?<![a-z])per(?![a-z])", spelt, flags=re.IGNORECASE)[0].strip(" _")
+
+
+def check_unit(dimension: str, spelt: str) -> Measure:
+    if found := measure(dimension, spelt):
+        return found
+    known = ["a currency per m, km or ft"] if dimension == "cost" else _usual(dimension)
+    raise CellError(f"{quoted(spelt)} is not a unit that comoga knows here. Use {', '.join(known)}")
+
+
+@dataclass(frozen=True)
+class Converter:
+    """From any known unit to those of the problem whose document is being built."""
+
+    document: Item
+
+    def factor(self, dimension: str, spelt: str) -> float:
+        if not spelt:
+            return 1.0
+        unit, factor = check_unit(dimension, spelt)
+        if not unit:
+            return factor
+        try:
+            return self._ratio(dimension, unit, factor)
+        except ValidationError:
+            return 1.0  # validation reports the bad unit or fluid itself
+        except ValueError:
+            raise CellError("converting to or from kW needs the setting calorific_value") from None
+
+    def _ratio(self, dimension: str, unit: Any, factor: float) -> float:
+        units = Units(**self.document.get("units", {}))
+        if dimension == "cost":
+            return METRES[units.length] / (factor * METRES[unit])
+        if dimension not in ("pressure", "flow"):
+            return factor * METRES[unit] / METRES[units.length if dimension == "length" else units.diameter]
+        if unit == getattr(units, dimension):
+            return factor
+        fluid = resolve_fluid(Fluid(**self.document.get("fluid", {})))
+        if dimension == "flow":
+            return factor * flow_scale(unit, fluid) / flow_scale(units.flow, fluid)
+        return factor * pressure_scale(unit, fluid) / pressure_scale(units.pressure, fluid)
+
+
+def _allowed(dimension: str) -> tuple[str, ...]:
+    field = Units.model_fields.get(dimension)
+    return get_args(field.annotation) if field else ()
+
+
+def _usual(dimension: str) -> Iterable[str]:
+    return _allowed(dimension) or list(_BY_DIMENSION[dimension])[:1]

@@ -1,0 +1,117 @@
+"""The settings table: a key and a value in each row, or a row of keys above a row of values."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from comoga.errors import Fault, InputError, quoted, suggestion
+from comoga.formats.source import Item
+from comoga.formats.tables.cells import Cell, text_of
+from comoga.formats.tables.columns import SETTINGS, Heading, squashed
+from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row
+from comoga.formats.tables.measures import DIMENSIONS, problem_unit
+from comoga.formats.tables.numbers import Mark
+from comoga.formats.tables.records import CellReader, value_of
+from comoga.formats.text import refusal
+
+_VALUE_HEADERS = ("value", "values")
+_MARKS: dict[str, Mark] = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+_NAMES = ("fluid.name", "fluid.phase", "flow_law.name")
+
+
+@dataclass(frozen=True)
+class Setting:
+    heading: Heading
+    cell: Cell
+    place: str
+
+
+def find_settings(grid: Grid) -> dict[str, Setting]:
+    """By key, such as `limits.min_pressure`. An unknown key is an error, as it is in JSON."""
+    settings: dict[str, Setting] = {}
+    faults = []
+    for key, cell, unit, place in _entries(grid):
+        heading = SETTINGS.heading(key)
+        if heading is None:
+            known = [column.key.rpartition(".")[2] for column in SETTINGS.columns] + ["fluid", "flow_law"]
+            faults.append(Fault(place, f"{quoted(key)} is not a setting.{suggestion(str(key), known)}"))
+        elif heading.column.key in settings:
+            faults.append(Fault(place, f"{heading.column.key} is set twice"))
+        elif cell is not None:
+            has_unit = unit not in (None, "-") and heading.column.kind in DIMENSIONS
+            heading = heading._replace(unit=str(unit)) if has_unit else heading
+            settings[heading.column.key] = Setting(heading, cell, place)
+        if len(faults) > ROWS_SEARCHED:
+            break
+    if faults:
+        raise InputError(faults)
+    return settings
+
+
+def stated_mark(settings: dict[str, Setting]) -> Mark | None:
+    if (setting := settings.get("decimal")) is None:
+        return None
+    if (mark := _MARKS.get(str(setting.cell).casefold())) is None:
+        raise refusal(setting.place, f"decimal must be point or comma, not {quoted(setting.cell)}")
+    return mark
+
+
+def apply_units(settings: dict[str, Setting], document: Item) -> None:
+    for key, setting in settings.items():
+        section, _, dimension = key.partition(".")
+        if section == "units":
+            spelt = value_of(text_of, setting.cell)
+            is_unit = dimension != "currency" and isinstance(spelt, str)
+            document["units"][dimension] = (is_unit and problem_unit(dimension, spelt)) or spelt
+
+
+def apply_settings(settings: dict[str, Setting], reader: CellReader, document: Item) -> None:
+    """All but the units. The fluid comes before the limits, since a head of liquid depends on it."""
+    for column in SETTINGS.columns:
+        section, _, key = column.key.rpartition(".")
+        if (setting := settings.get(column.key)) and section != "units" and key != "decimal":
+            value = value_of(reader.parser(setting.heading), setting.cell)
+            if column.key in _NAMES and isinstance(value, str):
+                value = "-".join(value.casefold().replace("_", " ").split())
+            (document.setdefault(section, {}) if section else document)[key] = value
+
+
+def _entries(grid: Grid) -> Iterator[tuple[Cell, Cell, Cell, str]]:
+    """Each key, value, unit and place."""
+    rows = grid.rows
+    for index, (_, cells) in enumerate(rows[:ROWS_SEARCHED]):
+        words = [squashed(str(cell or "")) for cell in cells]
+        if value_at := next((at for at, word in enumerate(words) if word in _VALUE_HEADERS), None):
+            unit_at = next((at for at, word in enumerate(words) if word in ("unit", "units")), None)
+            key_at = max((at for at in range(value_at) if words[at] and at != unit_at), default=0)
+            return _down(grid, rows[index + 1 :], key_at, value_at, unit_at, len(cells))
+        if sum(map(bool, map(SETTINGS.heading, cells))) > 1 and index + 2 == len(rows) and _is_across(cells):
+            number, values = rows[-1]
+            pairs = enumerate(zip_longest(cells, values))
+            return ((k, v, None, grid.place(number, at)) for at, (k, v) in pairs if (k, v) != (None, None))
+    first = min((_indent(cells) for _, cells in rows), default=0)
+    return _down(grid, rows, first, first + 1, first + 2, first + 3)
+
+
+def _is_across(cells: Sequence[Cell]) -> bool:
+    """`fluid, gas` is a key and its value, though each could be a key."""
+    return len(cells) > 2 or squashed(str(cells[-1])) != "gas"
+
+
+def _indent(cells: Sequence[Cell]) -> int:
+    return next(at for at, cell in enumerate(cells) if cell is not None)
+
+
+def _down(
+    grid: Grid, rows: list[Row], key_at: int, value_at: int, unit_at: int | None, width: int
+) -> Iterator[tuple[Cell, Cell, Cell, str]]:
+    for number, cells in rows:
+        key, value, unit = (
+            cells[at] if at is not None and at < len(cells) else None for at in (key_at, value_at, unit_at)
+        )
+        if grid.delimiter and len(cells) > width:
+            raise refusal(
+                grid.place(number, width), "has more cells than the header. Put quotes round the value"
+            )
+        if value is not None or SETTINGS.heading(key):  # any other lone cell is a title
+            yield key or "", value, unit, grid.place(number, value_at)

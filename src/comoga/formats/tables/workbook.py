@@ -1,0 +1,199 @@
+"""Excel workbooks."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import Any
+
+from comoga.errors import InputError, printable
+from comoga.formats.limits import MAX_CELLS, MAX_PARTS, MAX_UNPACKED_BYTES, MEBIBYTE
+from comoga.formats.source import Unreadable
+from comoga.formats.tables.assembly import Contents
+from comoga.formats.tables.cells import Cell
+from comoga.formats.tables.columns import layout_named
+from comoga.formats.tables.grid import Grid, filled_rows
+from comoga.formats.tables.linking import pass_over
+from comoga.formats.tables.sheets import Sheet
+from comoga.formats.text import name_of, read_bytes, refusal
+
+SUFFIXES = (".xlsx", ".xlsm")
+
+_OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
+_FORMULA = re.compile(rb"[<:]f[ >/]")
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})""")
+_NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_DATE = Unreadable("is a date. If the spreadsheet made it one, format the column as text and type it again")
+_NO_VALUE = Unreadable(
+    "is a formula that was never calculated. Open the workbook in a spreadsheet and save it"
+)
+_MERGED_DOWN = Unreadable("is merged with the cell above. Unmerge them, and give each row its own value")
+
+
+class Workbook:
+    """A workbook open for reading. Nothing that it links to is followed."""
+
+    def __init__(self, path: Path) -> None:
+        self.name = name_of(path)
+        self._content = read_bytes(path)
+        if self._content.startswith(_OLD_OR_LOCKED):
+            raise refusal(self.name, "has a password, or is an old .xls. Save it as .xlsx without a password")
+        with self._reading():
+            self._archive = zipfile.ZipFile(io.BytesIO(self._content))
+            self._check_parts()
+            self._values = self._load(data_only=True)
+            self.titles: list[str] = [sheet.title for sheet in self._values.worksheets]
+
+    def place(self, title: str) -> str:
+        return f"{self.name} sheet {printable(title)}"
+
+    def grid(self, title: str) -> Grid:
+        with self._reading():
+            return Grid(self.place(title), filled_rows(self._rows(title), self.place(title)))
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which we do not read
+                yield
+        except InputError:
+            raise
+        except Exception as error:  # openpyxl meets a damaged file with whatever exception comes first
+            raise refusal(self.name, "is not an .xlsx workbook, or is damaged. Save it again") from error
+
+    def _check_parts(self) -> None:
+        parts = self._archive.infolist()
+        # zipfile stops at a part's stated size, so this holds even if the statement is false.
+        if len(parts) > MAX_PARTS or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+            limit = f"{MAX_UNPACKED_BYTES // MEBIBYTE} MiB or {MAX_PARTS:,} parts"
+            raise refusal(self.name, f"unpacks to more than the limit of {limit}")
+        for part in parts:
+            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile
+            content = self._part(part)
+            if any("<!ENTITY".encode(code) in content for code in ("ascii", "utf-16-le", "utf-16-be")):
+                raise refusal(self.name, "declares XML entities, which no spreadsheet writes")
+
+    def _part(self, part: zipfile.ZipInfo | str) -> bytes:
+        info = self._archive.getinfo(part) if isinstance(part, str) else part
+        with self._archive.open(info) as stream:
+            return stream.read(info.file_size)
+
+    def _load(self, *, data_only: bool) -> Any:
+        from openpyxl import load_workbook
+
+        return load_workbook(io.BytesIO(self._content), read_only=True, data_only=data_only, keep_links=False)
+
+    def _rows(self, title: str) -> Iterator[Sequence[Cell]]:
+        sheet = self._values[title]
+        sheet.reset_dimensions()  # some programs state them wrongly
+        xml = self._part(sheet._worksheet_path)
+        merged, has_formulas = _merged_down(xml), bool(_FORMULA.search(xml))
+        del xml
+        formulas: Iterator[Any] = iter(())
+        if has_formulas:
+            written = self._load(data_only=False)[title]
+            written.reset_dimensions()
+            formulas = written.iter_rows()
+        # A program that cannot calculate stores no value, or stores 0 and asks for a calculation.
+        is_stale = has_formulas and any(
+            _NEVER_CALCULATED.search(self._part(name))
+            for name in self._archive.namelist()
+            if name.endswith("workbook.xml")
+        )
+        above: list[Cell] = []
+        for number, cells in enumerate(sheet.iter_rows(), 1):
+            row = [_value(cell) for cell in cells]
+            for index, cell in enumerate(next(formulas, ())):
+                is_blank = row[index] is None and cells[index].data_type != "str"
+                if cell.data_type == "f" and (is_blank or (is_stale and row[index] == 0)):
+                    row[index] = _NO_VALUE
+            for index in merged.get(number, ()):
+                if index < len(above) and above[index] is not None and any(row):
+                    row += [None] * (index + 1 - len(row))
+                    row[index] = _MERGED_DOWN
+            above = row
+            yield row
+
+
+def read_workbook(path: Path, notes: list[str]) -> Contents:
+    book = Workbook(path)
+    contents = Contents(book.name, notes)
+    for title in book.titles:
+        if layout := layout_named(title):
+            contents.grids.append((layout, book.grid(title)))
+        else:
+            pass_over(title, lambda title=title: book.grid(title), book.place(title), notes)  # type: ignore[misc]
+    return contents
+
+
+def _value(cell: Any) -> Cell:
+    value = cell.value
+    if value is None or cell.data_type == "s":
+        return value
+    if cell.data_type == "e":
+        return Unreadable(f"holds the spreadsheet error {printable(str(value)[:20])}")
+    if isinstance(value, date | time | timedelta):
+        return _DATE
+    if type(value) is int and value >= 0 and cell.has_style:
+        pattern = cell.number_format
+        if len(pattern) > 1 and not pattern.strip("0"):
+            return str(value).zfill(len(pattern))  # 7 shown as 007
+    return value
+
+
+def _merged_down(xml: bytes) -> dict[int, list[int]]:
+    """For each row, the columns in which it is merged with the row above."""
+    from openpyxl.utils import range_boundaries
+
+    merged: dict[int, list[int]] = {}
+    count = 0
+    for reference in _MERGED.finditer(xml):
+        column, top, _, bottom = range_boundaries(reference[1].decode())
+        if (count := count + max(0, bottom - top)) > MAX_CELLS // 10:
+            raise ValueError("too many merged cells")
+        for row in range(top + 1, bottom + 1):
+            merged.setdefault(row, []).append(column - 1)
+    return merged
+
+
+def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
+    import openpyxl
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = openpyxl.Workbook(write_only=True)
+    for sheet in sheets:
+        page, rows = book.create_sheet(sheet.name), sheet.rows(formulas=False)
+        page.freeze_panes = "A2"
+        for index, column in enumerate(zip(*rows[:200], strict=True), 1):
+            widest = max(len(cell) if isinstance(cell, str) else 8 for cell in column)
+            page.column_dimensions[get_column_letter(index)].width = min(widest, 60) + 3
+        header = [_typed(page, name, "s") for name in rows[0]]
+        for cell in header:
+            cell.font = Font(bold=True)
+        page.append(header)
+        for row in rows[1:]:
+            page.append([_written(page, value) for value in row])
+    book.save(path)
+
+
+def _written(page: Any, value: Cell) -> Any:
+    if isinstance(value, str) and value.startswith(("=", "#")):
+        return _typed(page, value, "s")  # neither a formula nor an error
+    if isinstance(value, float) and float(f"{value:.16g}") != value:
+        return _typed(page, repr(value), "n")  # openpyxl would drop the last digit
+    return value
+
+
+def _typed(page: Any, text: str, data_type: str) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(page, text)
+    cell.data_type = data_type
+    cell.quotePrefix = text.startswith("=")  # so that it stays text when edited
+    return cell

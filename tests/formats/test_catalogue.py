@@ -1,0 +1,101 @@
+import pytest
+from fluids.piping import nearest_pipe
+
+from comoga.formats.reading import read_problem
+from comoga.formats.stock import STOCKS
+from comoga.formats.writing import write_problem
+from tests.formats.samples import CATALOGUE, SMALL, folder_of, quiet_load, refused, rich_document, saved
+
+BY_BORE = "id,from,to,length,diameter,existing\n12,S,007,120,150,yes\nP2,007,Straße,80,73.6,\n"
+NEW = {**SMALL, "catalogue": [], "pipes": [{**pipe, "existing": None} for pipe in SMALL["pipes"]]}
+
+
+def test_steel_bores_are_schedule_40():
+    inches = {25: 1, 40: 1.5, 50: 2, 80: 3}
+    for size, bore, _ in STOCKS["steel"].sizes:
+        assert bore == pytest.approx(
+            1e3 * nearest_pipe(NPS=inches.get(size, size / 25), schedule="40")[1], abs=0.06
+        )
+
+
+@pytest.mark.parametrize(("name", "ratio"), [("pe-sdr11", 11), ("pe-sdr17.6", 17.6)])
+def test_pe_walls_are_the_outside_diameter_over_the_sdr_rounded_up(name, ratio):
+    for outside, bore, _ in STOCKS[name].sizes:
+        assert -0.1 < (outside - bore) / 2 - outside / ratio < 0.15
+
+
+@pytest.mark.parametrize("name", STOCKS)
+def test_built_in_prices_are_labelled_and_rise_with_the_bore(tmp_path, name):
+    reading = read_problem(saved(tmp_path / "p.json", NEW), catalogue=name.upper())
+    costs = [entry.cost for entry in reading.problem.catalogue]
+    assert costs == sorted(set(costs))
+    assert reading.problem.units.currency == "made-up units"
+    assert "are made up" in reading.notes[0]
+
+
+def test_a_catalogue_takes_the_problems_units_and_law():
+    units = {"length": "km", "diameter": "in", "pressure": "m"}
+    entry = quiet_load({**NEW, "units": {"length": "km", "diameter": "in"}}, catalogue="pe-sdr11").catalogue[
+        3
+    ]
+    assert (entry.diameter, entry.cost, entry.roughness) == pytest.approx((51.4 / 25.4, 27_000, 0.01 / 25.4))
+    water = {**NEW, "units": units, "fluid": {"name": "water"}, "flow_law": {"name": "hazen-williams"}}
+    assert quiet_load(water, catalogue="pe-sdr11").catalogue[3].roughness == 150
+
+
+def test_catalogue_files_of_each_kind(tmp_path):
+    problem = quiet_load(SMALL)
+    for target in ("whole.json", "whole.xlsx", "whole"):
+        write_problem(problem, tmp_path / target)
+    saved(tmp_path / "list.json", SMALL["catalogue"])
+    saved(tmp_path / "prices.csv", CATALOGUE)
+    for path in tmp_path.iterdir():
+        assert quiet_load(NEW, catalogue=path).catalogue == problem.catalogue
+
+
+def test_a_catalogue_without_units_is_refused_where_they_are_in_doubt(tmp_path):
+    path = saved(tmp_path / "p.json", {**NEW, "units": {"diameter": "in", "length": "ft"}})
+    assert "may be mm or the problem's in" in refused(path, catalogue=saved(tmp_path / "c.csv", CATALOGUE))
+    stated = CATALOGUE.replace("diameter,cost", "diameter (mm),cost (per m)")
+    entry = quiet_load(path, catalogue=saved(tmp_path / "c.csv", stated)).catalogue[0]
+    assert (entry.diameter, entry.cost) == pytest.approx((73.6 / 25.4, 37 * 0.3048))
+
+
+def test_a_fault_in_a_catalogue_is_placed_in_its_own_file(tmp_path):
+    path, catalogue = (
+        saved(tmp_path / "p.json", NEW),
+        saved(tmp_path / "c.csv", CATALOGUE.replace("86", "-86")),
+    )
+    assert refused(path, catalogue=catalogue).startswith(
+        'c.csv row 3, column C, catalogue entry "PE180", cost'
+    )
+    assert "Those are pe-sdr11, pe-sdr17.6, steel" in refused(path, catalogue="pe")
+
+
+def test_an_existing_pipe_keeps_its_bore_under_another_catalogue():
+    problem = quiet_load(SMALL, catalogue="pe-sdr17.6")
+    laid = next(entry for entry in problem.catalogue if entry.id == problem.pipes[0].existing)
+    assert (laid.diameter, laid.cost) == (147.2, None)
+    assert quiet_load(SMALL, catalogue="pe-sdr11").pipes[0].existing == "PE180"
+
+
+def test_sizes_that_the_new_catalogue_lacks_are_refused(tmp_path):
+    assert '"3.0" is not in the catalogue' in refused(
+        saved(tmp_path / "p.json", rich_document()), catalogue="steel"
+    )
+
+
+def test_a_diameter_is_an_existing_pipe_unless_a_catalogue_is_given(tmp_path):
+    reading = read_problem(folder_of(tmp_path, pipes=BY_BORE))
+    assert [pipe.existing for pipe in reading.problem.pipes] == ["150 mm", "PE90"]
+    assert 'pipes of "150 mm" state no roughness, so it is 0.1 mm' in reading.notes
+    assert [pipe.existing for pipe in quiet_load(tmp_path, catalogue="steel").pipes] == ["150 mm", None]
+
+
+def test_a_bad_diameter_is_placed_on_its_pipe(tmp_path):
+    assert refused(folder_of(tmp_path, pipes=BY_BORE.replace("150", "0"))).startswith(
+        "pipes.csv row 2, column E"
+    )
+    assert 'diameter: must be a number, not "six"' in refused(
+        folder_of(tmp_path, pipes=BY_BORE.replace("150", "six"))
+    )
