@@ -10,7 +10,7 @@ from comoga.network import problem as schema
 from comoga.network.consistency import inconsistencies
 from comoga.network.draft import Draft
 from comoga.network.problem import Problem
-from comoga.network.schema_faults import schema_faults
+from comoga.schema_faults import schema_faults
 
 _SECTIONS = {
     "catalogue": ("catalogue entry", "id", schema.MAX_CATALOGUE),

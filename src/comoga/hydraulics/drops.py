@@ -1,0 +1,64 @@
+"""What each size would do to a pipe at a given flow, for methods that size from flows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from comoga.hydraulics.friction import Law, drop_and_slope
+from comoga.hydraulics.potential import Potential, potential_of
+from comoga.hydraulics.resistance import Resistances, resistances_of
+from comoga.jit.arrays import Floats, Indices
+from comoga.jit.compiling import kernel
+from comoga.jit.lanes import WIDTH, everywhere
+from comoga.jit.rows import rows_at
+from comoga.network.network import Network, network_of
+from comoga.network.problem import Problem
+
+
+@kernel
+def fill_drops(law: Law, sizes: Floats, run: float, fittings: float, flow: float, drops: Floats) -> None:
+    """One pipe's drop in every size. `sizes` is `Physics.size_rows`, and `drops` as long as one of its rows."""
+    resistance, inverse_bore, roughness = rows_at(sizes[0], 0), rows_at(sizes[1], 0), rows_at(sizes[2], 0)
+    out = rows_at(drops, 0)
+    for row in range(len(drops) // WIDTH):
+        out[row] = drop_and_slope(
+            law, everywhere(flow), run * resistance[row], inverse_bore[row], roughness[row], fittings
+        )[0]
+
+
+@kernel
+def _fill_table(law: Law, sizes: Floats, run: Floats, fittings: Floats, flows: Floats, table: Floats) -> None:
+    for pipe in range(len(flows)):
+        fill_drops(law, sizes, run[pipe], fittings[pipe], flows[pipe], table[pipe])
+
+
+@dataclass(frozen=True)
+class Physics:
+    """A network with its potential and its flow law."""
+
+    network: Network
+    potential: Potential
+    resistances: Resistances
+
+    @cached_property
+    def size_rows(self) -> Floats:
+        """Resistance, inverse bore and roughness by size, padded to whole rows of lanes."""
+        sizes = self.resistances.sizes
+        columns = np.array([sizes[name] for name in ("resistance", "inverse_bore", "roughness")])
+        return np.pad(columns, ((0, 0), (0, -len(sizes) % WIDTH)), "edge")
+
+    def drops(self, pipes: Indices, flows_m3_s: Floats) -> Floats:
+        """The drop in potential at these flows, by pipe and place in its menu. Infinite for "unbuilt"."""
+        resistances, genome = self.resistances, self.network.genome
+        table = np.empty((len(pipes), self.size_rows.shape[1]))
+        run, fittings = resistances.run[pipes], resistances.fittings[pipes]
+        _fill_table(resistances.law, self.size_rows, run, fittings, np.abs(flows_m3_s), table)
+        table[:, genome.unbuilt] = np.inf
+        return np.take_along_axis(table, genome.menus[genome.pipe_menu[pipes]], axis=1)
+
+
+def physics_of(problem: Problem) -> Physics:
+    network = network_of(problem)
+    potential = potential_of(network)
+    return Physics(network, potential, resistances_of(network, potential))

@@ -1,0 +1,182 @@
+"""The local evaluator."""
+
+from concurrent.futures import ThreadPoolExecutor
+from copy import copy
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from comoga.errors import InputError, quoted
+from comoga.hydraulics.batch import Readings, price_batch, solve_batch
+from comoga.hydraulics.constraints import constraints_of
+from comoga.hydraulics.limits import KINDS
+from comoga.hydraulics.planning import plan_case
+from comoga.hydraulics.potential import potential_of
+from comoga.hydraulics.resistance import resistances_of
+from comoga.hydraulics.scores import Scores, Solutions
+from comoga.jit.arrays import Indices, indices
+from comoga.jit.lanes import WIDTH
+from comoga.jit.rows import scratch
+from comoga.network.network import Network, network_of
+from comoga.network.problem import Problem
+from comoga.network.validation import parse_problem
+
+_NOWHERE = indices([])
+_WORTH_A_THREAD = 100_000  # pipes solved; handing over less costs more than it saves
+_BYTES_PER_ELEMENT = 1500  # of a node or a pipe in the problem, as Python objects
+
+
+class Solver:
+    """The batch solver on one network: the local `Hydraulics`. Threads may share it."""
+
+    def __init__(self, network: Network, threads: int = 1) -> None:
+        self.network = network
+        self.constraints = constraints_of(network)
+        potential = potential_of(network)
+        resistances = resistances_of(network, potential)
+        self._cases = [plan_case(network, case, potential, resistances) for case in network.cases]
+        self._columns = indices([KINDS.index(kind) for kind in self.constraints])
+        self._rows = max(int(case.plan.layout[-1]) for case in self._cases)
+        self._threads = threads
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that it holds."""
+        elements = len(self.network.start) + len(self.network.elevation_m)
+        plans = sum(_bytes_in(case.plan) + 40 * elements for case in self._cases)
+        return plans + _BYTES_PER_ELEMENT * elements + 2 * self.network.pipe_costs.nbytes
+
+    def with_threads(self, threads: int) -> "Solver":
+        """The same solver, splitting a large batch over so many threads."""
+        twin = copy(self)
+        twin._threads = threads
+        return twin
+
+    def evaluate(self, designs: ArrayLike) -> Scores:
+        return self.simulate(designs, nodes=_NOWHERE, pipes=_NOWHERE).scores
+
+    def simulate(
+        self,
+        designs: ArrayLike,
+        *,
+        nodes: Indices | None = None,
+        pipes: Indices | None = None,
+        detailed: bool = False,
+    ) -> Solutions:
+        network, batch = self.network, self._as_batch(designs)
+        costs = np.full(len(batch), network.fixed_cost)
+        if not price_batch(network.gene_costs, network.genome.cardinalities, batch, costs):
+            raise self._out_of_range(batch)
+        places = [
+            (_chosen(c.node_places, nodes, "node"), _chosen(c.pipe_places, pipes, "pipe"))
+            for c in self._cases
+        ]
+        shape = (len(batch), len(places))
+        pressures, flows = np.empty((*shape, len(places[0][0]))), np.empty((*shape, len(places[0][1])))
+        velocities, excess = np.zeros((2, *shape, flows.shape[2] if detailed else 0))
+        violations = np.zeros((len(batch), len(self._columns)))
+
+        def solve(part: slice) -> None:
+            memory, outputs = (
+                scratch(self._rows),
+                (pressures[part], flows[part], velocities[part], excess[part]),
+            )
+            for index, case in enumerate(self._cases):
+                readings = Readings(index, *places[index], *outputs)
+                solve_batch(case.plan, batch[part], memory, self._columns, violations[part], readings)
+
+        first, *others = self._parts(len(batch))
+        handed_over = [_pool(self._threads).submit(solve, part) for part in others]
+        solve(first)
+        for future in handed_over:
+            future.result()
+        return Solutions(Scores(costs, violations), pressures, flows, velocities, excess)
+
+    def _parts(self, count: int) -> list[slice]:
+        blocks = -(-count // WIDTH)
+        work = count * len(self.network.start) * len(self._cases)
+        parts = max(1, min(self._threads, blocks, work // _WORTH_A_THREAD))
+        return [slice(a, b) for a, b in pairwise(WIDTH * (blocks * i // parts) for i in range(parts + 1))]
+
+    def _as_batch(self, designs: ArrayLike) -> NDArray[np.uint8]:
+        genes = len(self.network.genome.names)
+        try:
+            batch = np.asarray(designs)
+        except ValueError as error:
+            raise InputError(f"designs must all have {genes} genes") from error
+        if batch.ndim != 2 or batch.shape[1] != genes:
+            raise InputError(f"designs must have the shape (n, {genes}), not {batch.shape}")
+        if batch.size and batch.dtype != np.uint8:
+            if batch.dtype.kind not in "iu":
+                raise InputError(f"designs must be integers, not {batch.dtype}")
+            if batch.min() < 0 or batch.max() > np.iinfo(np.uint8).max:
+                raise self._out_of_range(batch)
+        # One array type, or numba compiles the kernel again.
+        return np.require(batch, np.uint8, ("C", "W"))
+
+    def _out_of_range(self, batch: NDArray[np.integer]) -> InputError:
+        genome = self.network.genome
+        design, gene = np.argwhere((batch < 0) | (batch >= genome.cardinalities))[0]
+        return InputError(
+            f"design {design}: gene {quoted(genome.names[gene])} must be from 0 to "
+            f"{genome.cardinalities[gene] - 1}, not {batch[design, gene]}"
+        )
+
+
+class Evaluator:
+    """Scores batches of designs for a problem, on the calling thread."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._solver = Solver(network_of(problem))
+
+    @property
+    def genes(self) -> tuple[str, ...]:
+        """The pipe or group that each column of a design sizes."""
+        return self._solver.network.genome.names
+
+    @property
+    def cardinalities(self) -> tuple[int, ...]:
+        """How many choices each gene has."""
+        return tuple(self._solver.network.genome.cardinalities.tolist())
+
+    @property
+    def constraints(self) -> tuple[str, ...]:
+        """The kind of violation in each column of the scores."""
+        return self._solver.constraints
+
+    def evaluate(self, designs: ArrayLike) -> Scores:
+        """Solves an integer array of shape (n, genes)."""
+        return self._solver.evaluate(designs)
+
+    def sizes(self, design: ArrayLike) -> dict[str, str | None]:
+        """One design as a catalogue id for each pipe, which `comoga.check` takes."""
+        batch = np.asarray(design)[None]
+        self.evaluate(batch)
+        return self._solver.network.genome.sizes(batch[0].astype(np.uint8))
+
+
+def warm_up() -> None:
+    """Compiles the solver, or loads it from the cache."""
+    lone_source = parse_problem({"limits": {"min_pressure": 0}, "nodes": [{"id": "S", "pressure": 1}]})
+    Evaluator(lone_source).evaluate([[]])
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, "comoga-solver")
+
+
+def _chosen(places: Indices, wanted: Indices | None, noun: str) -> Indices:
+    if wanted is None:
+        return places
+    if len(wanted) and not 0 <= wanted.min() <= wanted.max() < len(places):
+        raise InputError(f"a {noun}'s position must be from 0 to {len(places) - 1}")
+    return places[wanted]
+
+
+def _bytes_in(value: object) -> int:
+    if isinstance(value, tuple):
+        return sum(map(_bytes_in, value))
+    return value.nbytes if isinstance(value, np.ndarray) else 0

@@ -1,0 +1,81 @@
+"""A pipe's drop in potential at a given flow, and the slope of that, on lanes."""
+
+from math import log as scalar_log
+from typing import NamedTuple
+
+from comoga.jit.compiling import formula
+from comoga.jit.elementary import exp, log, rough_log
+from comoga.jit.lanes import Lanes, everywhere, maximum, where
+
+EMPIRICAL, COLEBROOK, SWAMEE_JAIN = range(3)
+
+_LAMINAR_UNTIL = 2000.0
+_TURBULENT_FROM = 4000.0
+_HALF_LN10 = scalar_log(10) / 2
+
+
+class Law(NamedTuple):
+    kind: int
+    exponent: float
+    reynolds_factor: float
+    """Re = this × flow / bore."""
+    least_flow: float
+
+
+@formula
+def _colebrook(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
+    """f, and d ln f / d ln Re. With x = ln 10 / (2√f), the equation is x = −ln(a + b·x)."""
+    a, b = roughness * (1 / 3.7), (2.51 / _HALF_LN10) / reynolds
+    guess = -rough_log(a + b * -rough_log(a + b * 7.0))
+    argument = a + b * guess
+    # The guess is short by d, where d + ln(1 + d·b/argument) = miss. Its series is good to 1e-9.
+    miss = -log(argument) - guess
+    share = b / (argument + b)
+    u = miss * share
+    x = guess + (1.0 - share) * (miss + u * u * (0.5 + u * (0.5 * share - 1 / 3)))
+    return (_HALF_LN10 * _HALF_LN10) / (x * x), -2.0 * share
+
+
+@formula
+def _swamee_jain(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
+    """The same two, with x = −ln(ε/3.7 + 5.74 / Re^0.9)."""
+    viscous = 5.74 * exp(-0.9 * log(reynolds))
+    argument = roughness * (1 / 3.7) + viscous
+    inverse_x = -1.0 / log(argument)
+    return (_HALF_LN10 * _HALF_LN10) * inverse_x * inverse_x, -1.8 * inverse_x * viscous / argument
+
+
+@formula
+def _darcy(kind: int, reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
+    """f, and Re × df/dRe: laminar, then linear in Re, then turbulent."""
+    if kind == COLEBROOK:
+        turbulent, elasticity = _colebrook(maximum(reynolds, _TURBULENT_FROM), roughness)
+    else:
+        turbulent, elasticity = _swamee_jain(maximum(reynolds, _TURBULENT_FROM), roughness)
+    laminar = 64.0 / reynolds
+    rise = (turbulent - 64 / _LAMINAR_UNTIL) * (1 / (_TURBULENT_FROM - _LAMINAR_UNTIL))
+    between = 64 / _LAMINAR_UNTIL + rise * (reynolds - _LAMINAR_UNTIL)
+    is_laminar, is_turbulent = reynolds < _LAMINAR_UNTIL, reynolds >= _TURBULENT_FROM
+    return (
+        where(is_turbulent, turbulent, where(is_laminar, laminar, between)),
+        where(is_turbulent, turbulent * elasticity, where(is_laminar, -laminar, rise * reynolds)),
+    )
+
+
+@formula
+def drop_and_slope(
+    law: Law, flow: Lanes, resistance: Lanes, inverse_bore: Lanes, roughness: Lanes, fittings: float
+) -> tuple[Lanes, Lanes]:
+    size = maximum(abs(flow), law.least_flow)
+    if law.kind != EMPIRICAL:
+        factor, change = _darcy(law.kind, law.reynolds_factor * size * inverse_bore, roughness)
+        secant = resistance * size * factor
+        slope = resistance * size * (2.0 * factor + change)
+    else:
+        secant = resistance * (size if law.exponent == 2.0 else exp((law.exponent - 1.0) * log(size)))
+        slope = law.exponent * secant
+    local = everywhere(0.0)
+    if fittings > 0.0:
+        inverse_square = inverse_bore * inverse_bore
+        local = fittings * inverse_square * inverse_square * size
+    return (secant + local) * flow, slope + 2.0 * local

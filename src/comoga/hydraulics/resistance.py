@@ -1,0 +1,139 @@
+"""Every flow law in one form, in SI:
+
+drop in potential = run × resistance × f × flow^exponent + fittings × flow² / bore⁴
+
+`run` and `fittings` belong to the pipe, and `resistance` to its size. f is Darcy's factor, or 1 for the
+empirical laws.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from comoga.hydraulics.friction import COLEBROOK, EMPIRICAL, SWAMEE_JAIN, Law
+from comoga.hydraulics.potential import Potential
+from comoga.jit.arrays import Floats, Records, records
+from comoga.network.fluids import ATMOSPHERE_PA, GRAVITY, STANDARD_K
+from comoga.network.laws import DARCY_LAWS
+from comoga.network.network import Network
+from comoga.network.rounding import significant
+
+_SHORTEST_RUN_M = 1e-9  # a pipe of zero length still needs a slope, or a loop of them is singular
+_NEGLIGIBLE_FLOW = 1e-9  # of the total demand; below it every law is linear
+_TYPICAL_FRICTION = 0.025
+
+
+@dataclass(frozen=True)
+class Resistances:
+    law: Law
+    run: Floats
+    fittings: Floats
+    sizes: Records
+    """By size, and last for "unbuilt"."""
+
+
+def resistances_of(network: Network, potential: Potential) -> Resistances:
+    law, fluid = network.problem.flow_law, network.fluid
+    bore = network.bore_m[:-1]
+    roughness = np.array([entry.roughness or 0.0 for entry in network.problem.catalogue], float)
+    momentum = _momentum_factor(network, potential)
+    if law.name in DARCY_LAWS:
+        exponent, resistance = 2.0, momentum / bore**5
+        relative_roughness = roughness * network.scales.diameter_m / bore
+    else:
+        exponent, resistance = _empirical(network, potential.is_squared, bore, roughness)
+        relative_roughness = np.zeros_like(bore)
+    resistance = significant(resistance / law.efficiency**exponent)
+    mean_lift = (potential.lift[network.start] + potential.lift[network.end]) / 2
+    demand = max(float(np.abs(case.demand_m3_s).sum()) for case in network.cases)
+    typical = resistance * (_TYPICAL_FRICTION if law.name in DARCY_LAWS else 1)
+    gradient = _typical_gradient(network, potential)
+    return Resistances(
+        law=Law(
+            kind={"colebrook": COLEBROOK, "swamee-jain": SWAMEE_JAIN}.get(law.name, EMPIRICAL),
+            exponent=float(exponent),
+            reynolds_factor=4 * fluid.density_kg_m3 / (np.pi * fluid.viscosity_pa_s * law.efficiency),
+            least_flow=_NEGLIGIBLE_FLOW * (demand or 1e-3),
+        ),
+        # The power law's coefficient is the user's own, so nothing is added to it.
+        run=np.maximum(network.length_m, _SHORTEST_RUN_M) * (1 if law.name == "power" else mean_lift),
+        fittings=network.loss_coefficient * momentum * mean_lift,
+        sizes=records(
+            bore=network.bore_m,
+            inverse_bore=np.append(1 / bore, 1.0),
+            resistance=np.append(resistance, 0.0),
+            roughness=np.append(significant(relative_roughness), 0.0),
+            # Drop over flow at a typical gradient: the linear law that gives Newton its start.
+            linear=np.append(gradient * (typical / gradient) ** (1 / exponent), 0.0),
+        ),
+    )
+
+
+def _momentum_factor(network: Network, potential: Potential) -> float:
+    """The drop in potential for one velocity head, ρv²/2, is this × flow² / bore⁴."""
+    fluid = network.fluid
+    flux_squared = (4 * fluid.density_kg_m3 / np.pi) ** 2
+    if not fluid.is_gas:
+        return flux_squared / (2 * fluid.density_kg_m3)
+    if potential.is_squared:
+        return flux_squared * fluid.zrt
+    # A low-pressure law has one density throughout. That at the minimum pressure errs on the safe side.
+    least_pa = ATMOSPHERE_PA + network.problem.limits.min_pressure * network.scales.pressure_pa
+    return flux_squared * fluid.zrt / (2 * least_pa)
+
+
+def _empirical(network: Network, squared: bool, bore: Floats, roughness: Floats) -> tuple[float, Floats]:
+    """The flow exponent, and each size's resistance for one metre."""
+    law, fluid, scales = network.problem.flow_law, network.fluid, network.scales
+    gravity = fluid.relative_density
+    match law.name:
+        case "power":
+            assert law.coefficient and law.flow_exponent and law.diameter_exponent
+            per_unit = scales.pressure_pa ** (2 if squared else 1) / scales.length_m
+            coefficient = law.coefficient * per_unit / scales.flow_m3_s**law.flow_exponent
+            return law.flow_exponent, coefficient / (bore / scales.diameter_m) ** law.diameter_exponent
+        case "hazen-williams":
+            head = 10.6668 / (roughness**1.852 * bore**4.871)
+            return 1.852, head * fluid.density_kg_m3 * GRAVITY
+        case "pole" | "renouard":
+            # Both are stated in mbar (or bar²), mm, and m³/h at 15 °C.
+            per_hour, bore_mm = 3600 * STANDARD_K / fluid.base_temperature_k, 1e3 * bore
+            if law.name == "pole":
+                return 2.0, 100 * gravity * (per_hour / 0.0071) ** 2 / bore_mm**5
+            coefficient = 48.6 * 1e10 if squared else 23_200 * 100
+            return 1.82, coefficient * gravity * per_hour**1.82 / bore_mm**4.82
+    return _transmission(network, squared, bore)
+
+
+def _transmission(network: Network, squared: bool, bore: Floats) -> tuple[float, Floats]:
+    """The laws of the form flow = capacity × (drop in pressure² / (length × T × Z))^power."""
+    fluid = network.fluid
+    gravity, viscosity = fluid.relative_density, fluid.viscosity_pa_s
+    base = fluid.base_temperature_k / ATMOSPHERE_PA
+    match network.problem.flow_law.name:
+        case "weymouth":
+            power, capacity = 0.5, 137.3296 * base * bore**2.667 / gravity**0.5
+        case "panhandle-a":
+            power, capacity = 0.5394, 158.0205 * base**1.0788 * bore**2.6182 / gravity ** (0.8539 * 0.5394)
+        case "panhandle-b":
+            power, capacity = 0.51, 152.8812 * base**1.02 * bore**2.53 / gravity ** (0.961 * 0.51)
+        case "igt":
+            power, capacity = 5 / 9, 24.6241 * base * bore ** (8 / 3) / (gravity**4 * viscosity) ** (1 / 9)
+        case "mueller":
+            power, capacity = 0.575, 15.7743 * base * bore**2.725 / (gravity**0.425 * viscosity**0.15)
+        case _:
+            spitzglass = gravity * (1 + 0.09144 / bore + 150 / 127 * bore)
+            # The low-pressure form takes the mean pressure to be 1210 Pa above the base.
+            twice_mean_pa = 1 if squared else 2 * (ATMOSPHERE_PA + 1210)
+            power, capacity = 0.5, 125.1060 * base * bore**2.5 * np.sqrt(twice_mean_pa / spitzglass)
+    return 1 / power, fluid.temperature_k * fluid.compressibility / capacity ** (1 / power)
+
+
+def _typical_gradient(network: Network, potential: Potential) -> float:
+    """The potential to spend, over the length of a typical path from a source. Only its order matters."""
+    case = network.cases[0]
+    floors = potential.of(case.min_pa)[np.isfinite(case.min_pa)]
+    highest = float(np.nanmax(potential.of(case.source_pa)))
+    available = abs(highest - float(np.median(floors))) if len(floors) else 0.0
+    path_m = network.length_m.sum() / np.sqrt(max(len(network.length_m), 1) * len(case.sources))
+    return float(significant(max(available, 1.0) / max(path_m, 1.0)))
