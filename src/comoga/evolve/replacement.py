@@ -1,0 +1,119 @@
+"""Taking scored children into the population: ranks, penalties, the elite, and the adaptation of p_cost."""
+
+import numpy as np
+
+from comoga.evolve.population import Genomes, Population, Scheme, compare, fingerprint, is_among
+from comoga.evolve.random import Stream, below, uniform
+from comoga.jit.arrays import Floats, Records
+from comoga.jit.compiling import kernel, step
+
+
+@step
+def _count_dominance(violations: Floats, ranks: Floats, members: int, member: int, change: float) -> None:
+    """Adds `change` to the rank of all whom `member` dominates, and works out its own rank."""
+    dominators = 0.0
+    for other in range(members):
+        is_better = is_worse = False
+        for constraint in range(len(violations)):
+            is_better |= violations[constraint, member] < violations[constraint, other]
+            is_worse |= violations[constraint, member] > violations[constraint, other]
+        ranks[other] += change * (is_better and not is_worse)
+        dominators += is_worse and not is_better
+    ranks[member] = dominators
+
+
+@step
+def _penalised(cost: float, violations: Floats, member: int, criteria: Records, generation: int) -> float:
+    total = cost
+    for constraint in range(len(criteria)):
+        violation, criterion = violations[constraint, member], criteria[constraint]
+        if violation > 0:
+            total += criterion.weight * float(generation) ** criterion.growth * violation**criterion.exponent
+    return total
+
+
+@step
+def _worst(first: Floats, second: Floats, elite: int, stream: Stream) -> int:
+    """The scan starts at a random member, which breaks ties."""
+    members = len(first)
+    member, worst = below(stream, members), -1
+    for _ in range(members):
+        member = member + 1 if member + 1 < members else 0
+        if member != elite and (worst < 0 or compare(first, second, member, worst) > 0):
+            worst = member
+    return worst
+
+
+@step
+def _tournament_loser(standings: Floats, elite: int, stream: Stream) -> int:
+    members = len(standings)
+    a = (elite + 1 + below(stream, members - 1)) % members
+    b = (elite + 1 + below(stream, members - 1)) % members
+    return a if standings[a] >= standings[b] else b
+
+
+@step
+def _adapt(status: Records, shares: Floats, generation: int, tau: float, epsilon: float, band: float) -> None:
+    """Moves p_cost if the feasible share is off its target, and not on its way there."""
+    counted, average = min(generation, len(shares)), 0.0
+    for index in range(counted):
+        average += shares[index] / counted
+    trend = average - status.average_share if generation > 1 else 0.0
+    if average < tau - band and trend <= 1e-12:
+        status.p_cost *= 1 - epsilon
+    elif average > tau + band and trend >= -1e-12:
+        status.p_cost = 1 - (1 - status.p_cost) * (1 - epsilon)
+    status.average_share = average
+
+
+@kernel
+def admit(
+    population: Population, scheme: Scheme, children: Genomes, costs: Floats, violations: Floats
+) -> None:
+    """One at a time, each child takes an empty place or another member's."""
+    status, stream, criteria = population.status[0], population.stream, scheme.criteria
+    own_costs, standings, infeasibility = population.costs, population.standings, population.infeasibility
+    size = len(own_costs)
+    for child in range(len(children)):
+        status.evaluations += 1
+        mark = fingerprint(children[child], scheme.salts)
+        if is_among(population.fingerprints, status.members, mark):
+            continue
+        generation = 1 + status.children // size
+        is_full = status.members == size
+        if not is_full:
+            place = status.members
+            status.members += 1
+        elif scheme.is_penalised:
+            place = _tournament_loser(standings, status.elite, stream)
+        else:
+            by_cost = uniform(stream) < status.p_cost
+            first, second = (own_costs, standings) if by_cost else (standings, own_costs)
+            place = _worst(first, second, status.elite, stream)
+            _count_dominance(population.violations, standings, size, place, -1.0)
+
+        for gene in range(children.shape[1]):
+            population.genomes[place, gene] = children[child, gene]
+        population.fingerprints[place], own_costs[place], infeasibility[place] = mark, costs[child], 0.0
+        for constraint in range(len(criteria)):
+            population.violations[constraint, place] = violations[child, constraint]
+            infeasibility[place] += violations[child, constraint] / criteria[constraint].nominal
+        if scheme.is_penalised:
+            standings[place] = _penalised(costs[child], population.violations, place, criteria, generation)
+        else:
+            _count_dominance(population.violations, standings, status.members, place, 1.0)
+        if status.members == 1 or compare(infeasibility, own_costs, place, status.elite) < 0:
+            status.elite, status.improved_at = place, status.evaluations
+
+        status.children += np.int64(is_full)
+        if is_full and status.children % size == 0:
+            feasible = 0
+            for member in range(size):
+                feasible += infeasibility[member] == 0
+                if scheme.is_penalised:
+                    cost = own_costs[member]
+                    standings[member] = _penalised(
+                        cost, population.violations, member, criteria, generation + 1
+                    )
+            population.shares[(generation - 1) % len(population.shares)] = feasible / size
+            _adapt(status, population.shares, generation, scheme.tau, scheme.epsilon, scheme.band)
