@@ -1,0 +1,46 @@
+"""`comoga check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from comoga.cli import options
+from comoga.errors import InputError, quoted
+
+_Design = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help='JSON with a "sizes" key, such as a result, or a table of pipe and size. An existing pipe that it '
+        "omits is kept.",
+        readable=False,
+    ),
+]
+
+
+def check(
+    problem_file: options.ProblemFile,
+    design: _Design = None,
+    min_pressure: options.MinPressure = None,
+    catalogue: options.Catalogue = None,
+    tolerance: options.Tolerance = None,
+    as_json: options.AsJson = False,
+    outputs: options.Outputs = None,
+) -> None:
+    """Solve one design, or a network as it is laid, and check every limit."""
+    from comoga.cli.messages import say_compiling
+    from comoga.cli.outcome import check_outputs, conclude
+    from comoga.formats.design import read_design
+    from comoga.jit.compiling import announcing
+    from comoga.sizing import check as checking
+
+    problem = options.read(problem_file, min_pressure, catalogue, tolerance)
+    check_outputs(outputs, problem_file)
+    if design is None and (new := next((pipe for pipe in problem.pipes if pipe.existing is None), None)):
+        raise InputError(
+            f"new pipes, such as {quoted(new.id)}, have no size. Give --design FILE, or run comoga size"
+        )
+    with announcing(say_compiling):
+        result = checking.check(problem, read_design(design, problem) if design else None)
+    raise typer.Exit(conclude(problem, result, as_json, outputs))

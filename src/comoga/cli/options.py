@@ -1,0 +1,88 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from comoga.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from comoga.network.problem import Problem
+    from comoga.sizing.options import SearchOptions
+
+ProblemFile = Annotated[
+    Path,
+    Argument(
+        metavar="PROBLEM",
+        help="JSON, a workbook, a folder of CSV files, a GIS layer, a pandapipes file or an EPANET file.",
+        readable=False,
+    ),
+]
+MinPressure = Annotated[
+    float | None,
+    Option(metavar="P", help="The minimum pressure, in the problem's unit, for a file without one."),
+]
+Catalogue = Annotated[
+    str | None,
+    Option(
+        metavar="FILE|NAME", help="The sizes to choose from. With it, a foreign format's pipes are sized."
+    ),
+]
+Tolerance = Annotated[
+    float | None,
+    Option(metavar="METRES", help="How far apart the ends of a GIS layer's lines may be and still join."),
+]
+Method = Annotated[
+    str | None, Option("--method", metavar="NAME", help="hybrid (the default), comoga, penalty or heuristic.")
+]
+Seed = Annotated[int, Option(metavar="N", help="Without a time limit, the same seed gives the same design.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="The longest that the search may run.")]
+MaxEvaluations = Annotated[
+    int | None, Option(metavar="N", help="The most designs that the search may solve.")
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="PARAMETER=VALUE", help="A parameter of the method. May be repeated."),
+]
+Threads = Annotated[int | None, Option(metavar="N", help="How many cores to use. By default, all.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON document.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option(
+        "--out",
+        metavar="FILE",
+        help="Write the result, in the format of the extension: .json, .html, .svg, .xlsx, .csv or a GIS "
+        "layer's. May be repeated.",
+        readable=False,
+    ),
+]
+
+
+def search_options(
+    method: str | None,
+    seed: int,
+    time_limit: float | None,
+    max_evaluations: int | None,
+    settings: list[str] | None,
+) -> "SearchOptions":
+    from comoga.sizing.options import parse_options
+
+    parameters = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes PARAMETER=VALUE, not {quoted(setting)}")
+        parameters[name.strip().replace("-", "_")] = value.strip()
+    return parse_options(method, seed, time_limit, max_evaluations, parameters)
+
+
+def read(path: Path, min_pressure: float | None, catalogue: str | None, tolerance: float | None) -> "Problem":
+    """Reads a problem, and tells the user what was ignored or assumed."""
+    from comoga.cli.messages import say
+    from comoga.formats.reading import read_problem
+
+    reading = read_problem(path, min_pressure=min_pressure, catalogue=catalogue, tolerance=tolerance)
+    for note in reading.notes:
+        say(f"note: {note}")
+    return reading.problem

@@ -1,0 +1,34 @@
+"""What a command does with a result: prints it, writes it, and gives the exit status."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from comoga.cli.messages import say
+from comoga.cli.summary import print_summary
+from comoga.errors import InputError, quoted
+from comoga.network.problem import Problem
+from comoga.report.output import check_output, write_output
+from comoga.sizing.result import Result
+
+
+def check_outputs(outputs: Sequence[Path] | None, *inputs: Path) -> None:
+    """Refuses now what could not be written later, or would replace the user's problem."""
+    for path in outputs or ():
+        check_output(path)
+        if any(path.exists() and source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"--out {quoted(path.name)} would replace the problem. Choose another name")
+
+
+def conclude(problem: Problem, result: Result, as_json: bool, outputs: Sequence[Path] | None) -> int:
+    """Prints before it writes, so that a file that fails does not lose the search."""
+    for warning in result.warnings:
+        say(f"warning: {warning}")
+    if as_json:
+        print(json.dumps(result.to_dict(), allow_nan=False), flush=True)
+    else:
+        print_summary(problem, result)
+    for path in outputs or ():
+        write_output(problem, result, path)
+        say(f"Wrote {path}")
+    return 0 if result.feasible else 1

@@ -1,0 +1,59 @@
+"""Live progress on standard error, and Ctrl-C as a request to stop."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.text import Text
+
+from comoga.cli.messages import say
+from comoga.errors import printable
+from comoga.network.problem import Units
+from comoga.report.numbers import money
+from comoga.sizing.checkpoint import Progress
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+@contextmanager
+def live_progress(units: Units) -> Iterator[Callable[[Progress], None]]:
+    """One line that changes on a terminal, and a line every few seconds in a log."""
+    console = Console(stderr=True)
+    if console.is_terminal:
+        with console.status("Searching") as status:
+            yield lambda progress: status.update(Text(_line(progress, units)))
+        return
+    said_at = time.monotonic()
+
+    def log(progress: Progress) -> None:
+        nonlocal said_at
+        if time.monotonic() - said_at >= _SECONDS_BETWEEN_LINES:
+            said_at = time.monotonic()
+            say(_line(progress, units))
+
+    yield log
+
+
+@contextmanager
+def interruption() -> Iterator[Callable[[], bool]]:
+    """Gives a test of whether Ctrl-C was pressed. A second press ends the command at once."""
+    pressed = threading.Event()
+
+    def on_press(*_: object) -> None:
+        if pressed.is_set():
+            raise KeyboardInterrupt
+        pressed.set()
+
+    usual = signal.signal(signal.SIGINT, on_press)
+    try:
+        yield pressed.is_set
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _line(progress: Progress, units: Units) -> str:
+    best = "none feasible yet" if progress.best_cost is None else f"best {money(progress.best_cost, units)}"
+    return printable(f"{progress.seconds:.0f} s, {progress.evaluations:,} designs, {best}")

@@ -1,0 +1,44 @@
+"""`comoga size`."""
+
+import typer
+
+from comoga.cli import options
+
+
+def size(
+    problem_file: options.ProblemFile,
+    method: options.Method = None,
+    seed: options.Seed = 0,
+    time_limit: options.TimeLimit = None,
+    max_evaluations: options.MaxEvaluations = None,
+    settings: options.Settings = None,
+    threads: options.Threads = None,
+    min_pressure: options.MinPressure = None,
+    catalogue: options.Catalogue = None,
+    tolerance: options.Tolerance = None,
+    as_json: options.AsJson = False,
+    outputs: options.Outputs = None,
+) -> None:
+    """Find the cheapest sizes that meet every limit.
+
+    Ctrl-C gives the best design so far.
+    """
+    from comoga.cli.outcome import check_outputs, conclude
+
+    search = options.search_options(method, seed, time_limit, max_evaluations, settings)
+    problem = options.read(problem_file, min_pressure, catalogue, tolerance)
+    check_outputs(outputs, problem_file)
+
+    from comoga.cli.messages import say_compiling
+    from comoga.cli.progress import interruption, live_progress
+    from comoga.jit.compiling import announcing
+    from comoga.sizing import local
+    from comoga.sizing.search import warm_up
+
+    with announcing(say_compiling):
+        warm_up(search.method)
+    with interruption() as interrupted, live_progress(problem.units) as show:
+        result = local.size(
+            problem, **search.model_dump(), threads=threads, on_progress=show, cancelled=interrupted
+        )
+    raise typer.Exit(conclude(problem, result, as_json, outputs))
