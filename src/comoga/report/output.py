@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from comoga.formats.atomic import PathLike, replacing
+from comoga.formats.atomic import PathLike, replacing, write_text
 from comoga.formats.text import name_of, refusal
 from comoga.formats.writing import RESULT_SUFFIXES, write_result
 from comoga.network.problem import Problem
+from comoga.report.html import render_map, render_report
 from comoga.sizing.result import Result
 
-OUTPUT_SUFFIXES = RESULT_SUFFIXES
+_RENDERERS = {".html": render_report, ".svg": render_map}
+OUTPUT_SUFFIXES = (*_RENDERERS, *RESULT_SUFFIXES)
 
 
 def check_output(path: PathLike, suffixes: Sequence[str] = OUTPUT_SUFFIXES) -> None:
@@ -23,4 +25,7 @@ def check_output(path: PathLike, suffixes: Sequence[str] = OUTPUT_SUFFIXES) -> N
 def write_output(problem: Problem, result: Result, path: PathLike) -> None:
     """Writes the result of `problem` to `path`, whole or not at all."""
     check_output(path)
-    write_result(problem, result, path)
+    if render := _RENDERERS.get(Path(path).suffix.lower()):
+        write_text(path, render(problem, result))
+    else:
+        write_result(problem, result, path)

@@ -1,0 +1,163 @@
+"""What the design rests on, and what it takes to repeat the run."""
+
+from collections.abc import Iterator, Sequence
+from hashlib import sha256
+
+from comoga.formats.json_text import json_text
+from comoga.network.fluids import ZERO_CELSIUS_K
+from comoga.network.laws import is_squared
+from comoga.report.design import Design
+from comoga.report.numbers import counted, fixed, stated, unit_name
+from comoga.report.table import Heading, Row, Table
+from comoga.sizing.result import Result, StopReason
+
+Facts = Iterator[tuple[str, str]]
+
+_MOST_NAMED = 8
+_STOPPED: dict[StopReason, str] = {
+    "stalled": "progress stalled",
+    "optimal": "the design was proven optimal",
+    "time_limit": "the time limit was reached",
+    "max_evaluations": "the budget of evaluations was spent",
+    "cancelled": "it was cancelled",
+}
+
+
+def assumptions(design: Design) -> dict[str, list[tuple[str, str]]]:
+    return {
+        "Gas" if design.network.fluid.is_gas else "Liquid": list(_fluid(design)),
+        "Search": list(_search(design.result)),
+        "Flow law": list(_law(design)),
+        "Limits": list(_limits(design)),
+    }
+
+
+def repeat_command(result: Result) -> str:
+    if result.method is None:
+        return "comoga check PROBLEM --design DESIGN"
+    options = {
+        "--method ": result.method,
+        "--seed ": result.seed,
+        "--time-limit ": result.time_limit,
+        "--max-evaluations ": result.max_evaluations,
+        **{f"--set {name}=": value for name, value in result.parameters.items()},
+    }
+    given = (f"{flag}{value}".removesuffix(".0") for flag, value in options.items() if value is not None)
+    return " ".join(["comoga size PROBLEM", *given])
+
+
+def fingerprint(design: Design) -> str:
+    """The SHA-256 of the file that `comoga convert PROBLEM problem.json` writes."""
+    return sha256(json_text(design.problem.to_dict()).encode()).hexdigest()
+
+
+def cases_table(design: Design) -> Table:
+    units = design.units
+    headings = [
+        Heading("Load case"),
+        Heading("Demand factor", numeric=True),
+        Heading("Total demand", unit_name(units.flow), numeric=True),
+        Heading("Source pressures", units.pressure),
+        Heading("Other settings"),
+    ]
+    sources = [node for node in design.problem.nodes if node.pressure is not None]
+    rows = []
+    for case in design.cases:
+        own, closed = case.stated, set(case.stated.closed_sources)
+        pressures = [
+            f"{node.id}: {stated(own.source_pressures.get(node.id, node.pressure))}"
+            for node in sources
+            if node.id not in closed
+        ]
+        settings = {
+            "closed pipes": _some(own.closed_pipes),
+            "closed sources": _some(own.closed_sources),
+            "demands": _some([f"{node}: {stated(demand)}" for node, demand in own.demands.items()]),
+            "minimum pressure": ""
+            if own.min_pressure is None
+            else f"{stated(own.min_pressure)} {units.pressure}",
+        }
+        other = "; ".join(f"{name} {text}" for name, text in settings.items() if text) or "none"
+        demand = stated(sum(demand for demand in case.demands if demand and demand > 0), 7)
+        rows.append(Row([case.name, stated(own.demand_factor), demand, _some(pressures), other]))
+    return Table(headings, rows)
+
+
+def catalogue_table(design: Design) -> Table:
+    units, entries = design.units, design.problem.catalogue
+    roughness = "C" if design.problem.flow_law.name == "hazen-williams" else units.diameter
+    columns = {
+        Heading("Size"): [entry.id for entry in entries],
+        Heading("Material"): [entry.material or "" for entry in entries],
+        Heading("Bore", units.diameter, numeric=True): [stated(entry.diameter) for entry in entries],
+        Heading("Roughness", roughness, numeric=True): [
+            "" if entry.roughness is None else stated(entry.roughness) for entry in entries
+        ],
+        Heading("Price", f"{units.currency} per {units.length}", numeric=True): [
+            "existing only" if entry.cost is None else stated(entry.cost) for entry in entries
+        ],
+    }
+    filled = {heading: cells for heading, cells in columns.items() if any(cells)}
+    return Table(list(filled), [Row(list(cells)) for cells in zip(*filled.values(), strict=True)])
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _fluid(design: Design) -> Facts:
+    given, fluid = design.problem.fluid, design.network.fluid
+    default = "natural-gas" if fluid.is_gas else "water"
+    yield "Kind", (given.name or ("as stated below" if given.density else default)).replace("-", " ")
+    if given.hydrogen_fraction:
+        yield "Hydrogen", f"{stated(100 * given.hydrogen_fraction)}% by volume"
+    yield "Density", f"{stated(fluid.density_kg_m3, 5)} kg/m³"
+    yield "Viscosity", f"{stated(fluid.viscosity_pa_s * 1e6, 5)} µPa s"
+    if fluid.calorific_value_j_m3:
+        yield "Calorific value (gross)", f"{stated(fluid.calorific_value_j_m3 / 1e6, 5)} MJ/m³"
+    if fluid.is_gas:
+        yield "Temperature", f"{stated(round(fluid.temperature_k - ZERO_CELSIUS_K, 6))} °C"
+        yield (
+            "Base conditions",
+            f"{stated(round(fluid.base_temperature_k - ZERO_CELSIUS_K, 6))} °C, 101,325 Pa",
+        )
+        yield "Compressibility", stated(fluid.compressibility, 5)
+
+
+def _law(design: Design) -> Facts:
+    law = design.problem.flow_law
+    yield "Law", law.name
+    yield "Drop in", "absolute pressure squared" if is_squared(law, design.network.fluid) else "pressure"
+    if law.name == "power":
+        yield "Formula", f"{law.coefficient} × L × Q^{law.flow_exponent} / D^{law.diameter_exponent}"
+    yield "Efficiency", stated(law.efficiency)
+    if fitted := sum(pipe.loss_coefficient > 0 for pipe in design.problem.pipes):
+        yield "Losses in fittings", f"on {counted(fitted, 'pipe')}"
+
+
+def _limits(design: Design) -> Facts:
+    limits, unit, nodes = design.problem.limits, design.units.pressure, design.problem.nodes
+
+    def limit(value: float | None, unit: str) -> str:
+        return "none" if value is None else f"{stated(value)} {unit}"
+
+    yield "Minimum pressure (gauge)", limit(limits.min_pressure, unit)
+    yield "Maximum pressure (gauge)", limit(limits.max_pressure, unit)
+    if own := sum(node.min_pressure is not None or node.max_pressure is not None for node in nodes):
+        yield "With limits of their own", counted(own, "node")
+    yield "Maximum velocity", limit(limits.max_velocity, "m/s")
+    yield "Upstream rule", "no new pipe is wider than its feed" if limits.upstream_rule else "not applied"
+
+
+def _search(result: Result) -> Facts:
+    yield "Program", f"comoga {result.version}"
+    if result.method is None:
+        yield "Method", "none: a given design was checked"
+        return
+    yield "Method", result.method
+    yield "Seed", str(result.seed)
+    yield "Designs evaluated", f"{result.evaluations:,}"
+    yield "Time", f"{fixed(result.seconds, 1 if result.seconds >= 1 else 2)} s"
+    if result.stopped_by:
+        yield "Stopped because", _STOPPED[result.stopped_by]

@@ -1,0 +1,76 @@
+"""Numbers as a reader wants them."""
+
+from collections.abc import Iterable
+from math import ceil, floor, log10
+
+from comoga.network.problem import Units
+from comoga.sizing.result import Result
+
+MISSING = "\N{EN DASH}"
+_MOST_DECIMALS = 9
+
+
+def fixed(value: float | None, decimals: int = 0, *, shortfall: bool = False) -> str:
+    """With thousands separated. A `shortfall` too small for `decimals` keeps its sign and a digit."""
+    if value is None:
+        return MISSING
+    if shortfall and value < 0 and round(value, decimals) == 0:
+        decimals = min(-floor(log10(-value)), _MOST_DECIMALS)
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def stated(value: float | None, digits: int = 10) -> str:
+    """A number from the user's file, without padding."""
+    return MISSING if value is None else f"{value:z,.{digits}g}".replace("-", "−")
+
+
+def decimals_for(values: Iterable[float | None], digits: int = 4) -> int:
+    """The decimals that give the largest of `values` this many digits."""
+    largest = max((abs(value) for value in values if value), default=0.0)
+    return min(max(digits - 1 - floor(log10(largest)), 0), _MOST_DECIMALS) if largest else 0
+
+
+def column(values: Iterable[float | None], digits: int = 4) -> list[str]:
+    """Values that line up under one another."""
+    listed = list(values)
+    decimals = decimals_for(listed, digits)
+    return [fixed(value, decimals) for value in listed]
+
+
+def money_decimals(total: float) -> int:
+    return 0 if total >= 1000 else 2
+
+
+def money(amount: float, units: Units) -> str:
+    return f"{fixed(amount, money_decimals(amount))} {units.currency}".strip()
+
+
+def pressure_decimals(result: Result) -> int:
+    return decimals_for(result.pressures.values())
+
+
+def unit_name(unit: str) -> str:
+    return unit.replace("m3", "m³")
+
+
+def titled(quantity: str, unit: str) -> str:
+    return f"{quantity} ({unit})" if unit else quantity
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2, 5, 10, 20 ... that is not under `least`."""
+    power = 10.0 ** floor(log10(least))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-12))
+
+
+def round_ticks(low: float, high: float, most: int = 6) -> list[float]:
+    """Round, evenly spaced values from `low` or just under to `high` or just over."""
+    if high - low <= 1e-9 * max(abs(low), abs(high), 1e-9):
+        room = abs(high) / 20 if abs(high) > 1e-9 else 1.0
+        low, high = (low if low == 0 else low - room), high + room
+    step = round_step((high - low) / most)
+    return [index * step for index in range(floor(low / step), ceil(high / step) + 1)]

@@ -1,0 +1,43 @@
+"""The new pipe to buy, by size."""
+
+from collections import Counter
+
+from comoga.report.design import Design
+from comoga.report.numbers import decimals_for, fixed, money_decimals, stated
+from comoga.report.table import Heading, Row, Table
+
+
+def quantities_table(design: Design) -> Table:
+    units, quantities, total = design.units, design.result.quantities, design.result.cost
+    length = sum(quantity.length for quantity in quantities)
+    lengths, money = decimals_for([length], digits=5), money_decimals(total)
+    has_materials = any(quantity.material for quantity in quantities)
+
+    def amounts(pipes: int, length: float, cost: float) -> list[str]:
+        share = f"{cost / total:.1%}" if total else ""
+        return [f"{pipes:,}", fixed(length, lengths), fixed(cost, money), share]
+
+    headings = [
+        Heading("Size"),
+        *[Heading("Material")] * has_materials,
+        Heading("Bore", units.diameter, numeric=True),
+        Heading("Price", f"{units.currency} per {units.length}", numeric=True),
+        Heading("Pipes", numeric=True),
+        Heading("Length", units.length, numeric=True),
+        Heading("Cost", units.currency, numeric=True),
+        Heading("Share of cost", numeric=True),
+    ]
+    rows = []
+    for one in quantities:
+        kind = [one.size, *[one.material or ""] * has_materials, stated(one.diameter, 6)]
+        price = stated(design.catalogue[one.size].cost, 8)
+        rows.append(Row([*kind, price, *amounts(one.pipes, one.length, one.cost)]))
+    summed = amounts(sum(quantity.pipes for quantity in quantities), length, total)
+    return Table(headings, [*rows, Row(["Total", *[""] * (2 + has_materials), *summed], "total")])
+
+
+def changes(design: Design) -> Counter[str]:
+    """How many pipes are narrower, wider or otherwise different from the heuristic's."""
+    pairs = zip(design.sizes, design.heuristic_sizes or design.sizes, strict=True)
+    gains = (design.bore(ours) - design.bore(theirs) for ours, theirs in pairs if ours != theirs)
+    return Counter("narrower" if gain < 0 else "wider" if gain > 0 else "of the same bore" for gain in gains)

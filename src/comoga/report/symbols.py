@@ -1,0 +1,92 @@
+"""How the map draws each thing. Lightness, width or shape says all that a hue says."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import sqrt
+from statistics import median
+from typing import Literal
+
+import numpy as np
+
+from comoga.report.chart import INK, RED
+from comoga.report.layout import WIDTH, Layout, length_of
+
+SIZE_RAMP = ("#74c9b8", "#2ba3c4", "#1f6fb4", "#2a3f9c", "#0b1a4a")
+MARGIN_RAMP = ("#8a3004", "#ee7d18", "#fdcf6b", "#ffffff")
+_GREY = "#8d96a0"
+_ROOMY = 40.0  # pixels between nodes at which symbols reach their full size
+
+Shape = Literal["line", "dot", "square", "diamond"]
+
+
+@dataclass(frozen=True)
+class Pen:
+    colour: str
+    width: float
+    dashes: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """Pens drawn one over another. A point is a stroke of no length, so one path holds thousands."""
+
+    shape: Shape
+    pens: tuple[Pen, ...]
+
+    def scaled(self, factor: float) -> "Symbol":
+        pens = (
+            Pen(pen.colour, round(pen.width * factor, 2), tuple(round(d * factor, 2) for d in pen.dashes))
+            for pen in self.pens
+        )
+        return replace(self, pens=tuple(pens))
+
+    @property
+    def sample(self) -> str:
+        """The path that shows it in a legend."""
+        return self.path([(-13, 13) if self.shape == "line" else (0,)])
+
+    def path(self, routes: Sequence[Sequence[complex]]) -> str:
+        tail = {"line": "", "diamond": "l.001 .001"}.get(self.shape, "h0")
+        return "".join("M" + " ".join(f"{p.real:.2f} {p.imag:.2f}" for p in route) + tail for route in routes)
+
+
+UNBUILT = Symbol("line", (Pen(_GREY, 2, (0.1, 5)),))
+CHANGED = Symbol("line", (Pen("#ffd84d", 18),))
+FAILING_PIPE = Symbol("line", (Pen(RED, 19), Pen("#ffe3e3", 14)))
+FAILING_NODE = Symbol("diamond", (Pen("#ffffff", 16), Pen(INK, 13), Pen(RED, 10.5)))
+UNSUPPLIED = Symbol("square", (Pen(_GREY, 8),))
+CLOSED = Symbol("square", (Pen(INK, 13), Pen("#ffffff", 9), Pen(INK, 4)))
+JOINT = Symbol("dot", (Pen(INK, 7), Pen("#ffffff", 4.5)))
+
+
+def new_pipe(share: float) -> Symbol:
+    """`share` runs from 0 for the narrowest size to 1 for the widest."""
+    return Symbol("line", (Pen(_along(SIZE_RAMP, share), _width(share)),))
+
+
+def existing_pipe(share: float) -> Symbol:
+    return Symbol("line", (Pen(_GREY, _width(share), (9, 4)),))
+
+
+def margin_dot(band: int) -> Symbol:
+    """The tighter the margin, the darker and the larger."""
+    size = 12.0 - band
+    return Symbol("dot", (Pen("#5b3a1a", size), Pen(MARGIN_RAMP[band], size - 2)))
+
+
+def crowding(layout: Layout) -> float:
+    """What to scale symbols by so that neighbours stay apart: 1 with room to spare."""
+    spacing = sqrt(WIDTH * layout.height / len(layout.nodes))
+    if layout.routes:
+        spacing = sqrt(spacing * median(map(length_of, layout.routes)))
+    return min(1.0, max(0.2, (spacing / _ROOMY) ** 0.8))
+
+
+def _width(share: float) -> float:
+    return round(2.5 + 8 * share, 2)
+
+
+def _along(ramp: Sequence[str], share: float) -> str:
+    channels = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp]).T
+    stops = np.linspace(0, 1, len(ramp))
+    return "#" + bytes(round(float(np.interp(share, stops, channel))) for channel in channels).hex()
