@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from comoga.hydraulics.evaluator import Evaluator
     from comoga.hydraulics.scores import Scores
     from comoga.network.problem import Problem
+    from comoga.rpc.client import Client
+    from comoga.rpc.job import Job
     from comoga.sizing.check import check
     from comoga.sizing.checkpoint import Progress
     from comoga.sizing.local import size
@@ -19,9 +21,11 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that the command line starts at once.
 _EXPORTS = {
+    "Client": "rpc.client",
     "ComogaError": "errors",
     "Evaluator": "hydraulics.evaluator",
     "InputError": "errors",
+    "Job": "rpc.job",
     "Minimum": "evolve.minimize",
     "Problem": "network.problem",
     "Progress": "sizing.checkpoint",
@@ -35,9 +39,11 @@ _EXPORTS = {
 }
 
 __all__ = [
+    "Client",
     "ComogaError",
     "Evaluator",
     "InputError",
+    "Job",
     "Minimum",
     "Problem",
     "Progress",

@@ -1,1 +1,1 @@
-"""The gRPC stubs, their codecs and the client."""
+"""The gRPC side of comoga: codecs, channels and clients."""

@@ -1,0 +1,125 @@
+"""The solver behind gRPC."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import grpc
+import numpy as np
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from numpy.typing import NDArray
+
+from comoga.hydraulics.scores import Scores, Solutions
+from comoga.network.problem import Problem
+from comoga.rpc import arrays
+from comoga.rpc.codec import problem_message
+from comoga.rpc.errors import NotFoundError
+from comoga.rpc.link import Credentials, open_channel
+from comoga.rpc.status import error_of
+from comoga.v1 import evaluator_pb2 as pb
+from comoga.v1.evaluator_pb2_grpc import EvaluatorServiceStub
+
+_DEADLINE_S = 300.0
+_CALL_BYTES = 4 << 20  # a batch is split so that no request or answer is much larger
+
+_Answer = TypeVar("_Answer", pb.EvaluateResponse, pb.SimulateResponse)
+
+
+class EvaluatorPool:
+    """The evaluator replicas, taking calls in turn."""
+
+    def __init__(self, addresses: str, credentials: Credentials) -> None:
+        self._name = f"the evaluator at {addresses}"
+        self._metadata = credentials.metadata
+        self._channel = open_channel(addresses, credentials)
+        self._health: Any = health_pb2_grpc.HealthStub(self._channel)
+        self.stub = EvaluatorServiceStub(self._channel)
+
+    def call(self, method: Callable[..., _Answer], request: Any) -> _Answer:
+        try:
+            return method(request, timeout=_DEADLINE_S, metadata=self._metadata)
+        except grpc.RpcError as failure:
+            raise error_of(failure, self._name) from None
+
+    def outage(self, wait_s: float) -> str | None:
+        """Why no replica serves, after waiting this long for one; `None` if one does."""
+        for waits in (True, False):  # only a call that does not wait is told why it failed
+            try:
+                answer = self._health.Check(
+                    health_pb2.HealthCheckRequest(), timeout=wait_s, wait_for_ready=waits
+                )
+            except grpc.RpcError as failure:
+                reason = str(error_of(failure, self._name))
+            else:
+                is_serving = answer.status == health_pb2.HealthCheckResponse.SERVING
+                return None if is_serving else f"{self._name} is not serving"
+        return reason
+
+    def close(self) -> None:
+        self._channel.close()
+
+
+class RemoteEvaluator:
+    """The `Hydraulics` of one problem, with the same answers as the local one."""
+
+    def __init__(self, pool: EvaluatorPool, problem: Problem) -> None:
+        self._pool = pool
+        self._problem = problem
+        self._message = problem_message(problem)
+        self._network_id = ""
+
+    def evaluate(self, designs: NDArray[np.uint8]) -> Scores:
+        parts = []
+        for part in _split(designs, arrays.SCORE_BYTES):
+            answer = self._call(self._pool.stub.Evaluate, pb.EvaluateRequest(), part)
+            parts.append(arrays.scores_of(answer.scores))
+        return _joined_scores(parts)
+
+    def simulate(
+        self,
+        designs: NDArray[np.uint8],
+        *,
+        nodes: NDArray[np.int32] | None = None,
+        pipes: NDArray[np.int32] | None = None,
+        detailed: bool = False,
+    ) -> Solutions:
+        request = pb.SimulateRequest(
+            nodes=arrays.selection_message(nodes), pipes=arrays.selection_message(pipes), detailed=detailed
+        )
+        parts = [
+            arrays.solutions_of(self._call(self._pool.stub.Simulate, request, part))
+            for part in _split(designs, arrays.solution_bytes(self._problem, nodes, pipes, detailed))
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        joined = (np.concatenate([getattr(part, name) for part in parts]) for name in arrays.SOLUTION_ARRAYS)
+        return Solutions(_joined_scores([part.scores for part in parts]), *joined)
+
+    def _call(
+        self,
+        method: Callable[..., _Answer],
+        request: pb.EvaluateRequest | pb.SimulateRequest,
+        designs: NDArray[np.uint8],
+    ) -> _Answer:
+        request.batch.count = len(designs)
+        request.batch.designs = designs.astype(np.uint8, copy=False).tobytes()
+        if self._network_id:
+            request.batch.network_id = self._network_id
+            with suppress(NotFoundError):
+                return self._pool.call(method, request)
+        # The problem rides with the batch: a call of its own might reach another replica.
+        request.batch.problem.CopyFrom(self._message)
+        answer = self._pool.call(method, request)
+        self._network_id = answer.scores.network_id
+        return answer
+
+
+def _split(designs: NDArray[np.uint8], answer_bytes: int) -> list[NDArray[np.uint8]]:
+    size = min(arrays.MAX_BATCH, max(1, _CALL_BYTES // max(answer_bytes, designs.shape[1])))
+    return [designs[first : first + size] for first in range(0, max(len(designs), 1), size)]
+
+
+def _joined_scores(parts: list[Scores]) -> Scores:
+    if len(parts) == 1:
+        return parts[0]
+    return Scores(np.concatenate([p.cost for p in parts]), np.concatenate([p.violations for p in parts]))
