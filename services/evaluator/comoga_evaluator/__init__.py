@@ -1,1 +1,1 @@
-"""The evaluator service."""
+"""The evaluator service: the solver behind gRPC."""

@@ -1,1 +1,1 @@
-"""The gateway service."""
+"""The gateway service: jobs over gRPC and HTTP."""

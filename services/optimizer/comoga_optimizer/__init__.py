@@ -1,1 +1,1 @@
-"""The optimizer service."""
+"""The optimizer service: a Celery worker that runs the library's search against the evaluators."""

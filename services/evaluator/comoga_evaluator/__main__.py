@@ -1,0 +1,3 @@
+from comoga_evaluator.main import main
+
+main()

@@ -1,0 +1,81 @@
+"""comoga.v1.EvaluatorService."""
+# ruff: noqa: N802
+
+import asyncio
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comoga.hydraulics.scores import Scores
+from comoga.rpc import arrays
+from comoga.rpc.errors import LimitError
+from comoga.v1 import evaluator_pb2 as pb
+from comoga.v1.evaluator_pb2_grpc import EvaluatorServiceServicer
+from comoga_evaluator import metrics
+from comoga_evaluator.networks import Held, Networks
+
+_MAX_ANSWER_BYTES = 512 << 20
+
+_Answer = TypeVar("_Answer")
+
+
+class EvaluatorServicer(EvaluatorServiceServicer):
+    def __init__(self, networks: Networks, executor: Executor) -> None:
+        self._networks, self._executor = networks, executor
+
+    async def LoadNetwork(self, request: pb.LoadNetworkRequest, context: Any) -> pb.LoadNetworkResponse:
+        held = await self._in_thread(self._networks.load, request.problem)
+        genome = held.solver.network.genome
+        return pb.LoadNetworkResponse(
+            network_id=held.id,
+            genes=genome.names,
+            cardinalities=genome.cardinalities.tolist(),
+            constraints=held.solver.constraints,
+        )
+
+    async def Evaluate(self, request: pb.EvaluateRequest, context: Any) -> pb.EvaluateResponse:
+        return await self._in_thread(self._evaluate, request)
+
+    async def Simulate(self, request: pb.SimulateRequest, context: Any) -> pb.SimulateResponse:
+        return await self._in_thread(self._simulate, request)
+
+    async def _in_thread(self, work: Callable[[Any], _Answer], argument: object) -> _Answer:
+        return await asyncio.get_running_loop().run_in_executor(self._executor, work, argument)
+
+    def _evaluate(self, request: pb.EvaluateRequest) -> pb.EvaluateResponse:
+        held, designs = self._unpack(request.batch)
+        started = time.perf_counter()
+        scores = held.solver.evaluate(designs)
+        _count(held, scores, time.perf_counter() - started)
+        return pb.EvaluateResponse(scores=arrays.scores_message(scores, held.id))
+
+    def _simulate(self, request: pb.SimulateRequest) -> pb.SimulateResponse:
+        held, designs = self._unpack(request.batch)
+        nodes, pipes = arrays.selection_of(request, "nodes"), arrays.selection_of(request, "pipes")
+        each = arrays.solution_bytes(held.solver.network.problem, nodes, pipes, request.detailed)
+        if len(designs) * each > _MAX_ANSWER_BYTES:
+            raise LimitError(
+                f"the answer would pass the limit of {_MAX_ANSWER_BYTES >> 20} MiB: ask for less"
+            )
+        started = time.perf_counter()
+        solutions = held.solver.simulate(designs, nodes=nodes, pipes=pipes, detailed=request.detailed)
+        _count(held, solutions.scores, time.perf_counter() - started)
+        return arrays.solutions_message(solutions, held.id)
+
+    def _unpack(self, batch: pb.Batch) -> tuple[Held, NDArray[np.uint8]]:
+        if batch.count > arrays.MAX_BATCH:
+            raise LimitError(f"the batch has {batch.count:,} designs, and the limit is {arrays.MAX_BATCH:,}")
+        held = self._networks.of(batch)
+        return held, arrays.designs_of(batch, len(held.solver.network.genome.names))
+
+
+def _count(held: Held, scores: Scores, seconds: float) -> None:
+    metrics.EVALUATIONS.inc(len(scores.cost))
+    metrics.BATCH_SIZE.observe(len(scores.cost))
+    metrics.BATCH_SECONDS.observe(seconds)
+    if failures := np.count_nonzero(scores.violations[:, held.solver.constraints.index("unsolved")]):
+        metrics.SOLVER_FAILURES.inc(int(failures))

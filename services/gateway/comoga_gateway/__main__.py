@@ -1,0 +1,3 @@
+from comoga_gateway.main import main
+
+main()

@@ -1,0 +1,3 @@
+from comoga_optimizer.main import main
+
+main()
