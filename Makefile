@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint lock
+.PHONY: demo test lint lock stubs
 
 demo: .venv/runtime
-	$(BIN)/comoga size examples/village.json
+	$(BIN)/python scripts/demo.py
 
 test: .venv/development
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
@@ -14,6 +14,10 @@ lint: .venv/development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+stubs: .venv/development
+	$(BIN)/buf lint protos
+	$(BIN)/python scripts/stubs.py
 
 lock: .venv/created
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate --all-extras \

@@ -9,7 +9,10 @@ import typer
 
 from comoga._version import __version__
 from comoga.cli.check import check
+from comoga.cli.jobs import jobs
 from comoga.cli.size import size
+from comoga.cli.submit import submit
+from comoga.cli.up import up
 from comoga.errors import InputError, ServiceError
 
 _BAD_INPUT, _SERVICE_FAILED = 2, 3
@@ -25,6 +28,9 @@ app = typer.Typer(
 )
 app.command()(size)
 app.command()(check)
+app.command()(up)
+app.command()(submit)
+app.add_typer(jobs, name="jobs")
 
 
 def _show_version(wanted: bool) -> None:

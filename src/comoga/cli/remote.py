@@ -1,0 +1,80 @@
+"""What the commands that talk to a gateway share."""
+
+import os
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from comoga.cli.messages import say
+from comoga.errors import ComogaError
+
+if TYPE_CHECKING:
+    from comoga.network.problem import Problem, Units
+    from comoga.rpc.client import Client
+    from comoga.rpc.job import Job
+
+Server = Annotated[
+    str | None, Option(metavar="HOST:PORT", help="The gateway. By default COMOGA_SERVER, or localhost:50051.")
+]
+
+
+def connect(server: str | None) -> "Client":
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # our own message says the same in one line
+    from comoga.rpc.client import Client
+
+    return Client(server)
+
+
+def follow(client: "Client", job: "Job", units: "Units") -> "Job":
+    """Shows the job's progress, and gives it, with its result, once it has ended."""
+    from comoga.cli.progress import live_progress
+
+    with live_progress(units) as show:
+        for update in client.watch(job):
+            show(update.progress)
+    return client.get(job)
+
+
+@contextmanager
+def cancelling_on_interrupt(client: "Client", jobs: Sequence["Job"]) -> Iterator[None]:
+    """Ctrl-C cancels these jobs, which then end with their best designs. A second one leaves at once."""
+    from comoga.cli.progress import interruption
+
+    done = threading.Event()
+
+    def cancel_when_pressed() -> None:
+        while not pressed():
+            if done.wait(0.1):
+                return
+        for job in jobs:
+            with suppress(ComogaError, ValueError):  # the job is gone, or the client is closed
+                client.cancel(job)
+
+    with interruption() as pressed:
+        threading.Thread(target=cancel_when_pressed, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
+
+
+def conclude_job(problem: "Problem", job: "Job", prints: bool, outputs: Sequence[Path] | None) -> int:
+    """Tells how a job that has ended went, writes its files, and gives the exit status."""
+    from comoga.cli.outcome import conclude
+    from comoga.report.output import write_output
+
+    if job.result is None:
+        say(f"error: job {job.id} failed: {job.error}" if job.error else f"Job {job.id} never started.")
+        return 3 if job.error else 1
+    if prints:
+        return conclude(problem, job.result, False, outputs)
+    for warning in job.result.warnings:
+        say(f"warning: {warning}")
+    for path in outputs or ():
+        write_output(problem, job.result, path)
+        say(f"Wrote {path}")
+    return 0 if job.result.feasible else 1

@@ -1,0 +1,120 @@
+"""`comoga submit`."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from comoga.cli import options, remote
+from comoga.cli.messages import say
+from comoga.errors import ComogaError, InputError, printable
+
+if TYPE_CHECKING:
+    from comoga.network.problem import Problem
+    from comoga.rpc.client import Client
+    from comoga.rpc.job import Job
+
+
+@dataclass
+class _Entry:
+    file: Path
+    outputs: list[Path]
+    problem: "Problem | None" = None
+    job: "Job | None" = None
+    error: str | None = None
+    status: int = 0
+
+    def refuse(self, error: ComogaError) -> None:
+        self.error, self.status = str(error), 2 if isinstance(error, InputError) else 3
+        for line in self.error.splitlines():
+            say(f"error: {line}" if self.file.name in line else f"error: {self.file}: {line}")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"file": str(self.file), **(self.job.to_dict() if self.job else {"error": self.error})}
+
+
+def submit(
+    problem_files: Annotated[
+        list[Path],
+        typer.Argument(metavar="PROBLEM...", help="In any format that size reads.", readable=False),
+    ],
+    server: remote.Server = None,
+    wait: Annotated[bool, typer.Option("--wait", help="Wait for the results. --out implies it.")] = False,
+    method: options.Method = None,
+    seed: options.Seed = 0,
+    time_limit: options.TimeLimit = None,
+    max_evaluations: options.MaxEvaluations = None,
+    settings: options.Settings = None,
+    threads: Annotated[int | None, typer.Option(hidden=True)] = None,
+    min_pressure: options.MinPressure = None,
+    catalogue: options.Catalogue = None,
+    tolerance: options.Tolerance = None,
+    as_json: options.AsJson = False,
+    outputs: options.Outputs = None,
+) -> None:
+    """Size problems on the platform, one job each.
+
+    While it waits, Ctrl-C cancels the jobs and gives their best designs so far. With several problems,
+    --out report.html writes report-NAME.html for each, and --json prints a list of jobs.
+    """
+    from comoga.cli.outcome import check_outputs
+
+    search = options.search_options(method, seed, time_limit, max_evaluations, settings)
+    if threads is not None:
+        say("note: --threads is ignored, as the platform has its own workers")
+    entries = _entries(problem_files, outputs or [])
+    check_outputs([path for entry in entries for path in entry.outputs], *problem_files)
+    with remote.connect(server) as client:
+        for entry in entries:
+            try:
+                entry.problem = options.read(entry.file, min_pressure, catalogue, tolerance)
+                entry.job = client.submit(entry.problem, **search.model_dump())
+            except ComogaError as error:
+                is_first_refusal = not isinstance(error, InputError) and not any(e.job for e in entries)
+                if len(entries) == 1 or is_first_refusal:
+                    raise
+                entry.refuse(error)
+                continue
+            if wait or outputs or as_json:
+                say(f"{entry.file} is job {entry.job.id}")
+            else:
+                print(entry.job.id if len(entries) == 1 else f"{entry.job.id}  {printable(str(entry.file))}")
+        if wait or outputs:
+            _wait(client, entries, as_json)
+    if as_json:
+        print(json.dumps(_document(entries, bool(wait or outputs)), allow_nan=False))
+    raise typer.Exit(max(entry.status for entry in entries))
+
+
+def _entries(files: list[Path], outputs: list[Path]) -> list[_Entry]:
+    if len(files) == 1:
+        return [_Entry(files[0], outputs)]
+    stems = [file.stem for file in files]
+    if len({stem.casefold() for stem in stems}) < len(stems):
+        stems = [f"{number}-{stem}" for number, stem in enumerate(stems, 1)]
+    return [
+        _Entry(file, [path.parent / f"{path.stem}-{stem}{path.suffix}" for path in outputs])
+        for file, stem in zip(files, stems, strict=True)
+    ]
+
+
+def _wait(client: "Client", entries: list[_Entry], as_json: bool) -> None:
+    with remote.cancelling_on_interrupt(client, [entry.job for entry in entries if entry.job]):
+        for entry in entries:
+            if not (entry.job and entry.problem):
+                continue
+            try:
+                entry.job = remote.follow(client, entry.job, entry.problem.units)
+                if len(entries) > 1 and not as_json:
+                    print(f"\n{printable(str(entry.file))}", flush=True)
+                entry.status = remote.conclude_job(entry.problem, entry.job, not as_json, entry.outputs)
+            except InputError as error:  # the job was deleted, or its files cannot be written
+                entry.refuse(error)
+
+
+def _document(entries: list[_Entry], has_waited: bool) -> object:
+    if len(entries) > 1 or not (job := entries[0].job):
+        return [entry.to_dict() for entry in entries]
+    return job.result.to_dict() if has_waited and job.result else job.to_dict()
