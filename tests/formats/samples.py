@@ -91,3 +91,62 @@ def refused(path, **options):
     with pytest.raises(InputError) as caught:
         read_problem(path, **options)
     return str(caught.value)
+
+
+INP = """[TITLE]
+Hill farm ; made up
+
+[junctions]
+;ID  Elev  Demand  Pattern
+ A   10    {flow}
+ B   25    {flow}  day
+ C   5     999
+ D   12
+
+[RESERVOIRS]
+ R   200   level
+ Q   195
+
+[PIPES]
+ 1  R  A  900  {wide}    {roughness}  0    Open
+ 2  A  B  700  {narrow}  {roughness}  3.5
+ 3  B  C  500  {narrow}  {roughness}  Open
+ 4  C  Q  800  {narrow}  {roughness}
+ 5  A  C  100  {wide}    {roughness}  0    Closed
+ 6  R  B  100  {wide}    {roughness}
+ 7  C  D  100  {narrow}  {roughness}
+
+[STATUS]
+ 6  Closed
+
+[DEMANDS]
+ C  {flow}
+ C  {flow}  day
+
+[PATTERNS]
+ 1      0.8
+ day    0.5  1.0
+ day    2.0  0.7
+ level  1.0  1.0  0.98
+
+[TIMES]
+ Duration          6 HOURS
+ Pattern Timestep  2:00
+
+[OPTIONS]
+ Units              {units}
+ Headloss           {formula}
+ Demand Multiplier  1.1
+ Viscosity          1.3
+
+[COORDINATES]
+ A  0  0
+ B  9  9
+
+[VERTICES]
+ 2  0  9
+
+[END]
+"""
+"""An EPANET file with blanks for what depends on its units."""
+INP_SI = INP.format(units="LPS", formula="H-W", flow=20, wide=250, narrow=150, roughness=110)

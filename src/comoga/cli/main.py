@@ -9,6 +9,7 @@ import typer
 
 from comoga._version import __version__
 from comoga.cli.check import check
+from comoga.cli.convert import convert
 from comoga.cli.jobs import jobs
 from comoga.cli.size import size
 from comoga.cli.submit import submit
@@ -28,6 +29,7 @@ app = typer.Typer(
 )
 app.command()(size)
 app.command()(check)
+app.command()(convert)
 app.command()(up)
 app.command()(submit)
 app.add_typer(jobs, name="jobs")

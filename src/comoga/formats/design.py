@@ -15,8 +15,11 @@ from comoga.formats.tables.records import value_of
 from comoga.formats.tables.schedule import means_unbuilt
 from comoga.formats.text import name_of, read_text, refusal
 from comoga.network.problem import Problem
+from comoga.network.validation import parse_problem
 
 Sizes = dict[str, str | None]
+
+_CHOICE_KEYS = ("sizes", "optional", "group")
 
 
 def read_design(path: PathLike, problem: Problem | None = None) -> Sizes:
@@ -34,6 +37,24 @@ def read_design(path: PathLike, problem: Problem | None = None) -> Sizes:
             raise refusal(book.name, "has no sheet")
         return _from_table(book.grid(titles[0]), problem)
     return _from_json(parse_json(read_text(file, []), name_of(file)), name_of(file))
+
+
+def as_built(problem: Problem, sizes: Sizes) -> Problem:
+    """The network once the design is laid: every pipe is an existing one, and the unbuilt are gone."""
+    from comoga.network.network import network_of
+
+    genome = network_of(problem).genome
+    laid = {pipe: size for pipe, size in genome.sizes(genome.design(sizes)).items() if size is not None}
+    document = problem.to_dict()
+    document["pipes"] = [
+        {key: value for key, value in pipe.items() if key not in _CHOICE_KEYS}
+        | {"existing": laid[pipe["id"]]}
+        for pipe in document.get("pipes", ())
+        if pipe["id"] in laid
+    ]
+    for case in document.get("load_cases", ()):
+        case["closed_pipes"] = [pipe for pipe in case.get("closed_pipes", ()) if pipe in laid]
+    return parse_problem(document)
 
 
 def _from_json(document: object, name: str) -> Sizes:

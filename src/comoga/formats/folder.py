@@ -30,15 +30,26 @@ def read_shapefile_set(path: Path, notes: list[str]) -> Contents:
     """`town.shp` goes with `town_nodes.shp`, `town_settings.csv` and so on; `pipes.shp` with `nodes.shp`."""
     contents = Contents(name_of(path), notes)
     read_shapefile(path, "pipes", contents)
-    stem = path.stem.casefold()
-    prefixes = [f"{stem}_", *([stem.removesuffix("pipes")] if stem.endswith("pipes") else [])]
     for other in _files_in(path.parent):
-        own = other.stem.casefold()
-        titles = (own.removeprefix(prefix) for prefix in prefixes if own.startswith(prefix))
-        title = next((title for title in titles if layout_named(title) or unmodelled_kind(title)), None)
-        if title and layout_named(title) is not PIPES:
+        if title := companion_title(path, other):
             _add(other, title, contents)
     return contents
+
+
+def companion_title(shapefile: Path, other: Path) -> str | None:
+    """Which of the Shapefile's tables the other file is, by its name."""
+    stem, own = shapefile.stem.casefold(), other.stem.casefold()
+    prefixes = [f"{stem}_", *([stem.removesuffix("pipes")] if stem.endswith("pipes") else [])]
+    for title in (own.removeprefix(prefix) for prefix in prefixes if own.startswith(prefix)):
+        is_known = layout_named(title) not in (None, PIPES) or unmodelled_kind(title)
+        if is_known and other.suffix.lower() in _SUFFIXES:
+            return title
+    return None
+
+
+def is_table_file(path: Path) -> bool:
+    """Whether a folder's reader would take this file for one of the problem's tables."""
+    return path.suffix.lower() in _SUFFIXES and layout_named(path.stem) is not None
 
 
 def write_folder(folder: Path, sheets: Iterable[Sheet]) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from comoga.formats.atomic import PathLike, replacing
 from comoga.formats.epanet.writing import epanet_text
-from comoga.formats.folder import write_folder
+from comoga.formats.folder import companion_title, is_table_file, write_folder
 from comoga.formats.gis.geojson import write_geojson
 from comoga.formats.gis.layers import Layer, network_layers, problem_layers
 from comoga.formats.gis.ogr import write_geopackage, write_shapefile
@@ -72,6 +72,21 @@ def check_result_format(problem: Problem, path: PathLike) -> None:
             _write_gis(scratch, kind, *problem_layers(problem), problem.crs, {})
         for file in list(scratch.parent.iterdir()):
             file.unlink()
+
+
+def would_replace(target: PathLike, source: PathLike) -> bool:
+    """Whether writing `target` would change what `source` reads as: it is that file, or one of its tables."""
+
+    def is_same(one: Path, other: Path) -> bool:
+        return os.path.exists(one) and os.path.exists(other) and one.samefile(other)  # noqa: PTH110
+
+    written, read = Path(target), Path(source)
+    if is_same(written, read) or (is_same(written.parent, read) and is_table_file(written)):
+        return True
+    is_beside = read.suffix.lower() == ".shp" and is_same(written.parent, read.parent)
+    nodes = written.with_name(f"{written.stem}_nodes{written.suffix}") if written.name else written
+    beside = (written, nodes) if written.suffix.lower() in (".csv", ".shp") else (written,)
+    return is_beside and any(companion_title(read, path) for path in beside)
 
 
 def _kind(path: Path, suffixes: tuple[str, ...], alternative: str = "") -> str:

@@ -27,6 +27,7 @@ _UNMODELLED = {
     "heat_consumer": ("heat consumer", "regulator"),
 }
 _NEWEST = (0, 16)
+_NOTABLE_Z = 0.003
 
 
 def is_pandapipes(document: object) -> bool:
@@ -59,7 +60,9 @@ def read_pandapipes(document: Item, name: str, notes: list[str]) -> Source:
         # Z falls as pressure rises, so the lowest source is the safer one to take it at.
         gauge = min((node["pressure"] for node in network.nodes.values() if "pressure" in node), default=0)
         absolute = gauge + ATMOSPHERE_PA / PASCALS["bar"]
-        problem["fluid"]["compressibility"] = fluid.value("compressibility", absolute)
+        z = problem["fluid"]["compressibility"] = fluid.value("compressibility", absolute)
+        if abs(fluid.value("compressibility", absolute / 2) - z) > _NOTABLE_Z:
+            notes.append(f"{name}: the compressibility is held at {z:.4g}, its value at {gauge:g} bar")
     notes.append(f"{name}: pressures are in bar and flows in kg/s, as in pandapipes")
     return Source(name, problem, notes, network.place, network.bores)
 
@@ -186,6 +189,11 @@ class _Network:
             pipe = {"id": element.index, "from": start, "to": end}
             bore = Bore(_diameter_mm(element), element.number("k_mm"))
             self._add_pipe(element, pipe, tidy(element.number("length_km") * 1e3), bore)
+            if self.pipes[-1]["loss_coefficient"] and (sections := element.number("sections", 1.0)) > 1:
+                self.pipes[-1]["loss_coefficient"] *= sections
+                self._notes.append(
+                    f"{self._name}: as in pandapipes, a loss coefficient counts in each section"
+                )
             if route := _route(routes.get(element.index)):
                 self.pipes[-1]["geometry"] = route
 
