@@ -13,6 +13,7 @@ from comoga.cli.convert import convert
 from comoga.cli.jobs import jobs
 from comoga.cli.size import size
 from comoga.cli.submit import submit
+from comoga.cli.sweep import sweep
 from comoga.cli.up import up
 from comoga.errors import InputError, ServiceError
 
@@ -30,6 +31,7 @@ app = typer.Typer(
 app.command()(size)
 app.command()(check)
 app.command()(convert)
+app.command()(sweep)
 app.command()(up)
 app.command()(submit)
 app.add_typer(jobs, name="jobs")

@@ -9,8 +9,8 @@ from comoga.report.numbers import fixed, round_ticks
 
 INK, BLUE, ORANGE, RED = "#1c2733", "#1f5fa8", "#b45309", "#c8102e"
 
-_HEIGHT = 300
-_TOP, _RIGHT, _BOTTOM = 34, 24, 46
+_WIDTH, _HEIGHT = 900, 310
+_TOP, _RIGHT, _BOTTOM = 48, 36, 46
 _LETTER = 6.8  # about the width of one, in pixels
 _MOST_DOTS = 60
 
@@ -30,7 +30,6 @@ class Mark:
     x: float
     y: float
     text: str
-    below: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,20 +56,29 @@ class Chart:
 
 
 class _Axis:
-    def __init__(self, values: list[float], logarithmic: bool) -> None:
-        self._logarithmic = logarithmic
+    """Runs between round values or, if `tight`, between the values' own ends."""
+
+    def __init__(self, values: list[float], *, logarithmic: bool = False, tight: bool = False) -> None:
+        low, high = min(values), max(values)
         if logarithmic:
-            self.ticks = [10.0**n for n in range(floor(log10(min(values))), ceil(log10(max(values))) + 1)]
-            self.labels = [_short(tick) for tick in self.ticks]
+            ticks = [10.0**n for n in range(floor(log10(low)), ceil(log10(high)) + 1)]
+            labels = [_short(tick) for tick in ticks]
         else:
-            self.ticks = round_ticks(min(values), max(values))
-            decimals = max(0, -floor(log10(self.ticks[1] - self.ticks[0]) + 1e-6))
-            self.labels = [fixed(tick, decimals) for tick in self.ticks]
+            ticks = round_ticks(low, high, 8 if tight else 6)
+            decimals = max(0, -floor(log10(ticks[1] - ticks[0]) + 1e-6))
+            labels = [fixed(tick, decimals) for tick in ticks]
+        if not (tight and high > low):
+            low, high = ticks[0], ticks[-1]
+        self._warp = log10 if logarithmic else float
+        self._low, self._high = self._warp(low), self._warp(high)
+        pairs = zip(ticks, labels, strict=True)
+        self.ticks = [(tick, label) for tick, label in pairs if -1e-6 <= self._share(tick) <= 1 + 1e-6]
 
     def pixel(self, value: float, start: float, end: float) -> float:
-        warp = log10 if self._logarithmic else float
-        low, high = warp(self.ticks[0]), warp(self.ticks[-1])
-        return round(start + (end - start) * (warp(value) - low) / (high - low), 1)
+        return round(start + (end - start) * self._share(value), 1)
+
+    def _share(self, value: float) -> float:
+        return (self._warp(value) - self._low) / (self._high - self._low)
 
 
 def chart(
@@ -81,13 +89,16 @@ def chart(
     marks: Sequence[Mark] = (),
     *,
     logarithmic_x: bool = False,
-    width: int = 900,
 ) -> Chart:
     """At least one series must have a point."""
     shown = [one for one in series if one.points]
-    xs = _Axis([x for one in shown for x, _ in one.points], logarithmic_x)
-    ys = _Axis([y for one in shown for _, y in one.points], logarithmic=False)
-    left, right, bottom = round(34 + _LETTER * max(map(len, ys.labels))), width - _RIGHT, _HEIGHT - _BOTTOM
+    xs = _Axis([x for one in shown for x, _ in one.points], logarithmic=logarithmic_x, tight=True)
+    ys = _Axis([y for one in shown for _, y in one.points])
+    left, right, bottom = (
+        round(34 + _LETTER * max(len(label) for _, label in ys.ticks)),
+        _WIDTH - _RIGHT,
+        _HEIGHT - _BOTTOM,
+    )
 
     def at(x: float, y: float) -> Point:
         return xs.pixel(x, left, right), ys.pixel(y, bottom, _TOP)
@@ -102,13 +113,13 @@ def chart(
         title,
         x_title,
         y_title,
-        width,
+        _WIDTH,
         _HEIGHT,
         (left, _TOP, right, bottom),
-        [(xs.pixel(tick, left, right), label) for tick, label in zip(xs.ticks, xs.labels, strict=True)],
-        [(ys.pixel(tick, bottom, _TOP), label) for tick, label in zip(ys.ticks, ys.labels, strict=True)],
+        [(xs.pixel(tick, left, right), label) for tick, label in xs.ticks],
+        [(ys.pixel(tick, bottom, _TOP), label) for tick, label in ys.ticks],
         traces,
-        [Mark(*at(mark.x, mark.y), mark.text, mark.below) for mark in marks],
+        [Mark(*at(mark.x, mark.y), mark.text) for mark in marks],
     )
 
 

@@ -93,7 +93,7 @@ def node_features(design: Design) -> Features:
         _by_case(design, "Demand", unit_name(units.flow), lambda case: case.demands),
         _by_case(design, "Pressure", units.pressure, lambda case: case.pressures, decimals),
         _by_case(design, "Minimum", units.pressure, lambda case: case.minima, decimals),
-        _by_case(design, "Margin", units.pressure, lambda case: case.margins, decimals, shortfall=True),
+        _by_case(design, "Margin", units.pressure, lambda case: case.margins, decimals, keep_digit=True),
     ]
     return Features(
         "Node",
@@ -125,10 +125,10 @@ def _by_case(
     unit: str,
     values_in: Callable[[Case], Values],
     decimals: int | None = None,
-    shortfall: bool = False,
+    keep_digit: bool = False,
 ) -> Column:
     values = [values_in(case) for case in design.cases]
     if decimals is None:
         decimals = decimals_for((value for in_case in values for value in in_case), digits=5)
-    cells = [[fixed(value, decimals, shortfall=shortfall) for value in in_case] for in_case in values]
+    cells = [[fixed(value, decimals, keep_digit=keep_digit) for value in in_case] for in_case in values]
     return Column(Heading(heading, unit, numeric=True), cells, of_flow=True)

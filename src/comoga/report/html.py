@@ -6,7 +6,7 @@ from comoga.network.problem import Problem
 from comoga.report import assumptions
 from comoga.report.design import Design
 from comoga.report.features import node_features, pipe_features
-from comoga.report.map import comparison_map, design_map
+from comoga.report.map import comparison_maps, design_map
 from comoga.report.numbers import counted
 from comoga.report.plots import cost_history, pressure_profile
 from comoga.report.quantities import changes, quantities_table
@@ -18,21 +18,14 @@ from comoga.sizing.result import Result
 def render_report(problem: Problem, result: Result) -> str:
     """One HTML file that needs no other, and no network."""
     design = Design(problem, result)
-    ours, theirs = design.sizes, design.heuristic_sizes
-    changed = changes(design)
-    pair = (
-        [comparison_map(design, theirs, ours), comparison_map(design, ours, theirs)]
-        if theirs and changed
-        else []
-    )
     return render(
         "report.html",
         **_overview(design),
         pipes=pipe_features(design),
         nodes=node_features(design),
         violations=violations_table(design),
-        pair=pair,
-        changes=changed,
+        pair=comparison_maps(design),
+        changes=changes(design),
         profile=pressure_profile(design),
         history=cost_history(design),
         quantities=quantities_table(design),

@@ -59,7 +59,12 @@ class Lettering:
             return None
         normal = -1j * (end - start) / abs(end - start) * (clearance + _LINE / 2)
         angle = round(degrees(phase(end - start)), 1)
-        return self._first_free([Label(text, (start + end) / 2, normal * side, angle) for side in (1, -1)])
+        middle = (start + end) / 2
+        bulge = (
+            middle - (route[0] + route[-1]) / 2
+        ) / normal  # the inside of a bend may hold a parallel pipe
+        sides = (-1, 1) if bulge.real < -1e-6 else (1, -1)
+        return self._first_free([Label(text, middle, normal * side, angle) for side in sides])
 
     def _first_free(self, labels: list[Label]) -> Label | None:
         for label in labels:

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from math import sqrt
 from typing import Literal
@@ -17,6 +17,7 @@ from comoga.report.symbols import Symbol
 
 _MOST_LABELLED = 80  # pipes or nodes
 _MOST_SOURCES_NAMED = 12
+_FEW_FAILURES = 10
 _BAND_SHARES = (0.04, 0.15, 0.4)  # of the greatest margin
 _HALF_PAGE = 1.6  # a map printed at half the width needs heavier strokes
 
@@ -48,6 +49,7 @@ class Sheet:
 
     name: str = ""
     under: list[Layer] = field(default_factory=list)
+    dots: list[Layer] = field(default_factory=list)
     over: list[Layer] = field(default_factory=list)
     pins: list[Pin] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
@@ -68,6 +70,11 @@ class Map:
     text_scale: float
 
     @property
+    def is_crowded(self) -> bool:
+        """Whether the nodes would hide the pipes, and so go under them until the reader zooms in."""
+        return self.crowding < 0.45
+
+    @property
     def pin_scale(self) -> float:
         return round(self.text_scale * max(0.6, sqrt(self.crowding)), 2)
 
@@ -82,15 +89,18 @@ def design_map(design: Design) -> Map:
     return painter.finish(pipes, sheets, design.governing)
 
 
-def comparison_map(design: Design, sizes: Sequence[str | None], others: Sequence[str | None]) -> Map:
-    """One of two designs that stand side by side, with the pipes marked in which they differ."""
-    painter = _Painter(design, _HALF_PAGE)
-    pipes = painter.pipes(sizes)
-    changed = [index for index, size in enumerate(sizes) if size != others[index]]
-    return painter.finish(pipes, [painter.changes_sheet(sizes, changed)], 0)
+def comparison_maps(design: Design) -> list[Map]:
+    """The heuristic's design and this one, with the pipes marked in which they differ, if any do."""
+    theirs, ours = design.heuristic_sizes or design.sizes, design.sizes
+    changed = [index for index, size in enumerate(ours) if size != theirs[index]]
+    if not changed:
+        return []
+    painter = _Painter(design, _HALF_PAGE)  # one for both, so that they share a legend
+    painted = [(painter.pipes(sizes), painter.changes_sheet(sizes, changed)) for sizes in (theirs, ours)]
+    return [replace(painter.finish(pipes, [sheet], 0), scale_bar=None) for pipes, sheet in painted]
 
 
-def size_shares(design: Design) -> dict[str, float]:
+def _size_shares(design: Design) -> dict[str, float]:
     """Each size in use, in order of bore from 0 to 1."""
     used = {size for size in (*design.sizes, *(design.heuristic_sizes or ())) if size is not None}
     ordered = sorted(used, key=lambda size: (design.bore(size), size))
@@ -101,23 +111,26 @@ class _Painter:
     def __init__(self, design: Design, weight: float) -> None:
         self._design, self._layout, self._weight = design, design.layout, weight
         self._crowding = symbols.crowding(self._layout)
-        self._shares = size_shares(design)
+        self._worst_shortfall = max(1e-9, *(-(m or 0) for case in design.cases for m in case.margins))
+        self._shares = _size_shares(design)
         self._is_small = max(len(self._layout.nodes), len(self._layout.routes)) <= _MOST_LABELLED
         self._pipe_heading = f"Pipes by size (bore, {design.units.diameter})"
         self._margin_heading = f"Nodes by pressure margin ({design.units.pressure})"
         self._legend: dict[str, dict[str, Symbol | PinKind]] = {
             heading: {} for heading in (self._pipe_heading, self._margin_heading, "Marks")
         }
+        self._drawn: set[str] = set()
 
     def finish(self, pipes: list[Layer], sheets: list[Sheet], shown: int) -> Map:
         bar = None
         if per_pixel := self._layout.length_per_pixel:
             length = round_step(70 * per_pixel)
             bar = (round(length / per_pixel, 1), length)
-        drawn = {layer.name for sheet in sheets for layer in sheet.over}
-        bands = self._legend[self._margin_heading]
-        self._legend[self._margin_heading] = {name: key for name, key in bands.items() if name in drawn}
-        legend = {heading: keys for heading, keys in self._legend.items() if keys}
+        legend = {
+            heading: {name: key for name, key in keys.items() if name in self._drawn}
+            for heading, keys in self._legend.items()
+            if self._drawn & keys.keys()
+        }
         return Map(
             WIDTH, self._layout.height, pipes, sheets, shown, legend, bar, self._crowding, self._weight
         )
@@ -144,7 +157,7 @@ class _Painter:
         failing = [route for pipe, route in routes.items() if pipe in case.failing_pipes]
         sheet = Sheet(case.name, pins=list(self._pins(case)))
         sheet.under = self._layer("Marks", "Pipe breaks a limit", symbols.FAILING_PIPE, failing, bold=True)
-        sheet.over = self._nodes(case, edges)
+        sheet.dots, sheet.over = self._nodes(case, edges)
         sheet.over += self._layer("Marks", "Closed pipe", symbols.CLOSED, closed, bold=True)
         critical = self._design.result.critical
         named = []
@@ -168,32 +181,41 @@ class _Painter:
         sheet.pins = list(self._pins(self._design.cases[0]))
         if self._is_small:
             joints = symbols.JOINT.scaled(self._weight)
-            sheet.over = [Layer("", joints, joints.path([(node,) for node in self._layout.nodes]))]
+            sheet.dots = [Layer("", joints, joints.path([(node,) for node in self._layout.nodes]))]
             sheet.labels = [label for label in self._size_labels(self._lettering(), sizes, changed) if label]
         return sheet
 
-    def _nodes(self, case: Case, edges: list[float]) -> list[Layer]:
+    def _nodes(self, case: Case, edges: list[float]) -> tuple[list[Layer], list[Layer]]:
+        """Those that hold, and those that fail."""
         bands: list[list[Route]] = [[] for _ in range(len(edges) + 1)]
         failing, unsupplied = [], []
         for node, at, margin in zip(
             self._design.problem.nodes, self._layout.nodes, case.margins, strict=True
         ):
             if node.id in case.failing_nodes:
-                failing.append((at,))
+                failing.append((at, -(margin or 0)))
             elif margin is not None:
                 bands[bisect_right(edges, margin)].append((at,))
             elif node.pressure is None:
                 unsupplied.append((at,))
         bounds = [stated(edge) for edge in (0, *edges)]
         names = [f"{low} to {high}" for low, high in pairwise(bounds)] + [f"{bounds[-1]} or more"]
-        layers = []
+        layers: list[Layer] = []
         for band, name in enumerate(names):
-            symbol = self._legend[self._margin_heading][name] = symbols.margin_dot(band)
+            symbol = symbols.margin_dot(band)
             layers[:0] = self._layer(self._margin_heading, name, symbol, bands[band])  # the tightest on top
         layers += self._layer("Marks", "No pressure", symbols.UNSUPPLIED, unsupplied)
-        # A few failures must stand out on a crowded map, and thousands must not bury it.
-        bold = len(failing) <= _MOST_LABELLED
-        return layers + self._layer("Marks", "Node breaks a limit", symbols.FAILING_NODE, failing, bold=bold)
+        return layers, self._failures(failing)
+
+    def _failures(self, nodes: list[tuple[complex, float]]) -> list[Layer]:
+        """Given each node's shortfall. Where many fail, those that nearly hold are told from the rest."""
+        slight = round_step(self._worst_shortfall / 5) if len(nodes) > _FEW_FAILURES else 0.0
+        near = [(at,) for at, shortfall in nodes if 0 < shortfall <= slight]
+        far = [(at,) for at, shortfall in nodes if not 0 < shortfall <= slight]
+        name = f"Short by up to {stated(slight)} {self._design.units.pressure}"
+        bold = len(nodes) <= _MOST_LABELLED  # a few must stand out, and thousands must not bury the map
+        worse = self._layer("Marks", "Node breaks a limit", symbols.FAILING_NODE, far, bold=bold)
+        return self._layer("Marks", name, symbols.NEARLY_MET, near, bold=bold) + worse
 
     def _pins(self, case: Case) -> Iterator[Pin]:
         closed = set(case.stated.closed_sources)
@@ -207,16 +229,18 @@ class _Painter:
 
     def _pin(self, kind: PinKind, node: int) -> Pin:
         self._legend["Marks"][_PIN_NAMES[kind]] = kind
+        self._drawn.add(_PIN_NAMES[kind])
         return Pin(kind, self._layout.nodes[node])
 
     def _layer(
         self, heading: str, name: str, symbol: Symbol, routes: Sequence[Route], bold: bool = False
     ) -> list[Layer]:
         """One layer with its entry in the legend or, with nothing to draw, neither."""
+        self._legend[heading][name] = symbol  # keeps its place, in case another sheet draws it
         if not routes:
             return []
-        self._legend[heading][name] = symbol
-        scale = self._weight * (sqrt(self._crowding) if bold else self._crowding)
+        self._drawn.add(name)
+        scale = self._weight * self._crowding ** (0.5 if bold else 0.85 if symbol.shape == "line" else 1)
         return [Layer(name, symbol.scaled(scale), symbol.path(routes))]
 
     def _lettering(self) -> Lettering:

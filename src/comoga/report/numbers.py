@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from math import ceil, floor, log10
+from statistics import median
 
 from comoga.network.problem import Units
 from comoga.sizing.result import Result
@@ -10,12 +11,12 @@ MISSING = "\N{EN DASH}"
 _MOST_DECIMALS = 9
 
 
-def fixed(value: float | None, decimals: int = 0, *, shortfall: bool = False) -> str:
-    """With thousands separated. A `shortfall` too small for `decimals` keeps its sign and a digit."""
+def fixed(value: float | None, decimals: int = 0, *, keep_digit: bool = False) -> str:
+    """With thousands separated. With `keep_digit`, a small margin or shortfall is not rounded to zero."""
     if value is None:
         return MISSING
-    if shortfall and value < 0 and round(value, decimals) == 0:
-        decimals = min(-floor(log10(-value)), _MOST_DECIMALS)
+    if keep_digit and round(value, decimals) == 0 and round(value, _MOST_DECIMALS) != 0:
+        decimals = -floor(log10(abs(value)))
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
@@ -46,7 +47,8 @@ def money(amount: float, units: Units) -> str:
 
 
 def pressure_decimals(result: Result) -> int:
-    return decimals_for(result.pressures.values())
+    known = [abs(pressure) for pressure in result.pressures.values() if pressure]
+    return decimals_for([median(known)] if known else [])
 
 
 def unit_name(unit: str) -> str:

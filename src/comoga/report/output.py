@@ -5,27 +5,33 @@ from pathlib import Path
 
 from comoga.formats.atomic import PathLike, replacing, write_text
 from comoga.formats.text import name_of, refusal
-from comoga.formats.writing import RESULT_SUFFIXES, write_result
+from comoga.formats.writing import RESULT_SUFFIXES, check_result_format, write_result
 from comoga.network.problem import Problem
 from comoga.report.html import render_map, render_report
 from comoga.sizing.result import Result
 
 _RENDERERS = {".html": render_report, ".svg": render_map}
-OUTPUT_SUFFIXES = (*_RENDERERS, *RESULT_SUFFIXES)
+_SUFFIXES = (*_RENDERERS, *RESULT_SUFFIXES)
 
 
-def check_output(path: PathLike, suffixes: Sequence[str] = OUTPUT_SUFFIXES) -> None:
+def check_output(path: PathLike, problem: Problem | None = None) -> None:
     """Raises `InputError` now for a file that could not be written once the search is over."""
+    check_place(path, _SUFFIXES)
+    if problem is not None and Path(path).suffix.lower() not in _RENDERERS:
+        check_result_format(problem, path)
+
+
+def check_place(path: PathLike, suffixes: Sequence[str]) -> None:
     if Path(path).suffix.lower() not in suffixes:
         raise refusal(name_of(Path(path)), f"the extension must be one of {', '.join(suffixes)}")
     with replacing(path):
         pass  # with nothing written, this tries the folder and replaces nothing
 
 
-def write_output(problem: Problem, result: Result, path: PathLike) -> None:
-    """Writes the result of `problem` to `path`, whole or not at all."""
+def write_output(problem: Problem, result: Result, path: PathLike) -> tuple[str, ...]:
+    """Writes the result whole or not at all. Returns notes on what the format left out."""
     check_output(path)
     if render := _RENDERERS.get(Path(path).suffix.lower()):
         write_text(path, render(problem, result))
-    else:
-        write_result(problem, result, path)
+        return ()
+    return write_result(problem, result, path)

@@ -54,6 +54,7 @@ UNBUILT = Symbol("line", (Pen(_GREY, 2, (0.1, 5)),))
 CHANGED = Symbol("line", (Pen("#ffd84d", 18),))
 FAILING_PIPE = Symbol("line", (Pen(RED, 19), Pen("#ffe3e3", 14)))
 FAILING_NODE = Symbol("diamond", (Pen("#ffffff", 16), Pen(INK, 13), Pen(RED, 10.5)))
+NEARLY_MET = Symbol("diamond", (Pen("#ffffff", 13), Pen(RED, 10.5), Pen("#ffd0d6", 7)))
 UNSUPPLIED = Symbol("square", (Pen(_GREY, 8),))
 CLOSED = Symbol("square", (Pen(INK, 13), Pen("#ffffff", 9), Pen(INK, 4)))
 JOINT = Symbol("dot", (Pen(INK, 7), Pen("#ffffff", 4.5)))
@@ -65,7 +66,7 @@ def new_pipe(share: float) -> Symbol:
 
 
 def existing_pipe(share: float) -> Symbol:
-    return Symbol("line", (Pen(_GREY, _width(share), (9, 4)),))
+    return Symbol("line", (Pen(_GREY, 0.7 * _width(share), (12, 4)),))
 
 
 def margin_dot(band: int) -> Symbol:

@@ -98,8 +98,8 @@ def _amounts(result: Result, broken: Violation) -> list[str]:
     )
     limit = f"{stated(broken.limit, 8)} {unit}"
     if broken.value is None:
-        return ["no pressure", limit, MISSING]
-    excess = fixed(-_excess(broken), decimals, shortfall=True).lstrip("−")
+        return ["no pressure" if broken.kind == "min_pressure" else MISSING, limit, MISSING]
+    excess = fixed(_excess(broken), decimals, keep_digit=True)
     return [f"{fixed(broken.value, decimals)} {unit}", limit, f"{excess} {unit}"]
 
 
@@ -121,7 +121,7 @@ def _saving(result: Result) -> list[Figure]:
         return [Figure(name, MISSING, "no heuristic design to compare with")]
     difference = money(abs(result.heuristic_cost - result.cost), result.units)
     note = f"{difference} {'less' if result.saving > 0 else 'more'}" if result.saving else "the same cost"
-    return [Figure(name, f"{fixed(100 * result.saving, 1, shortfall=True)}%", note)]
+    return [Figure(name, f"{fixed(100 * result.saving, 1, keep_digit=True)}%", note)]
 
 
 def _critical(design: Design) -> list[Figure]:
@@ -137,4 +137,4 @@ def _critical(design: Design) -> list[Figure]:
         return [node, Figure("Its margin", MISSING, "supply cannot reach it")]
     least = stated(design.cases[design.governing].minima[index], 8)
     note = f"{fixed(critical.pressure, decimals)} against a minimum of {least}"
-    return [node, Figure("Its margin", f"{fixed(critical.margin, decimals, shortfall=True)} {unit}", note)]
+    return [node, Figure("Its margin", f"{fixed(critical.margin, decimals, keep_digit=True)} {unit}", note)]

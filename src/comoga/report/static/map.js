@@ -47,6 +47,8 @@ const activateMaps = (() => {
       this.svg = this.sheet.firstElementChild;
       this.details = box.querySelector(".map-details");
       this.highlight = box.querySelector(".map-highlight");
+      this.pipes = box.querySelector(".pipes");
+      this.sunkDots = this.pipes.previousElementSibling.closest(".dots"); // under the pipes of a crowded map
       this.bar = box.querySelector("[data-length]");
       this.strokes = [...box.querySelectorAll("[data-layer] path")].map((path) => ({
         path,
@@ -73,12 +75,13 @@ const activateMaps = (() => {
       this.svg.setAttribute("viewBox", `${x} ${y} ${this.width / zoom} ${this.height / zoom}`);
       if (zoom !== this.drawn.zoom) {
         // Strokes that were thinned for a crowded map grow back as there is room.
-        const scale = Math.min(zoom ** 0.6, 1 / this.box.dataset.crowding) / zoom;
+        const scale = Math.min(zoom ** 0.6, this.box.dataset.crowding ** -0.9) / zoom;
         for (const { path, width, dashes } of this.strokes) {
           path.setAttribute("stroke-width", width * scale);
           if (dashes) path.setAttribute("stroke-dasharray", dashes.map((dash) => dash * scale).join(" "));
         }
         this.svg.style.setProperty("--pin-scale", 1 / zoom);
+        if (this.sunkDots) this.pipes[zoom * this.box.dataset.crowding >= 1 ? "after" : "before"](this.sunkDots);
       }
       this.drawn = camera;
       this.slide(camera);

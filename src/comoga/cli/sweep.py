@@ -1,0 +1,154 @@
+"""`comoga sweep`."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from comoga.cli import options, remote
+from comoga.errors import ComogaError, ServiceError
+
+if TYPE_CHECKING:
+    from comoga.network.problem import Problem
+    from comoga.rpc.client import Client
+    from comoga.rpc.job import Job
+    from comoga.sizing.options import SearchOptions
+    from comoga.sizing.sweep import Point
+
+Problems = Mapping[float, "Problem"]
+
+_Vary = typer.Option(metavar="QUANTITY", help="min-pressure, demand-factor or hydrogen-fraction.")
+_Values = typer.Option(metavar="A,B,...", help="The values to size for. A 20% blend is 0.2.")
+_Server = typer.Option(metavar="HOST:PORT", help="Run as a batch of jobs there, not on this machine.")
+_Outputs = typer.Option(
+    "--out",
+    metavar="FILE",
+    help="Write the plot (.svg), the table (.csv, .xlsx, .json) or both (.html). May be repeated.",
+    readable=False,
+)
+
+
+def sweep(
+    problem_file: options.ProblemFile,
+    vary: Annotated[str, _Vary],
+    values: Annotated[str, _Values],
+    server: Annotated[str | None, _Server] = None,
+    method: options.Method = None,
+    seed: options.Seed = 0,
+    time_limit: options.TimeLimit = None,
+    max_evaluations: options.MaxEvaluations = None,
+    settings: options.Settings = None,
+    threads: options.Threads = None,
+    min_pressure: options.MinPressure = None,
+    catalogue: options.Catalogue = None,
+    tolerance: options.Tolerance = None,
+    as_json: options.AsJson = False,
+    outputs: Annotated[list[Path] | None, _Outputs] = None,
+) -> None:
+    """Show what headroom costs, by sizing for each of several values.
+
+    A time limit or a budget is for each value. Ctrl-C gives the values searched so far.
+    """
+    import json
+
+    from comoga.cli.messages import say
+    from comoga.cli.outcome import check_outputs
+    from comoga.cli.summary import grid_of, terminal
+    from comoga.report.output import check_place
+    from comoga.report.sweep import SWEEP_SUFFIXES, sweep_table, sweep_warnings, write_sweep
+    from comoga.sizing import sweep as sweeping
+
+    search = options.search_options(method, seed, time_limit, max_evaluations, settings)
+    varied, numbers = sweeping.parse_varied(vary), sweeping.parse_values(values)
+    if server is not None and threads is not None:
+        say("note: --threads is ignored, as the platform has its own workers")
+    if varied == "min-pressure" and min_pressure is None:
+        min_pressure = numbers[0]  # the file need not state the limit that is varied
+    problem = options.read(problem_file, min_pressure, catalogue, tolerance)
+    problems = sweeping.variants(problem, varied, numbers)
+    for path in outputs or ():
+        check_place(path, SWEEP_SUFFIXES)
+    check_outputs(outputs, problem_file)
+    for caution in sweeping.cautions(problem, varied):
+        say(f"note: {caution}")
+
+    failures: list[str] = []
+    points = (
+        _here(problems, search, threads) if server is None else _there(problems, search, server, failures)
+    )
+    if missed := sorted(problems.keys() - {point.value for point in points}):
+        say(f"warning: no result for {varied} {', '.join(f'{value:.15g}' for value in missed)}")
+    if points:
+        swept = sweeping.Sweep(problem, varied, points)
+        for warning in sweep_warnings(swept):
+            say(f"warning: {warning}")
+        if as_json:
+            print(json.dumps(swept.to_dict(), allow_nan=False), flush=True)
+        else:
+            terminal().print(grid_of(sweep_table(swept)))
+        for path in outputs or ():
+            write_sweep(swept, path)
+            say(f"Wrote {path}")
+    if failures:
+        raise ServiceError("\n".join(failures))
+    raise typer.Exit(0 if not missed and all(point.result.feasible for point in points) else 1)
+
+
+def _here(problems: Problems, search: "SearchOptions", threads: int | None) -> tuple["Point", ...]:
+    from comoga.cli.messages import say, say_compiling
+    from comoga.cli.progress import interruption, live_progress
+    from comoga.jit.compiling import announcing
+    from comoga.sizing import local
+    from comoga.sizing.check import check
+    from comoga.sizing.search import warm_up
+    from comoga.sizing.sweep import best_points
+
+    with announcing(say_compiling):
+        warm_up(search.method)
+    found = {}
+    with interruption() as interrupted:
+        for number, (value, problem) in enumerate(problems.items(), 1):
+            say(f"Sizing {number} of {len(problems)}: {problem.name}")
+            with live_progress(problem.units) as show:
+                found[value] = local.size(
+                    problem, **search.model_dump(), threads=threads, on_progress=show, cancelled=interrupted
+                )
+            if interrupted():
+                break
+        return best_points(problems, found, check)
+
+
+def _there(
+    problems: Problems, search: "SearchOptions", server: str, failures: list[str]
+) -> tuple["Point", ...]:
+    from comoga.cli.messages import say
+    from comoga.sizing.sweep import best_points
+
+    found = {}
+    with remote.connect(server) as client:
+        jobs = _submitted(client, problems, search)
+        with remote.cancelling_on_interrupt(client, list(jobs.values())):
+            for number, (value, job) in enumerate(jobs.items(), 1):
+                say(f"Sizing {number} of {len(jobs)} as job {job.id}: {job.name}")
+                ended = remote.follow(client, job, problems[value].units)
+                if ended.result is not None:
+                    found[value] = ended.result
+                elif ended.error:
+                    failures.append(f"job {job.id} failed: {ended.error}")
+            return best_points(problems, found, client.check)
+
+
+def _submitted(client: "Client", problems: Problems, search: "SearchOptions") -> dict[float, "Job"]:
+    """All the jobs or, if the server refuses one, none: nobody would collect the others."""
+    jobs = {}
+    try:
+        for value, problem in problems.items():
+            jobs[value] = client.submit(problem, **search.model_dump())
+    except ComogaError:
+        with suppress(ComogaError):
+            for job in jobs.values():
+                client.delete(job)
+        raise
+    return jobs

@@ -1,0 +1,129 @@
+"""A sweep as a table, a plot and a page."""
+
+from pathlib import Path
+
+from comoga.formats.atomic import replacing
+from comoga.formats.json_text import json_text
+from comoga.formats.tables.csv_files import write_sheets
+from comoga.formats.tables.sheets import Sheet
+from comoga.formats.tables.workbook import write_workbook
+from comoga.report.chart import RED, Chart, Series, chart
+from comoga.report.numbers import MISSING, fixed, money_decimals, pressure_decimals, stated, titled
+from comoga.report.rendering import render
+from comoga.report.table import Heading, Row, Table
+from comoga.sizing.sweep import Sweep, Varied
+
+SWEEP_SUFFIXES = (".html", ".svg", ".json", ".csv", ".xlsx")
+
+_NAMES: dict[Varied, str] = {
+    "min-pressure": "Minimum pressure",
+    "demand-factor": "Demand factor",
+    "hydrogen-fraction": "Hydrogen fraction",
+}
+
+
+def write_sweep(sweep: Sweep, path: Path) -> None:
+    with replacing(path) as scratch:
+        match path.suffix.lower():
+            case ".csv":
+                write_sheets(scratch.parent, {scratch.name: _sheet(sweep)})
+            case ".xlsx":
+                write_workbook(scratch, [_sheet(sweep), _designs(sweep)])
+            case ".json":
+                scratch.write_bytes(json_text(sweep.to_dict()).encode())
+            case ".svg":
+                scratch.write_bytes(render("chart-file.svg", chart=_plot(sweep)).encode())
+            case _:
+                scratch.write_bytes(_page(sweep).encode())
+
+
+def sweep_table(sweep: Sweep) -> Table:
+    units = sweep.problem.units
+    least = min((point.result.cost for point in sweep.points if point.result.feasible), default=0.0)
+    decimals = money_decimals(max(point.result.cost for point in sweep.points))
+    rows = []
+    for point in sweep.points:
+        result, critical = point.result, point.result.critical
+        borrowed = f"design found for {stated(point.design_from)}" if point.design_from != point.value else ""
+        cells = [
+            stated(point.value),
+            "yes" if result.feasible else "no",
+            fixed(result.cost if result.feasible else None, decimals),
+            f"{result.cost / least - 1:+.1%}" if result.feasible and least else MISSING,
+            critical.node if critical else MISSING,
+            fixed(critical.margin if critical else None, pressure_decimals(result), keep_digit=True),
+            "search cancelled" if result.stopped_by == "cancelled" else borrowed,
+        ]
+        rows.append(Row(cells, "" if result.feasible else "fails"))
+    headings = [
+        _varied(sweep),
+        Heading("Feasible"),
+        Heading("Cost", units.currency, numeric=True),
+        Heading("Over the cheapest", numeric=True),
+        Heading("Critical node"),
+        Heading("Margin", units.pressure, numeric=True),
+        Heading("Note"),
+    ]
+    return Table(headings, rows)
+
+
+def sweep_warnings(sweep: Sweep) -> list[str]:
+    return list(dict.fromkeys(warning for point in sweep.points for warning in point.result.warnings))
+
+
+def _varied(sweep: Sweep) -> Heading:
+    unit = {"min-pressure": sweep.problem.units.pressure, "hydrogen-fraction": "by volume"}
+    return Heading(_NAMES[sweep.varied], unit.get(sweep.varied, ""), numeric=True)
+
+
+def _plot(sweep: Sweep) -> Chart:
+    """A value without a feasible design has no cost, so its cross only marks the place."""
+    costs = [(point.value, point.result.cost) for point in sweep.points if point.result.feasible]
+    top = max((cost for _, cost in costs), default=0.0)
+    failed = [(point.value, top) for point in sweep.points if not point.result.feasible]
+    varied = _varied(sweep)
+    return chart(
+        f"Cost by {varied.text.lower()}",
+        titled(varied.text, varied.unit),
+        titled("Cost", sweep.problem.units.currency),
+        [Series("Cheapest design found", costs), Series("No feasible design found", failed, RED, "crosses")],
+    )
+
+
+def _page(sweep: Sweep) -> str:
+    return render(
+        "sweep.html",
+        title=sweep.problem.name or "Unnamed network",
+        sweep=sweep,
+        searched=next((point.result for point in sweep.points if point.result.method), None),
+        chart=_plot(sweep),
+        table=sweep_table(sweep),
+        warnings=sweep_warnings(sweep),
+    )
+
+
+def _sheet(sweep: Sweep) -> Sheet:
+    units = sweep.problem.units
+    columns = {sweep.varied: _varied(sweep).unit, "feasible": "", "cost": units.currency}
+    columns |= {"critical_node": "", "margin": units.pressure, "design_from": ""}
+    items = [
+        {
+            sweep.varied: point.value,
+            "feasible": "yes" if result.feasible else "no",
+            "cost": result.cost if result.feasible else None,
+            "critical_node": result.critical and result.critical.node,
+            "margin": result.critical and result.critical.margin,
+            "design_from": point.design_from,
+        }
+        for point, result in ((point, point.result) for point in sweep.points)
+    ]
+    return Sheet("sweep", columns, items)
+
+
+def _designs(sweep: Sweep) -> Sheet:
+    designs = {f"size at {point.value:.15g}": point.result for point in sweep.points if point.result.feasible}
+    items = [
+        {"id": pipe.id, **{name: result.sizes[pipe.id] or "unbuilt" for name, result in designs.items()}}
+        for pipe in sweep.problem.pipes
+    ]
+    return Sheet("designs", dict.fromkeys(("id", *designs), ""), items)
