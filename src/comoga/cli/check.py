@@ -12,8 +12,8 @@ _Design = Annotated[
     Path | None,
     typer.Option(
         metavar="FILE",
-        help='JSON with a "sizes" key, such as a result, or a table of pipe and size. An existing pipe that it '
-        "omits is kept.",
+        help='JSON with a "sizes" key, such as a result, or a table of pipe and size. An existing pipe '
+        "that it omits is kept.",
         readable=False,
     ),
 ]

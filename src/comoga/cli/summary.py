@@ -49,9 +49,8 @@ def print_summary(problem: Problem, result: Result) -> None:
     if result.method:
         _print_schedule(console, problem, result)
         effort = f"{counted(result.evaluations, 'design')} in {result.seconds:.1f} s"
-        console.print(
-            f"The {result.method} method, with seed {result.seed}, solved {effort}, {_ENDINGS[result.stopped_by]}."
-        )
+        ending = _ENDINGS[result.stopped_by]
+        console.print(f"The {result.method} method, with seed {result.seed}, solved {effort}, {ending}.")
 
 
 def terminal() -> Console:

@@ -47,7 +47,7 @@ class Scheme(NamedTuple):
     cardinalities: Indices
     salts: NDArray[np.uint64]
     criteria: Records
-    """For each constraint a nominal size, and its penalty: weight × generation^growth × violation^exponent."""
+    """Each constraint's nominal size, and its penalty: weight × generation^growth × violation^exponent."""
     is_penalised: bool
     crossover_rate: float
     crossover_bias: float

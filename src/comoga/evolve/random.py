@@ -11,7 +11,7 @@ Stream: TypeAlias = NDArray[np.uint64]
 
 
 def new_stream(*seeds: int) -> Stream:
-    return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @formula

@@ -18,7 +18,7 @@ from comoga.network.problem import Problem
 
 @kernel
 def fill_drops(law: Law, sizes: Floats, run: float, fittings: float, flow: float, drops: Floats) -> None:
-    """One pipe's drop in every size. `sizes` is `Physics.size_rows`, and `drops` as long as one of its rows."""
+    """One pipe's drop in every size. `sizes` is `Physics.size_rows`, and `drops` as long as its rows."""
     resistance, inverse_bore, roughness = rows_at(sizes[0], 0), rows_at(sizes[1], 0), rows_at(sizes[2], 0)
     out = rows_at(drops, 0)
     for row in range(len(drops) // WIDTH):

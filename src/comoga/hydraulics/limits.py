@@ -32,7 +32,7 @@ class Rules(NamedTuple):
 @step
 def check_pressures(rules: Rules, nodes: Records, work: Workspace) -> None:
     """Walks down the forest. Below a vacuum the pressure goes on falling, so that it still ranks designs."""
-    shortfall = surplus = everywhere(0.0)
+    shortfall = surplus = total = everywhere(0.0)
     per_pascal = 1.0 / rules.pressure_unit_pa
     for n in range(rules.sources):
         work.potential[n] = nodes[n].source_potential
@@ -41,6 +41,7 @@ def check_pressures(rules: Rules, nodes: Records, work: Workspace) -> None:
         node = nodes[n]
         work.potential[n] = work.potential[node.parent] - node.direction * work.drop[node.feed]
         base = work.potential[n] * node.inverse_lift
+        total += base
         if rules.is_squared:
             root = sqrt(abs(base))
             base = where(base < 0.0, -root, root)
@@ -48,7 +49,8 @@ def check_pressures(rules: Rules, nodes: Records, work: Workspace) -> None:
         work.pressure[n] = pressure
         shortfall = maximum(node.floor - pressure, shortfall)  # NaN changes neither
         surplus = maximum(pressure - node.ceiling, surplus)
-    work.violations[MIN_PRESSURE] = shortfall
+    # After an overflow a NaN would pass for a node without supply. An infinite violation means unsolved.
+    work.violations[MIN_PRESSURE] = where(abs(total) < np.inf, shortfall, np.inf)
     work.violations[MAX_PRESSURE] = surplus
 
 

@@ -1,4 +1,4 @@
-"""The loop structure of one load case: a forest grown from the sources, and a short loop for each other pipe."""
+"""The loops of one load case: a forest grown from the sources, and a short loop for each other pipe."""
 
 from collections import deque
 from dataclasses import dataclass

@@ -28,6 +28,8 @@ class Loops(NamedTuple):
     """For a path between two sources, the difference of their potentials."""
     pins: Records
     """The looped pipes that may be unbuilt, and how stiffly each is pinned."""
+    least_slope: float
+    """Stands in for the steepest slope, where little flows or nothing is built."""
 
 
 @formula
@@ -47,12 +49,12 @@ def apply_law(law: Law, pipes: Records, span: tuple[int, int], work: Workspace) 
 
 
 @step
-def _pin_unbuilt(pins: Records, looped: int, work: Workspace) -> None:
+def _pin_unbuilt(loops: Loops, looped: int, work: Workspace) -> None:
     """An unbuilt pipe is a stiff spring plus a held drop, which grows until no flow is left to stretch it.
 
     This augmented Lagrangian pins the flow to zero even where the pipe lies in several loops.
     """
-    steepest = everywhere(1e-100)
+    pins, steepest = loops.pins, everywhere(loops.least_slope)
     for p in range(looped):
         steepest = maximum(work.slope[p], steepest)
     for index in range(len(pins)):
@@ -65,7 +67,7 @@ def _pin_unbuilt(pins: Records, looped: int, work: Workspace) -> None:
 @step
 def _assemble(loops: Loops, pipes: Records, cells: int, least_flow: float, work: Workspace) -> Mask:
     """Fills in the residuals and their matrix. Gives the lanes in which every loop closes."""
-    segments, memberships, couplings, forcing, _ = loops
+    segments, memberships, couplings, forcing, _, _ = loops
     for loop in range(len(forcing)):
         work.residual[loop] = forcing[loop]
         work.tolerance[loop] = 0.0
@@ -95,7 +97,7 @@ def _assemble(loops: Loops, pipes: Records, cells: int, least_flow: float, work:
 @step
 def _correct_flows(loops: Loops, pipes: Records, share: Lanes, work: Workspace) -> None:
     """Adds this share of each loop's correction. It is 0 in a finished lane, which so stays as it is."""
-    segments, memberships, _, _, pins = loops
+    segments, memberships, _, _, pins, _ = loops
     for s in range(len(segments) - 1):
         change = everywhere(0.0)
         for index in range(segments[s].memberships, segments[s + 1].memberships):
@@ -121,7 +123,7 @@ def balance_loops(law: Law, loops: Loops, pattern: Pattern, pipes: Records, work
         if iteration > 0:
             apply_law(law, pipes, (0, looped), work)
         if len(loops.pins):
-            _pin_unbuilt(loops.pins, looped, work)
+            _pin_unbuilt(loops, looped, work)
         closed = _assemble(loops, pipes, len(pattern.rows), law.least_flow, work)
         if iteration > 0:
             solved = solved | closed

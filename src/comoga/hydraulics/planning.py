@@ -19,9 +19,10 @@ from comoga.network.fluids import ATMOSPHERE_PA
 from comoga.network.network import Case, Network
 
 _ROUNDING = 1e-14  # of the absolute pressure: all that a design may be outside a limit
-# An unbuilt pipe's spring, over the steepest slope. In several loops, a stiffer one would drown their digits.
-_STIFFNESS_IN_ONE_LOOP = 1e12
-_STIFFNESS_IN_SEVERAL = 1e4
+# An unbuilt pipe's spring, over the steepest slope. A chord is in one loop, and nothing reads its drop.
+# In the forest, a stiff spring would drown the digits of other loops, and of the pressures beyond it.
+_CHORD_STIFFNESS = 1e12
+_FOREST_STIFFNESS = 1e4
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,8 @@ def plan_case(network: Network, case: Case, potential: Potential, resistances: R
     from_part, to_part = nodes["part"][pipes["start"]], nodes["part"][pipes["end"]]
     gates = np.flatnonzero(from_part != to_part)
     gates = gates[np.argsort(np.maximum(from_part, to_part)[gates], kind="stable")]
-    loops, pattern = _loops(
-        network, np.nan_to_num(potential.of(case.source_pa)), paths, segments, pipe_places
-    )
+    source_potential = np.nan_to_num(potential.of(case.source_pa))
+    loops, pattern = _loops(network, resistances, source_potential, paths, segments, pipe_places)
     parts = int(nodes["part"].max()) + 1
     plan = Plan(
         law=resistances.law,
@@ -133,6 +133,7 @@ def _nodes(
 
 def _loops(
     network: Network,
+    resistances: Resistances,
     source_potential: Floats,
     paths: list[Path],
     segments: dict[Membership, Path],
@@ -149,8 +150,9 @@ def _loops(
     ).reshape(-1, 2)
     push = (source_potential[network.start] - source_potential[network.end]).tolist()
     optional = network.genome.may_be_unbuilt.tolist()
-    pinned = [(pipe, len(key)) for key, segment in segments.items() for pipe, _ in segment if optional[pipe]]
-    pins, loop_counts = indices(pinned).reshape(-1, 2).T
+    pins = indices([pipe for segment in segments.values() for pipe, _ in segment if optional[pipe]])
+    is_chord = np.isin(pins, [path[0][0] for path in paths])
+    gentlest = resistances.sizes["linear"][:-1].min(initial=np.inf)
     loops = Loops(
         segments=records(
             pipes=starts([len(segment) for segment in segments.values()]),
@@ -162,7 +164,8 @@ def _loops(
         forcing=np.array([sum(sign * push[pipe] for pipe, sign in path) for path in paths], float),
         pins=records(
             pipe=pipe_places[pins],
-            stiffness=np.where(loop_counts == 1, _STIFFNESS_IN_ONE_LOOP, _STIFFNESS_IN_SEVERAL),
+            stiffness=np.where(is_chord, _CHORD_STIFFNESS, _FOREST_STIFFNESS),
         ),
+        least_slope=float(gentlest * resistances.run.max(initial=1.0)),
     )
     return loops, pattern

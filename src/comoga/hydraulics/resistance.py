@@ -88,7 +88,7 @@ def _empirical(network: Network, squared: bool, bore: Floats, roughness: Floats)
     gravity = fluid.relative_density
     match law.name:
         case "power":
-            assert law.coefficient and law.flow_exponent and law.diameter_exponent
+            assert law.coefficient and law.flow_exponent and law.diameter_exponent  # noqa: PT018
             per_unit = scales.pressure_pa ** (2 if squared else 1) / scales.length_m
             coefficient = law.coefficient * per_unit / scales.flow_m3_s**law.flow_exponent
             return law.flow_exponent, coefficient / (bore / scales.diameter_m) ** law.diameter_exponent
@@ -120,7 +120,7 @@ def _transmission(network: Network, squared: bool, bore: Floats) -> tuple[float,
         case "igt":
             power, capacity = 5 / 9, 24.6241 * base * bore ** (8 / 3) / (gravity**4 * viscosity) ** (1 / 9)
         case "mueller":
-            power, capacity = 0.575, 15.7743 * base * bore**2.725 / (gravity**0.425 * viscosity**0.15)
+            power, capacity = 0.575, 15.7744 * base * bore**2.725 / (gravity**0.425 * viscosity**0.15)
         case _:
             spitzglass = gravity * (1 + 0.09144 / bore + 150 / 127 * bore)
             # The low-pressure form takes the mean pressure to be 1210 Pa above the base.

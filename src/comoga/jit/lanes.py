@@ -1,7 +1,7 @@
 """`Lanes`: a number for each of 16 designs, held in SIMD registers, for use inside kernels.
 
-Arithmetic on lanes is emitted as LLVM vector instructions, so a kernel reads like scalar code and never depends
-on the auto-vectoriser. LLVM splits the vectors to suit the processor. A comparison gives a `Mask`.
+Arithmetic on lanes is emitted as LLVM vector instructions, so a kernel reads like scalar code and never
+depends on the auto-vectoriser. LLVM splits the vectors to suit the processor. A comparison gives a `Mask`.
 """
 
 import operator
@@ -169,3 +169,13 @@ def power_of_two(builder: Any, whole: Any) -> Any:
     """2^whole. Adding 2^52 leaves the biased exponent in the lowest bits."""
     biased = builder.fadd(whole, VECTOR(2.0**_MANTISSA_BITS + 1023))
     return builder.bitcast(builder.shl(builder.bitcast(biased, _BITS), _BITS(_MANTISSA_BITS)), VECTOR)
+
+
+@_operation((LANES,), types.float64)
+def lane_sum(builder: Any, a: Any) -> Any:
+    """By halves, which is quick and adds in one order on any processor."""
+    half = WIDTH // 2
+    while half:
+        order = _INDICES([(lane + half) % WIDTH for lane in range(WIDTH)])
+        a, half = builder.fadd(a, builder.shuffle_vector(a, a, order)), half // 2
+    return builder.extract_element(a, ir.IntType(32)(0))

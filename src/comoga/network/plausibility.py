@@ -16,6 +16,7 @@ _VISCOUS_LAWS = (*DARCY_LAWS, "igt", "mueller")
 _POWER_KEYS = ("coefficient", "flow_exponent", "diameter_exponent")
 _BORES_M = (1e-4, 100.0)
 _ELEVATIONS_M = (-11_000.0, 11_000.0)  # the formula for air pressure holds to the top of the troposphere
+_DENSEST_GAS = 20.0  # kg/m³
 _ROUGHEST = 0.5  # as a share of the bore
 
 
@@ -46,6 +47,9 @@ def _fluid_faults(stated: Fluid, fluid: Properties, units: Units, law: FlowLaw) 
             ("fluid", "viscosity"),
             f"is missing, and the {law.name} law needs it. Give it, or name the fluid",
         )
+    if fluid.is_gas and fluid.density_kg_m3 > _DENSEST_GAS:
+        message = "is too dense for a gas at one atmosphere. Give it at base conditions, or set the phase"
+        yield ("fluid", "density"), message
     if units.flow == "kW" and fluid.calorific_value_j_m3 is None:
         yield ("fluid", "calorific_value"), "is missing, and demands in kW need it"
     if fluid.is_gas and units.pressure in ("m", "ft"):

@@ -58,7 +58,7 @@ def _about_the_model(network: Network) -> Iterator[str]:
         and problem.fluid.compressibility is None
         and law.name != "power"
     ):
-        yield f"The gas is taken as ideal, which at {shown(highest)} it is not. Give the fluid's compressibility."
+        yield f"The gas is taken as ideal, which at {shown(highest)} it is not. Give its compressibility."
     if ignores_height(network) and network.elevation_m.any():
         yield "The unsquared power law ignores the nodes' elevations."
     has_hydrogen = problem.fluid.name == "hydrogen" or problem.fluid.hydrogen_fraction

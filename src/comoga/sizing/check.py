@@ -71,9 +71,9 @@ def _state(network: Network, solutions: Solutions, case: int, is_solved: bool, i
     has_speed = (is_real[network.start] & is_real[network.end]) | (flows == 0) | (not network.fluid.is_gas)
 
     def by_id(ids: list[str], values: Floats, is_known: Flags | bool) -> dict[str, float | None]:
-        return dict(
-            zip(ids, np.where(is_known & is_solved, (values + 0.0).astype(object), None), strict=True)
-        )
+        numbers = (values + 0.0).astype(object)  # without negative zeros
+        numbers[~np.broadcast_to(is_known & is_solved, len(ids))] = None
+        return dict(zip(ids, numbers, strict=True))
 
     return CaseState(
         name=network.cases[case].name,

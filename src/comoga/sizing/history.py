@@ -13,7 +13,7 @@ _LONGEST = 200
 def extended(
     history: Iterable[Entry], marks: Iterable[tuple[float, float]], before: Progress, after: Progress
 ) -> tuple[Entry, ...]:
-    """Adds an epoch's improvements. Each mark is a cost, after the share of the epoch at which it was found."""
+    """Adds an epoch's improvements. A mark is the share of the epoch that had passed, and a cost."""
     entries = list(history)
     for share, cost in sorted(marks):
         if not entries or significant(cost) < entries[-1][2]:

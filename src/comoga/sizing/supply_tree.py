@@ -17,7 +17,7 @@ class SupplyTree:
     outlet: Indices
     potential: Floats
     downstream: list[int]
-    """For each node that takes anything in, the pipe that brings the most; each after the one that feeds it."""
+    """For each node that takes flow in, the pipe that brings the most, after the one that feeds it."""
 
 
 def supply_tree(physics: Physics, solutions: Solutions, case: int) -> SupplyTree:
