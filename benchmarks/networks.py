@@ -110,7 +110,7 @@ def reinforcement(pipes: int, seed: int) -> Document:
             mains.append({"id": f"{pipe['id']}b", **ends, "optional": True})
         else:
             pipe |= {"sizes": [name for name, _, _ in _PE[2:]], "cost_factor": 1.2}
-    return _loaded(document, widest_uses=0.4)
+    return _loaded(document, widest_uses=0.7)
 
 
 def groups(pipes: int, seed: int) -> Document:

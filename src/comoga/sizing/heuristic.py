@@ -1,4 +1,4 @@
-"""The planner's heuristic: size for a constant gradient, repair until valid, then narrow one pipe at a time."""
+"""The planner's heuristic: size for a constant gradient, repair until valid, then narrow pipe by pipe."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from comoga.jit.lanes import WIDTH
 from comoga.sizing.gradient import size_for_gradient
 from comoga.sizing.island import Island
 from comoga.sizing.meter import Meter
+from comoga.sizing.outline import outline_of
 from comoga.sizing.pacing import epoch_evaluations
 from comoga.sizing.parameters import HeuristicSettings
 from comoga.sizing.repair import repaired
@@ -41,8 +42,13 @@ class Heuristic:
             island.is_finished = state["stage"] == "done"
 
     def _guess(self, state: dict[str, Any], island: Island, meter: Meter) -> str:
-        solutions = meter.simulate(self._genome.widest[None])
-        state["design"] = size_for_gradient(self._physics, solutions, self._settings.gradient_factor)
+        outline, to_lay = outline_of(self._physics.network)
+        if not to_lay.all():
+            meter.evaluate(self._genome.widest[None])  # to fall back on, should repairs fail
+        sized = size_for_gradient(
+            self._physics, meter.simulate(outline[None]), self._settings.gradient_factor
+        )
+        state["design"] = np.where(to_lay, sized, outline)
         return "repair"
 
     def _repair(self, state: dict[str, Any], island: Island, meter: Meter) -> str:
@@ -80,7 +86,7 @@ class Heuristic:
         return "reduce"
 
     def _reduce(self, state: dict[str, Any], island: Island, meter: Meter) -> str:
-        """Tries the largest savings side by side, and takes the first that holds. Those that fail wait a pass."""
+        """Tries the largest savings side by side, and takes the first that holds. Failures wait a pass."""
         design, savings = state["design"], state["savings"]
         waiting = np.flatnonzero(savings)
         if not len(waiting):

@@ -11,7 +11,7 @@ _Exponent = Annotated[float, Field(ge=0, le=5)]
 
 
 class HeuristicSettings(Parameters):
-    gradient_factor: _Factor = 1.0
+    gradient_factor: _Factor = 4.0
     repair_rounds: Annotated[int, Field(ge=0, le=100_000)] = 400
 
 

@@ -12,14 +12,18 @@ from comoga.sizing.supply_tree import SupplyTree, supply_tree
 
 
 def repaired(physics: Physics, design: NDArray[np.uint8], solutions: Solutions) -> NDArray[np.uint8]:
-    """Widens the pipes that are too fast, the steepest on the way to each low node, and feeds that are too narrow."""
+    """Widens pipes that are too fast, the steepest on the way to each low node, and too narrow feeds."""
     network, genome = physics.network, physics.network.genome
     can_widen = genome.pipe_values(design) < genome.menu_lengths[genome.pipe_menu] - 1
-    too_narrow = (solutions.velocities[0] > (network.problem.limits.max_velocity or np.inf)).any(axis=0)
+    too_fast = solutions.velocities[0] > (network.problem.limits.max_velocity or np.inf)
+    too_narrow = too_fast.any(axis=0)
     for index, case in enumerate(network.cases):
         is_low = solutions.pressures[0, index] * network.scales.pressure_pa < case.min_pa
-        if is_low.any():
-            too_narrow[_steepest(network, supply_tree(physics, solutions, index), can_widen, is_low)] = True
+        needs_relief = too_fast[index] & ~can_widen
+        if is_low.any() or needs_relief.any():
+            tree = supply_tree(physics, solutions, index)
+            is_low[tree.outlet[needs_relief]] = True
+            too_narrow[_steepest(network, tree, can_widen & case.is_open, is_low)] = True
     mended = design.copy()
     mended[np.unique(genome.pipe_gene[too_narrow & can_widen])] += 1
     if network.problem.limits.upstream_rule:
@@ -28,12 +32,24 @@ def repaired(physics: Physics, design: NDArray[np.uint8], solutions: Solutions) 
 
 
 def _steepest(network: Network, tree: SupplyTree, can_widen: Flags, is_low: Flags) -> list[int]:
-    drops = tree.potential[tree.inlet] - tree.potential[tree.outlet]
-    gradients = np.where(can_widen, drops / np.maximum(network.length_m, 1e-9), 0).tolist()
-    inlet, outlet = tree.inlet.tolist(), tree.outlet.tolist()
+    """For each low node, the steepest pipe upstream, by gradient × the share of its supply that passes it.
+
+    An optional pipe, built or not, counts in full at its lower end, since it could take the flow over.
+    """
+    drops = np.nan_to_num(tree.potential[tree.inlet] - tree.potential[tree.outlet])
+    gradients = (can_widen * np.abs(drops) / np.maximum(network.length_m, 1e-9)).tolist()
     steepest = [(0.0, -1)] * len(is_low)
-    for pipe in tree.downstream:
-        steepest[outlet[pipe]] = max(steepest[inlet[pipe]], (gradients[pipe], pipe))
+    lower_end = np.where(drops >= 0, tree.outlet, tree.inlet).tolist()
+    for pipe in np.flatnonzero(network.genome.may_be_unbuilt).tolist():
+        steepest[lower_end[pipe]] = max(steepest[lower_end[pipe]], (gradients[pipe], pipe))
+    flowing = np.flatnonzero(tree.flows_m3_s)
+    flowing = flowing[np.argsort(-tree.potential[tree.inlet[flowing]], kind="stable")]
+    inflows = np.bincount(tree.outlet, tree.flows_m3_s, len(is_low))
+    shares = (tree.flows_m3_s[flowing] / inflows[tree.outlet[flowing]]).tolist()
+    inlet, outlet = tree.inlet.tolist(), tree.outlet.tolist()
+    for pipe, share in zip(flowing.tolist(), shares, strict=True):
+        gradient, culprit = max(steepest[inlet[pipe]], (gradients[pipe], pipe))
+        steepest[outlet[pipe]] = max(steepest[outlet[pipe]], (share * gradient, culprit))
     return [steepest[node][1] for node in np.flatnonzero(is_low).tolist() if steepest[node][0] > 0]
 
 
