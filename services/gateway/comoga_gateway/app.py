@@ -5,19 +5,15 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from comoga._version import __version__
-from comoga.errors import ComogaError
-from comoga.rpc.status import status_of
 from comoga.serving.access import check_token
 from comoga.serving.settings import Settings
 from comoga_gateway.manager import JobManager
+from comoga_gateway.web.site import add_site
 
 
 def create_app(settings: Settings, manager: JobManager) -> FastAPI:
     app = FastAPI(title="comoga", version=__version__, docs_url=None, redoc_url=None)
-
-    @app.exception_handler(ComogaError)
-    async def refuse(_: Request, error: ComogaError) -> Response:
-        return PlainTextResponse(f"{error}\n", status_of(error).http)
+    add_site(app, settings, manager)
 
     @app.get("/metrics", include_in_schema=False)
     def metrics(request: Request) -> Response:

@@ -1,0 +1,1 @@
+"""The gateway over HTTP: the API under /v1, the web page, and the guard before both."""
