@@ -52,6 +52,7 @@ class Evolution:
             tau=adaptation.tau,
             epsilon=adaptation.epsilon,
             band=adaptation.band,
+            verdicts=np.zeros(size, np.int64),
         )
         self.population = Population(
             genomes=np.zeros((size, len(genes)), np.uint8 if genes.max(initial=0) <= 256 else np.int32),
@@ -95,9 +96,9 @@ class Evolution:
         idle = self.evaluations - int(self._status["improved_at"])
         return self._is_exhausted or idle >= self._settings.stall_evaluations
 
-    def ask(self, at_most: int) -> Genomes:
+    def ask(self, at_most: int, fills_at_random: bool = True) -> Genomes:
         """The next genomes to score: random ones until the population is full. None if all are known."""
-        vacant = len(self.population.costs) - self.members
+        vacant = len(self.population.costs) - self.members if fills_at_random else 0
         count = min(at_most, vacant or self._settings.brood)
         children = np.empty((count, len(self._scheme.salts)), self.population.genomes.dtype)
         bred = breed(self.population, self._scheme, vacant > 0, children, np.empty(count, np.uint64))

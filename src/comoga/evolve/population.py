@@ -11,6 +11,7 @@ from comoga.jit.compiling import formula, step
 
 Genomes: TypeAlias = NDArray[Any]
 """Rows of genes, as bytes where they fit."""
+Verdicts: TypeAlias = NDArray[np.int64]
 
 STATUS = np.dtype(
     [
@@ -56,6 +57,8 @@ class Scheme(NamedTuple):
     tau: float
     epsilon: float
     band: float
+    verdicts: Verdicts
+    """Scratch, by member."""
 
 
 @step

@@ -2,23 +2,32 @@
 
 import numpy as np
 
-from comoga.evolve.population import Genomes, Population, Scheme, compare, fingerprint, is_among
+from comoga.evolve.population import Genomes, Population, Scheme, Verdicts, compare, fingerprint, is_among
 from comoga.evolve.random import Stream, below, uniform
 from comoga.jit.arrays import Floats, Records
 from comoga.jit.compiling import kernel, step
 
+_BETTER, _WORSE = 1, 2  # bits: by some constraint
+
 
 @step
-def _count_dominance(violations: Floats, ranks: Floats, members: int, member: int, change: float) -> None:
-    """Adds `change` to the rank of all whom `member` dominates, and works out its own rank."""
-    dominators = 0.0
+def _count_dominance(
+    violations: Floats, ranks: Floats, verdicts: Verdicts, members: int, member: int, change: float
+) -> None:
+    """Adds `change` to the rank of all whom `member` dominates, and works out its own rank.
+
+    The members are innermost, so that every loop vectorises.
+    """
     for other in range(members):
-        is_better = is_worse = False
-        for constraint in range(len(violations)):
-            is_better |= violations[constraint, member] < violations[constraint, other]
-            is_worse |= violations[constraint, member] > violations[constraint, other]
-        ranks[other] += change * (is_better and not is_worse)
-        dominators += is_worse and not is_better
+        verdicts[other] = 0
+    for constraint in range(len(violations)):
+        row, own = violations[constraint], violations[constraint, member]
+        for other in range(members):
+            verdicts[other] |= _BETTER * (own < row[other]) | _WORSE * (own > row[other])
+    dominators = 0
+    for other in range(members):
+        ranks[other] += change if verdicts[other] == _BETTER else 0.0
+        dominators += verdicts[other] == _WORSE
     ranks[member] = dominators
 
 
@@ -36,11 +45,16 @@ def _penalised(cost: float, violations: Floats, member: int, criteria: Records, 
 def _worst(first: Floats, second: Floats, elite: int, stream: Stream) -> int:
     """The scan starts at a random member, which breaks ties."""
     members = len(first)
-    member, worst = below(stream, members), -1
-    for _ in range(members):
-        member = member + 1 if member + 1 < members else 0
-        if member != elite and (worst < 0 or compare(first, second, member, worst) > 0):
-            worst = member
+    worst = (elite + 1 + below(stream, members - 1)) % members
+    most, tie_break = first[worst], second[worst]
+    for start, end in ((worst, members), (0, worst)):
+        for member in range(np.uint64(start), np.uint64(end)):  # unsigned, which spares the wraparound test
+            if (
+                first[member] >= most
+                and member != elite
+                and (first[member] > most or second[member] > tie_break)
+            ):
+                worst, most, tie_break = int(np.int64(member)), first[member], second[member]
     return worst
 
 
@@ -90,7 +104,7 @@ def admit(
             by_cost = uniform(stream) < status.p_cost
             first, second = (own_costs, standings) if by_cost else (standings, own_costs)
             place = _worst(first, second, status.elite, stream)
-            _count_dominance(population.violations, standings, size, place, -1.0)
+            _count_dominance(population.violations, standings, scheme.verdicts, size, place, -1.0)
 
         for gene in range(children.shape[1]):
             population.genomes[place, gene] = children[child, gene]
@@ -101,7 +115,7 @@ def admit(
         if scheme.is_penalised:
             standings[place] = _penalised(costs[child], population.violations, place, criteria, generation)
         else:
-            _count_dominance(population.violations, standings, status.members, place, 1.0)
+            _count_dominance(population.violations, standings, scheme.verdicts, status.members, place, 1.0)
         if status.members == 1 or compare(infeasibility, own_costs, place, status.elite) < 0:
             status.elite, status.improved_at = place, status.evaluations
 
