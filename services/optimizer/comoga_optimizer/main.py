@@ -17,7 +17,7 @@ from comoga.serving.lifecycle import announce_ready, on_stop, run_service
 from comoga.serving.probes import serve_probes
 from comoga.serving.settings import Settings
 from comoga.sizing.options import Method
-from comoga.sizing.search import warm_up
+from comoga.sizing.warming import warm_up
 from comoga_optimizer.patience import STOPPING, StoppingError, persist
 from comoga_optimizer.worker import Worker
 

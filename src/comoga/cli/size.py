@@ -33,7 +33,7 @@ def size(
     from comoga.cli.progress import interruption, live_progress
     from comoga.jit.compiling import announcing
     from comoga.sizing import local
-    from comoga.sizing.search import warm_up
+    from comoga.sizing.warming import warm_up
 
     with announcing(say_compiling):
         warm_up(search.method)

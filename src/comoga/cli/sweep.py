@@ -102,8 +102,8 @@ def _here(problems: Problems, search: "SearchOptions", threads: int | None) -> t
     from comoga.jit.compiling import announcing
     from comoga.sizing import local
     from comoga.sizing.check import check
-    from comoga.sizing.search import warm_up
     from comoga.sizing.sweep import best_points
+    from comoga.sizing.warming import warm_up
 
     with announcing(say_compiling):
         warm_up(search.method)

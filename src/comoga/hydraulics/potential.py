@@ -23,6 +23,9 @@ class Potential:
     lift: NDArray[np.float64]
     air_pa: NDArray[np.float64]
 
+    def at(self, nodes: NDArray[np.int32]) -> "Potential":
+        return Potential(self.is_squared, self.offset_pa[nodes], self.lift[nodes], self.air_pa[nodes])
+
     def of(self, pressure_pa: NDArray[np.float64]) -> NDArray[np.float64]:
         """The last axis is by node. The square keeps its sign, so that it rises below a vacuum too."""
         base = pressure_pa + self.offset_pa

@@ -25,6 +25,7 @@ class Candidate(NamedTuple):
 class Island:
     kind: str
     number: int
+    epoch: int = 0
     allowance: int = 0
     """The most evaluations that it may spend in this epoch."""
     evaluations: int = 0
@@ -32,7 +33,11 @@ class Island:
     best: Candidate | None = None
     marks: list[tuple[float, float]] = field(default_factory=list)
     """Each better feasible cost of this epoch, after the share of the epoch at which it was found."""
+    walker: Candidate | None = None
+    """The design that it is working on."""
     migrants: list[Candidate] = field(default_factory=list)
+    walkers: list[Candidate] = field(default_factory=list)
+    """Every island's best design, and every island's walker, as the last epoch left them."""
     feasible_share: float | None = None
     p_cost: float | None = None
     lower_bound: float | None = None
@@ -45,6 +50,8 @@ class Island:
     @classmethod
     def from_bytes(cls, data: bytes) -> "Island":
         island = cls(**unpack(data))
-        island.best = island.best and Candidate(*island.best)
-        island.migrants = [Candidate(*migrant) for migrant in island.migrants]
+        island.best, island.walker = (one and Candidate(*one) for one in (island.best, island.walker))
+        island.migrants, island.walkers = (
+            [Candidate(*one) for one in many] for many in (island.migrants, island.walkers)
+        )
         return island

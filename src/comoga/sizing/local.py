@@ -12,8 +12,9 @@ from comoga.network.problem import Problem
 from comoga.sizing.checkpoint import Progress
 from comoga.sizing.options import parse_options
 from comoga.sizing.result import Result
-from comoga.sizing.search import Search, warm_up
+from comoga.sizing.search import Search
 from comoga.sizing.stop import Stop
+from comoga.sizing.warming import warm_up
 
 _MOST_THREADS = 1024
 

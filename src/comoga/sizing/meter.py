@@ -11,8 +11,8 @@ from comoga.sizing.island import Candidate, Island
 from comoga.sizing.stop import Stop
 
 
-class OutOfEvaluations(Exception):  # noqa: N818
-    """Ends an island's epoch in the middle of a step, whose work is dropped."""
+class Interrupted(Exception):  # noqa: N818
+    """The budget or the time has run out in the middle of a step. Only the best design is kept of it."""
 
 
 def nominal_violations(network: Network) -> Floats:
@@ -52,8 +52,8 @@ class Meter:
     def may_go_on(self, epoch_evaluations: float = np.inf) -> bool:
         return self.remaining > 0 and self.spent < epoch_evaluations and not self.stop.is_due
 
-    def infeasibility(self, scores: Scores) -> Floats:
-        return np.asarray((scores.violations * self._weights).sum(axis=1))
+    def infeasibility(self, violations: Floats) -> Floats:
+        return np.asarray((violations * self._weights).sum(axis=1))
 
     def evaluate(self, designs: NDArray[np.uint8]) -> Scores:
         self._afford(designs)
@@ -76,13 +76,15 @@ class Meter:
 
     def _afford(self, designs: NDArray[np.uint8]) -> None:
         """Spends what is left on the head of a batch that is too large."""
+        if self._island.best and self.stop.is_due:
+            raise Interrupted
         if len(designs) > self.remaining:
             if self.remaining:
                 self.evaluate(designs[: self.remaining])
-            raise OutOfEvaluations
+            raise Interrupted
 
     def _record(self, designs: NDArray[np.uint8], scores: Scores) -> None:
-        island, infeasibility = self._island, self.infeasibility(scores)
+        island, infeasibility = self._island, self.infeasibility(scores.violations)
         if len(designs):
             index = int(np.where(infeasibility == infeasibility.min(), scores.cost, np.inf).argmin())
             merit = float(infeasibility[index]), float(scores.cost[index])

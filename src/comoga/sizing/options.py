@@ -9,8 +9,8 @@ from comoga.errors import Fault, InputError, Location, printable
 from comoga.schema_faults import schema_faults
 from comoga.sizing.parameters import PARAMETERS
 
-Method = Literal["comoga", "penalty", "heuristic"]
-DEFAULT_METHOD: Method = "comoga"
+Method = Literal["hybrid", "comoga", "penalty", "heuristic"]
+DEFAULT_METHOD: Method = "hybrid"
 
 
 class SearchOptions(BaseModel):

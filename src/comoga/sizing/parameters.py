@@ -4,9 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from comoga.evolve.settings import ComogaSettings, GeneticSettings, Parameters
+from comoga.evolve.settings import ComogaSettings, GeneticSettings, Parameters, Share
 
 _Factor = Annotated[float, Field(gt=0, le=1e9)]
+_Weight = Annotated[float, Field(ge=0, le=1e3)]
 _Exponent = Annotated[float, Field(ge=0, le=5)]
 
 
@@ -24,7 +25,20 @@ class PenaltySettings(GeneticSettings):
     k4: _Exponent = 1.0
 
 
+class HybridSettings(Parameters):
+    islands: Annotated[int, Field(ge=0, le=64)] = 0
+    heat: _Weight = 3.0
+    cycle_length: _Factor = 1.0
+    fresh_share: Share = 0.4
+    reroute: _Weight = 1.0
+    retune: _Weight = 1.0
+    graft: _Weight = 1.0
+    breed: _Weight = 1.0
+    prove: Annotated[int, Field(ge=0, le=1)] = 1
+
+
 PARAMETERS: dict[str, type[Parameters]] = {
+    "hybrid": HybridSettings,
     "comoga": ComogaSettings,
     "penalty": PenaltySettings,
     "heuristic": HeuristicSettings,

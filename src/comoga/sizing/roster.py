@@ -2,37 +2,53 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from comoga.evolve.settings import GeneticSettings
 from comoga.hydraulics.drops import Physics
 from comoga.sizing.genetic import Genetic
 from comoga.sizing.heuristic import Heuristic
+from comoga.sizing.hybrid.method import Hybrid
 from comoga.sizing.island import Island
 from comoga.sizing.meter import Meter
 from comoga.sizing.options import SearchOptions
-from comoga.sizing.parameters import PARAMETERS, HeuristicSettings
+from comoga.sizing.parameters import PARAMETERS, HeuristicSettings, HybridSettings
+from comoga.sizing.proof.branched import Branched, is_branched
+from comoga.sizing.proof.enumeration import enumerate_designs, is_enumerable
 
 HEURISTIC = "heuristic"
 BASELINE = "baseline"
 """The heuristic run only for comparison: its design is never the answer, nor its evaluations counted."""
+PROOF = "proof"
+
+Step = Callable[[Island, Meter], None]
 
 
 @dataclass(frozen=True)
 class Roster:
     kinds: tuple[str, ...]
-    steps: dict[str, Callable[[Island, Meter], None]]
-    is_open_ended: bool = False
-    """Whether its islands trade designs, and go on until they are told to stop."""
+    steps: dict[str, Step]
+    open_ended: str | None = None
+    """The kind of island, if any, that trades designs with the others, and goes on until it is told to stop."""
 
 
 def roster_of(physics: Physics, options: SearchOptions) -> Roster:
-    settings = PARAMETERS[options.method].model_validate(options.parameters)
+    settings, network = PARAMETERS[options.method].model_validate(options.parameters), physics.network
     heuristic = Heuristic(
         physics, settings if isinstance(settings, HeuristicSettings) else HeuristicSettings()
     )
-    if isinstance(settings, GeneticSettings) and physics.network.genome.names:
-        genetic = Genetic(physics.network, settings, options.seed)
+    if isinstance(settings, GeneticSettings) and network.genome.names:
+        genetic = Genetic(network, settings, options.seed)
         return Roster(
             (options.method, BASELINE), {options.method: genetic.advance, BASELINE: heuristic.advance}
         )
-    return Roster((HEURISTIC,), {HEURISTIC: heuristic.advance})
+    if not isinstance(settings, HybridSettings) or not network.genome.names:
+        return Roster((HEURISTIC,), {HEURISTIC: heuristic.advance})
+    others: dict[str, Step] = {HEURISTIC: heuristic.advance}
+    if settings.prove and is_enumerable(network, options.max_evaluations):
+        return Roster((PROOF, HEURISTIC), {PROOF: partial(enumerate_designs, network), **others})
+    if settings.prove and is_branched(network):
+        others[PROOF] = Branched(physics).advance
+    hybrid = Hybrid(physics, settings, options.seed)
+    kinds = (*[options.method] * hybrid.schedule.islands, *others)
+    return Roster(kinds, {options.method: hybrid.advance, **others}, open_ended=options.method)

@@ -4,21 +4,18 @@ import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from statistics import fmean
 
-from comoga.hydraulics import evaluator
 from comoga.hydraulics.drops import physics_of
 from comoga.hydraulics.scores import Hydraulics
 from comoga.network.problem import Problem
 from comoga.network.rounding import significant
-from comoga.network.validation import parse_problem
 from comoga.sizing.check import cost_of, result_of
 from comoga.sizing.checkpoint import Checkpoint, Progress
 from comoga.sizing.history import extended
 from comoga.sizing.island import Candidate, Island
-from comoga.sizing.meter import Meter, OutOfEvaluations, nominal_violations
-from comoga.sizing.options import SearchOptions, parse_options
+from comoga.sizing.meter import Interrupted, Meter, nominal_violations
+from comoga.sizing.options import SearchOptions
 from comoga.sizing.parameters import PARAMETERS
 from comoga.sizing.result import Improvement, Result, StopReason
 from comoga.sizing.roster import BASELINE, HEURISTIC, roster_of
@@ -47,8 +44,11 @@ class Search:
         """One island's share of one epoch. Unless `stop` falls due, the same input gives the same output."""
         advancing = Island.from_bytes(island)
         meter = Meter(advancing, hydraulics, self._nominal, stop)
-        with suppress(OutOfEvaluations):
+        if stop.is_due:
+            return island
+        with suppress(Interrupted):
             self._roster.steps[advancing.kind](advancing, meter)
+        advancing.migrants, advancing.walkers = [], []
         advancing.marks = [(spent / meter.spent, cost) for spent, cost in meter.marks]
         return advancing.to_bytes()
 
@@ -98,7 +98,9 @@ class Search:
         self, closed: Checkpoint, searching: Sequence[Island], cancelled: bool
     ) -> StopReason | None:
         options, cost, bound = self.options, closed.progress.best_cost, _lower_bound(searching)
-        if cost is not None and (not self.network.genome.names or (bound or 0) >= cost * (1 - _PROVEN)):
+        if cost is not None and (
+            not self.network.genome.names or (bound is not None and bound >= cost * (1 - _PROVEN))
+        ):
             return "optimal"
         if cancelled:
             return "cancelled"
@@ -110,8 +112,10 @@ class Search:
             return "time_limit"
         is_unlimited = options.time_limit is None and options.max_evaluations is None
         is_idle = closed.epoch - closed.advanced_in >= max(_LEAST_IDLE_EPOCHS, _IDLE_SHARE * closed.epoch)
-        has_baseline = all(island.is_finished for island in searching if island.kind == HEURISTIC)
-        return "stalled" if self._roster.is_open_ended and is_unlimited and is_idle and has_baseline else None
+        rest_are_done = all(
+            island.is_finished or island.kind == self._roster.open_ended for island in searching
+        )
+        return "stalled" if is_unlimited and is_idle and rest_are_done else None
 
     def _next_epoch(self, checkpoint: Checkpoint, islands: Sequence[Island]) -> Checkpoint:
         """Shares out what is left of the budget, and lets the best designs migrate."""
@@ -120,11 +124,12 @@ class Search:
         sharing = [island for island in working if island.kind != BASELINE]
         share, rest = divmod(budget - checkpoint.progress.evaluations, max(len(sharing), 1))
         for island in islands:
-            island.marks, island.allowance = [], budget - island.evaluations
+            island.marks, island.epoch, island.allowance = [], checkpoint.epoch, budget - island.evaluations
         for place, island in enumerate(sharing):
             island.allowance = share + (place < rest)
-            if self._roster.is_open_ended:
-                island.migrants = [other.best for other in islands if other.best and other is not island]
+            if self._roster.open_ended:
+                island.migrants = [other.best for other in islands if other.best]
+                island.walkers = [other.walker for other in islands if other.walker]
         due = tuple(island.number for island in working if island.allowance > 0)
         return replace(checkpoint, islands=tuple(island.to_bytes() for island in islands), due=due)
 
@@ -134,7 +139,11 @@ def _best(islands: Sequence[Island]) -> Candidate | None:
 
 
 def _lower_bound(islands: Sequence[Island]) -> float | None:
-    return max((island.lower_bound for island in islands if island.lower_bound is not None), default=None)
+    """A bound that a feasible design refutes came from rounding in the MILP solver, and is no bound."""
+    best = _best(islands)
+    ceiling = best.cost * (1 + _PROVEN) if best and best.infeasibility == 0 else float("inf")
+    bounds = (island.lower_bound for island in islands)
+    return max((bound for bound in bounds if bound is not None and bound <= ceiling), default=None)
 
 
 def _is_advance(best: Candidate, previous: tuple[float, float] | None) -> bool:
@@ -156,21 +165,3 @@ def _progress(searching: Sequence[Island], seconds: float) -> Progress:
         feasible_share=fmean(shares) if shares else None,
         p_cost=fmean(p_costs) if p_costs else None,
     )
-
-
-@cache
-def warm_up(method: str | None = None) -> None:
-    """Compiles a method's kernels and the solver, or loads them from the cache, by sizing a tiny ring."""
-    evaluator.warm_up()
-    ring = {
-        "limits": {"min_pressure": 20},
-        "catalogue": [
-            {"id": str(bore), "diameter": bore, "cost": bore, "roughness": 0} for bore in (20, 50, 99)
-        ],
-        "nodes": [{"id": "S", "pressure": 30}, {"id": "A", "demand": 30}, {"id": "B", "demand": 20}],
-        "pipes": [{"id": a + b, "from": a, "to": b, "length": 100} for a, b in ("SA", "AB", "BS")],
-    }
-    search = Search(parse_problem(ring), parse_options(method, max_evaluations=1000))
-    solver = evaluator.Solver(search.network)
-    for island in search.start().islands:
-        search.advance(island, solver, Stop())

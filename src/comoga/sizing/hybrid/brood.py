@@ -1,0 +1,46 @@
+"""Scored designs, as the moves return them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comoga.hydraulics.scores import Scores
+from comoga.jit.arrays import Flags, Floats, Indices
+from comoga.sizing.island import Candidate
+from comoga.sizing.meter import Meter
+
+
+class Brood(NamedTuple):
+    designs: NDArray[np.uint8]
+    costs: Floats
+    violations: Floats
+    infeasibility: Floats
+
+    @classmethod
+    def scored(cls, meter: Meter, designs: NDArray[np.uint8], scores: Scores | None = None) -> "Brood":
+        scores = scores or meter.evaluate(designs)
+        return cls(
+            designs.copy(),
+            scores.cost.copy(),
+            scores.violations.copy(),
+            meter.infeasibility(scores.violations),
+        )
+
+    def subset(self, chosen: Flags | Indices) -> "Brood":
+        return Brood(*(column[chosen] for column in self))
+
+    def candidate(self, index: int) -> Candidate:
+        return Candidate(float(self.infeasibility[index]), float(self.costs[index]), self.designs[index])
+
+    def best(self) -> Candidate:
+        return self.candidate(int(np.lexsort((self.costs, self.infeasibility))[0]))
+
+    def keep_better(self, places: Indices, rivals: "Brood") -> None:
+        """Puts each rival in its place, if it is better than the design there."""
+        held = self.infeasibility[places]
+        wins = (rivals.infeasibility < held) | (
+            (rivals.infeasibility == held) & (rivals.costs < self.costs[places])
+        )
+        for mine, theirs in zip(self, rivals, strict=True):
+            mine[places[wins]] = theirs[wins]

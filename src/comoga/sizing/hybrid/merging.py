@@ -1,0 +1,33 @@
+"""Putting together changes that were made side by side, in different parts of the network."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comoga.sizing.hybrid.brood import Brood
+from comoga.sizing.island import Candidate
+from comoga.sizing.meter import Meter
+
+_ATTEMPTS = 3
+
+
+def merged(meter: Meter, parent: NDArray[np.uint8], children: Brood) -> Candidate:
+    """The cheapest of these feasible children of `parent`, with as many of the others' changes as hold with it."""
+    children = children.subset(np.argsort(children.costs, kind="stable"))
+    changes, taken = children.designs != parent, children.candidate(0)
+    waiting = list(range(1, len(changes)))
+    for _ in range(_ATTEMPTS):
+        design, tried, stages = taken.design, [], []
+        for child in waiting:
+            if not (changes[child] & (design != parent)).any():
+                design = np.where(changes[child], children.designs[child], design)
+                tried.append(child)
+                stages.append(design)
+        if not stages:
+            break
+        scored = Brood.scored(meter, np.array(stages))
+        held = np.flatnonzero(scored.infeasibility == 0)
+        if len(held):
+            taken = scored.candidate(held[-1])
+        # The change after the last that held is the one at fault.
+        waiting = tried[(held[-1] + 1 if len(held) else 0) + 1 :]
+    return taken

@@ -1,0 +1,55 @@
+"""The move that cuts a loop somewhere else."""
+
+import numpy as np
+
+from comoga.evolve.random import Stream, below
+from comoga.jit.arrays import Flags, Indices, Records
+from comoga.jit.compiling import kernel
+from comoga.sizing.hybrid.forest import UNREACHED, across, move_cut, pick_cut, trace_loop
+from comoga.sizing.hybrid.neighbourhood import add_to, grow
+from comoga.sizing.hybrid.resizing import Trial
+from comoga.sizing.hybrid.terrain import Graph
+
+
+@kernel
+def reroute(
+    graph: Graph, is_open: Flags, trial: Trial, plans: Records, stream: Stream, sides: Indices, seen: Indices
+) -> None:
+    """Moves cuts near each design's centre, sets its flows to match, and focuses on what changed.
+
+    A plan has a `centre` node, a number of `swaps`, and the `reach` of the focus beyond their loops, in nodes.
+    """
+    pipes = graph.pipes
+    for t in range(len(trial.designs)):
+        feed, focus, plan = trial.feeds[t], trial.focus[t], plans[t]
+        flows = trial.flows[t, trial.knobs[t].case]
+        count = add_to(np.int64(plan.centre), focus, 0, seen, 2 * t + 1)
+        count = grow(graph, focus, count, np.int64(len(focus)), seen, 2 * t + 1)
+        # The focus so far is only where to look for chords, the nearest first.
+        chords = 0
+        for place in range(count):
+            node = focus[place]
+            for index in range(graph.touch_starts[node], graph.touch_starts[node + 1]):
+                pipe = graph.touching[index]
+                other = across(pipes, pipe, node)
+                is_chord = (
+                    feed[node] != pipe and feed[other] != pipe and UNREACHED not in (feed[node], feed[other])
+                )
+                if is_chord and is_open[pipe] and pipes[pipe].start == node and chords < 2 * plan.swaps:
+                    sides[2, chords], chords = pipe, chords + 1
+        count = add_to(np.int64(plan.centre), focus, 0, seen, 2 * t + 2)
+        for swap in range(min(plan.swaps, chords)):
+            pick = swap if swap == 0 else swap + below(stream, chords - swap)
+            chord, sides[2, pick] = np.int64(sides[2, pick]), sides[2, swap]
+            lengths = trace_loop(pipes, feed, chord, sides)
+            if lengths[0] + lengths[1] == 0:
+                continue
+            cut = pick_cut(lengths, stream)
+            leaving = pipes[feed[sides[cut[0], cut[1]]]]
+            if leaving.is_free:
+                move_cut(pipes, feed, flows, chord, sides, lengths, cut)
+                trial.designs[t, leaving.gene] = leaving.cheapest
+            for half in range(2):
+                for index in range(lengths[half]):
+                    count = add_to(np.int64(sides[half, index]), focus, count, seen, 2 * t + 2)
+        grow(graph, focus, count, np.int64(count + plan.reach), seen, 2 * t + 2)

@@ -1,0 +1,96 @@
+"""How the hybrid spends its effort on a network of a given size. None of it depends on a clock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from comoga.evolve.settings import ComogaSettings
+from comoga.jit.arrays import Indices
+from comoga.network.network import Network
+from comoga.sizing.hybrid.workshop import Solved, Workshop
+from comoga.sizing.island import Island
+from comoga.sizing.pacing import EPOCH_WORK, design_work
+from comoga.sizing.parameters import HybridSettings
+
+_SMALL = 60  # genes
+_LARGE = 1500
+
+
+@dataclass(frozen=True)
+class Schedule:
+    settings: HybridSettings
+    genes: int
+    islands: int
+    epoch_rounds: int
+    first_cycle: int
+    brood: int
+    seeds: int
+    generations: int
+    breeding: ComogaSettings
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether the islands work on one design, each in its territory: too large for each to finish its own."""
+        return self.genes > _LARGE
+
+    def cycle_rounds(self, cycle: int) -> int:
+        return int(self.first_cycle * self.settings.cycle_length * (1 + cycle / 2)) + 1
+
+    def heat(self, cycle: int, random: np.random.Generator) -> float:
+        """A cycle's first temperature, in steps of cost."""
+        if self.is_shared:
+            return self.settings.heat * (0.2 if cycle == 0 else 0.5)
+        return float(self.settings.heat * 3 ** random.uniform(-1, 1))
+
+    def weights(self, coolness: float) -> dict[str, float]:
+        """Rerouting finds the layout while the design is hot, and the other moves finish it."""
+        settings, late = self.settings, 1 - np.sqrt(coolness)
+        return {
+            "reroute": settings.reroute,
+            "retune": settings.retune * (0.1 + 3 * late**2),
+            "graft": settings.graft * 0.5 * late,
+            "breed": settings.breed * late * min(1.0, _SMALL / self.genes),
+        }
+
+    def territory(self, shop: Workshop, solved: Solved, island: Island) -> Indices:
+        """One of as many runs of nodes as there are islands, in an order that keeps supply zones together."""
+        order = depth_first(shop, solved)
+        turned = np.roll(order, int(len(order) * (island.epoch * 0.381966 % 1)))
+        return np.array_split(turned, self.islands)[island.number]
+
+
+def depth_first(shop: Workshop, solved: Solved) -> Indices:
+    network, feed = shop.network, solved.feed
+    parents = (network.start[feed] + network.end[feed] - np.arange(len(feed))).tolist()
+    children: list[list[int]] = [[] for _ in parents]
+    for node in np.flatnonzero(feed >= 0).tolist():
+        children[parents[node]].append(node)
+    order, stack = [], network.cases[solved.case].sources.tolist()
+    while stack:
+        order.append(stack.pop())
+        stack += children[order[-1]]
+    return np.array(order, np.int32)
+
+
+def schedule_of(network: Network, settings: HybridSettings) -> Schedule:
+    genes, nodes = len(network.genome.names), len(network.elevation_m)
+    is_small = genes <= _SMALL
+    islands = settings.islands or (4 if is_small else 8)
+    first_cycle = 4 + genes // 6 // (islands if genes > _LARGE else 1)
+    round_work = 100 * (2 * design_work(network) + 25 * min(nodes, 250))
+    return Schedule(
+        settings=settings,
+        genes=genes,
+        islands=islands,
+        epoch_rounds=max(2, min(EPOCH_WORK // round_work, 2 * first_cycle)),
+        first_cycle=first_cycle,
+        brood=32,
+        seeds=8 if is_small else 2 if genes <= _LARGE else 1,
+        generations=4 if is_small else 1,
+        breeding=ComogaSettings(
+            population=100 if is_small else 40,
+            brood=512 if is_small else 128,
+            mutation_rate=min(0.025, 0.5 / genes),
+            creep_rate=min(0.05, 1.5 / genes),
+        ),
+    )

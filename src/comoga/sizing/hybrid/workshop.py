@@ -1,0 +1,147 @@
+"""What every move needs, and the sizing and solving in turn that most of them end with."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comoga.evolve.random import Stream, new_stream
+from comoga.hydraulics.drops import Physics
+from comoga.hydraulics.scores import Solutions
+from comoga.jit.arrays import Floats, Indices, indices
+from comoga.sizing.hybrid.brood import Brood
+from comoga.sizing.hybrid.forest import spanning_forest
+from comoga.sizing.hybrid.resizing import KNOBS, NODE_NOTES, PADDING, Desk, Trial, resize
+from comoga.sizing.hybrid.terrain import Terrain
+from comoga.sizing.meter import Meter
+
+_MOST_TABLE_CELLS = 16_000_000
+_GRID_POINTS = 128
+
+
+class Turn(NamedTuple):
+    """The knobs for one round of sizing and solving."""
+
+    window: float
+    inertia: float = 0.0
+    reserve: float = 0.0
+    noise: float = 0.0
+    cost_cap: float = np.inf
+    """A design that comes out dearer than this is given up."""
+    only_repairs: bool = False
+
+
+@dataclass(frozen=True)
+class Solved:
+    """One design with its solution, and its forest in one load case."""
+
+    design: NDArray[np.uint8]
+    solutions: Solutions
+    case: int
+    feed: Indices
+    order: Indices
+
+
+class Workshop:
+    """One island's tools for one epoch."""
+
+    def __init__(self, physics: Physics, terrain: Terrain, meter: Meter, seeds: tuple[int, ...]) -> None:
+        self.physics, self.network, self.terrain, self.meter = physics, physics.network, terrain, meter
+        self.random = np.random.default_rng(seeds)
+        self.stream: Stream = new_stream(*seeds)
+        self.node_count = len(terrain.nodes)
+
+    @cached_property
+    def _desk(self) -> Desk:
+        choices = self.terrain.costs.shape[1]
+        table = (choices if self.terrain.has_upstream_rule else 1, _GRID_POINTS + PADDING)
+        room = min(self.node_count, _MOST_TABLE_CELLS // (table[0] * table[1]))
+        return Desk(
+            notes=np.zeros(self.node_count, NODE_NOTES),
+            active=np.empty(room, np.int32),
+            extras=np.empty((room, choices)),
+            prices=np.empty((room, choices)),
+            tables=np.empty((room, *table)),
+            drops=np.empty(self.terrain.size_rows.shape[1]),
+            least=np.empty(_GRID_POINTS),
+        )
+
+    @property
+    def room(self) -> int:
+        """How many nodes can be sized at once."""
+        return len(self._desk.active)
+
+    def slacks(self, pressures: Floats) -> Floats:
+        """How far each potential is above its floor. Infinite without a floor or a supply."""
+        slacks = self.physics.potential.of(pressures * self.network.scales.pressure_pa) - self.terrain.floors
+        return np.where(np.isnan(slacks), np.inf, slacks)
+
+    def forest(self, design: NDArray[np.uint8], flows: Floats, case: int) -> tuple[Indices, Indices]:
+        """Cuts each loop where it carries least."""
+        network = self.network
+        ranked = np.argsort(-np.abs(flows[case]).astype(np.float32), kind="stable")
+        is_there = network.cases[case].is_open & (network.genome.pipe_sizes(design) != network.genome.unbuilt)
+        return spanning_forest(self.terrain.graph, network.cases[case].sources, ranked[is_there[ranked]])
+
+    def solved(self, design: NDArray[np.uint8], known: Solved | None = None) -> Solved:
+        """With the forest of a load case chosen at random. `known` saves solving a design again."""
+        case = int(self.random.integers(len(self.network.cases)))
+        if known is None or not np.array_equal(known.design, design):
+            solutions = self.meter.simulate(design[None])
+        elif known.case == case:
+            return known
+        else:
+            solutions = known.solutions
+        return Solved(design, solutions, case, *self.forest(design, solutions.flows[0], case))
+
+    def trial_of(self, designs: NDArray[np.uint8], focus: Indices) -> Trial:
+        """Solves the designs, and gives each its forest in its tightest load case."""
+        solutions = self.meter.simulate(designs)
+        orders, feeds = np.empty((2, len(designs), self.node_count), np.int32)
+        knobs = np.zeros(len(designs), KNOBS)
+        knobs["case"] = -1
+        trial = Trial(orders, feeds, focus, designs.copy(), solutions.flows, solutions.pressures, knobs)
+        self._follow_tightest_case(trial)
+        return trial
+
+    def settle(self, trial: Trial, turns: list[Turn], parent: NDArray[np.uint8] | None = None) -> Brood:
+        """Sizes for the flows and solves for the sizes, in turn. Gives the best that each design came to."""
+        places, best = indices(range(len(trial.designs))), None
+        for turn in turns:
+            for knob in ("window", "inertia", "reserve", "noise"):
+                trial.knobs[knob] = getattr(turn, knob)
+            if turn.only_repairs:
+                trial.focus[:, 0] = -1
+            before = trial.designs.copy()
+            resize(self.terrain, trial, self.stream, self._desk)
+            solutions = self.meter.simulate(trial.designs)
+            brood = Brood.scored(self.meter, trial.designs, solutions.scores)
+            is_novel = (trial.designs != parent).any(axis=1)
+            brood.infeasibility[~is_novel] = np.inf
+            if best is None:
+                best = brood
+            best.keep_better(places, brood)
+            is_at_rest = (trial.designs == before).all(axis=1) & (turn.reserve == 0)
+            is_done = (brood.infeasibility == 0) & turn.only_repairs
+            goes_on = is_novel & ~is_at_rest & ~is_done & (brood.costs < turn.cost_cap)
+            if not goes_on.any():
+                break
+            trial = trial._replace(flows=solutions.flows, pressures=solutions.pressures)
+            if not goes_on.all():
+                trial, places = trial.subset(goes_on), places[goes_on]
+            trial.knobs["frees_groups"] = False
+            if len(self.network.cases) > 1:
+                self._follow_tightest_case(trial)
+        assert best is not None
+        return best.subset(np.isfinite(best.infeasibility))
+
+    def _follow_tightest_case(self, trial: Trial) -> None:
+        least = self.slacks(trial.pressures).min(axis=2)
+        changes = (least.argmin(axis=1) != trial.knobs["case"]) & (
+            (least.min(axis=1) < 0) | (trial.knobs["case"] < 0)
+        )
+        for t in np.flatnonzero(changes).tolist():
+            case = trial.knobs["case"][t] = int(least[t].argmin())
+            trial.feeds[t], trial.orders[t] = self.forest(trial.designs[t], trial.flows[t], case)

@@ -1,0 +1,1 @@
+"""Islands that prove a lower bound on the cost, where that can be done."""
