@@ -40,6 +40,9 @@ SAVED_AS = {
     "spaced thousands": lambda text: text.replace("1250", "1\u202f250"),
     "zeros lost in one table": lambda text: text.replace("007", "7") if "from" in text else text,
     "total row": lambda text: text + "Total,,,200.5\n" if "from" in text else text,
+    "total load": lambda text: text + "TOTAL:,,1262.5\n" if "demand" in text else text,
+    "columns reversed": lambda text: "\n".join(",".join(row.split(",")[::-1]) for row in text.splitlines()),
+    "full-width digits": lambda text: text.replace("120.5", "\uff11\uff12\uff10\uff0e\uff15"),
     "unit in the cell": lambda text: text.replace(",80,", ",0.08 km,").replace(",37,", ",£37,"),
 }
 
@@ -53,6 +56,37 @@ def test_files_as_people_save_them(tmp_path, change):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_encodings(tmp_path, encoding):
     assert quiet_load(folder_of(tmp_path, encoding)) == load(SMALL)
+
+
+@pytest.mark.parametrize(
+    ("page", "name"),
+    [
+        ("cp1252", "Größe £5 São João"),
+        ("cp1250", "Łąka Příbram"),
+        ("cp1251", "Улица Ленина"),
+        ("cp932", "東京ガス"),
+        ("cp936", "中山路"),
+        ("cp949", "서울 가스"),
+    ],
+)
+def test_code_pages_are_told_apart_with_a_note(tmp_path, page, name):
+    tables = {key: text.replace("Straße", name) for key, text in TABLES.items()}
+    reading = read_problem(folder_of(tmp_path, page, **tables))
+    assert reading.problem.nodes[2].id == name
+    assert (
+        f"nodes.csv is not UTF-8. It was read as Windows-{page[2:]}, in which line 4 has" in reading.notes[0]
+    )
+
+
+def test_one_line_pasted_from_a_code_page_does_not_spoil_the_rest(tmp_path):
+    with (folder_of(tmp_path) / "nodes.csv").open("ab") as stream:
+        stream.write("Café,,\n".encode("cp1252"))
+    assert [node.id for node in quiet_load(tmp_path).nodes[2:]] == ["Straße", "Café"]
+
+
+def test_a_node_called_total_is_kept(tmp_path):
+    tables = {key: text.replace("Straße", "Total") for key, text in TABLES.items()}
+    assert quiet_load(folder_of(tmp_path, **tables)).nodes[2].demand == 1250
 
 
 def test_synonyms_in_any_order_and_other_columns_with_a_note(tmp_path):
@@ -138,6 +172,7 @@ def test_an_ambiguous_number_is_refused_until_a_setting_decides(tmp_path):
             'column D, length: "furlongs" is not a unit',
         ),
         ({"pipes": PIPES.replace("existing", "Length (ft)")}, '"length" and "Length (ft)" are both length'),
+        ({"pipes": PIPES.replace("length", "Länge")}, 'pipes.csv row 1: has no column length, only "Länge"'),
         ({"pipes": PIPES.partition("\n")[2]}, "pipes.csv: has no header row"),
         ({"nodes": NODES.replace("pressure", "pressure (bara)")}, '"bara" is not a unit'),
         ({"nodes": NODES.replace("demand", "Bedarf")}, "nodes.csv row 1: has no column demand"),

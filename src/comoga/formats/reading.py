@@ -1,8 +1,10 @@
 """A problem from a file of any format."""
 
+import gc
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -41,9 +43,10 @@ def read_problem(
     tolerance: float | None = None,
 ) -> Reading:
     """`tolerance` is how far apart, in metres, the ends of a GIS layer's lines may be and still join."""
-    found = _read(Path(path), [])
-    source = assemble(found, tolerance) if isinstance(found, Contents) else found
-    problem = complete(source, min_pressure, catalogue)
+    with _without_cycle_collection():
+        found = _read(Path(path), [])
+        source = assemble(found, tolerance) if isinstance(found, Contents) else found
+        problem = complete(source, min_pressure, catalogue)
     return Reading(problem, tuple(dict.fromkeys(source.notes)))
 
 
@@ -67,6 +70,18 @@ def load(
     for note in reading.notes:
         warnings.warn(note, stacklevel=2)
     return reading.problem
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Reading makes millions of objects that all stay in use, and the collector would scan them in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _read(path: Path, notes: list[str]) -> Source | Contents:

@@ -1,9 +1,11 @@
 """From a file to its text, whatever encoding it was saved in."""
 
 import codecs
+import re
 from pathlib import Path
 
 from comoga.errors import Fault, InputError, printable, quoted
+from comoga.formats.code_pages import decode_legacy
 from comoga.formats.limits import MAX_FILE_BYTES, MEBIBYTE
 
 _MARKS = (
@@ -66,13 +68,17 @@ def decode(content: bytes, name: str, notes: list[str]) -> str:
         if marked or encoding != "utf-8":
             message = f"is not valid {encoding.upper()} at byte {error.start:,}. Save it again as UTF-8"
             raise refusal(name, message) from None
-        text = content.decode("cp1252", errors="replace")
+        text, guess = decode_legacy(content)
         line = content.count(b"\n", 0, error.start) + 1
-        sample = quoted(text[max(0, error.start - 10) : error.start + 10])
-        notes.append(f"{name} is not UTF-8, and was read as Windows-1252: line {line} has {sample}")
+        word = re.search(r"\w{0,30}[^\0-\x7f]\w*", text.split("\n", line)[line - 1][:10_000])
+        sample = f", in which line {line} has {quoted(word[0])}" if word else ""
+        notes.append(
+            f"{name} is not UTF-8. It was read as {guess}{sample}. If that is wrong, save it as UTF-8"
+        )
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise refusal(name, "is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise refusal(name, f"is not a text file: line {line} holds a zero byte")
     if not text.strip():
         raise refusal(name, "is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

@@ -38,7 +38,7 @@ def place_on_map(records: dict[str, list[Record]], document: Item, tolerance: An
     if ends or unmeasured:
         ground = _ground(document.get("crs"), routes, unit_m, notes)
         for pipe, route in unmeasured:
-            pipe.values["length"] = tidy(ground.length_m(route) / unit_m)
+            pipe.values["length"] = tidy(round(ground.length_m(route), 4) / unit_m)
         if unmeasured:
             how = "as longitude and latitude" if ground.is_geographic else "on the map"
             how += "" if document.get("crs") else f", taken to be in {unit}"

@@ -9,7 +9,13 @@ from comoga.formats.source import Item, Source
 from comoga.formats.tables import columns
 from comoga.formats.tables.columns import Layout
 from comoga.formats.tables.grid import Grid, Table, find_table
-from comoga.formats.tables.linking import fold_case_nodes, match_references, refuse_unmodelled, take_bores
+from comoga.formats.tables.linking import (
+    drop_totals,
+    fold_case_nodes,
+    match_references,
+    refuse_unmodelled,
+    take_bores,
+)
 from comoga.formats.tables.measures import DIMENSIONS, Converter, currency_in, problem_unit
 from comoga.formats.tables.records import CellReader, DecimalMarks, Record, records_of
 from comoga.formats.tables.settings import Setting, apply_settings, apply_units, find_settings, stated_mark
@@ -92,8 +98,9 @@ def read_tables(contents: Contents) -> tuple[Item, dict[str, Setting], dict[str,
     for table in tables:
         found = records_of(table, CellReader(table.grid, marks, converter, known))
         _take_ids(table, found)
-        records[table.layout.name] += _without_total(found, contents.notes)
+        records[table.layout.name] += found
         known.update(name for record in found if isinstance(name := record.values.get("id"), str))
+    drop_totals(records, contents.notes)
     return document, settings, records
 
 
@@ -129,17 +136,6 @@ def _take_ids(table: Table, records: list[Record]) -> None:
     if table.layout is columns.NODES and table.position("id") is None:
         for values in (record.values for record in records if "name" in record.values):
             values["id"] = values.pop("name")
-
-
-def _without_total(records: list[Record], notes: list[str]) -> list[Record]:
-    """A last row that adds up the lengths is not a pipe."""
-    last = records[-1] if records else None
-    if last is None or last.table.layout is not columns.PIPES or last.table.grid.is_layer:
-        return records
-    if str(last.values.get("id")).casefold() in ("total", "totals", "sum") and "to" not in last.values:
-        notes.append(f"{last.place()}: ignored the total")
-        return records[:-1]
-    return records
 
 
 def _check_demand(records: dict[str, list[Record]], document: Item) -> None:

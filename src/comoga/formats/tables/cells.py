@@ -47,11 +47,15 @@ def text_of(cell: Cell) -> str:
 
 def guarded(text: str, *, formulas: bool) -> str:
     """Text that survives a table, behind an apostrophe if need be: with `formulas`, also `=1+2`."""
-    if trimmed(text) != text or not text.isprintable() or _WORKBOOK_ESCAPE.search(text):
+    if trimmed(text) != text or is_total(text) or not text.isprintable() or _WORKBOOK_ESCAPE.search(text):
         return literal(text)
     if text.startswith(("'", '="')) or _WHOLE_AS_DECIMAL.fullmatch(text):
         return f"'{text}"
     return f"'{text}" if formulas and _FORMULA.match(text) else text
+
+
+def is_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold().rstrip(":") in ("total", "totals", "sum", "grand total")
 
 
 def literal(text: str) -> str:

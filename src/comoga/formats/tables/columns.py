@@ -39,6 +39,8 @@ class Layout:
     synonyms: str
     columns: tuple[Column, ...]
     required: tuple[str, ...] = ()
+    undrawn: tuple[str, ...] = ()
+    """Required unless geometry can supply them."""
 
     def __post_init__(self) -> None:
         self._by_name: dict[str, tuple[Column, int]] = {}
@@ -55,7 +57,7 @@ class Layout:
         """The column that a header cell names, with its unit."""
         if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
             return None
-        name, unit = cell.strip(), ""
+        name, unit = unicodedata.normalize("NFKC", cell).strip(), ""
         if bracketed := _UNIT_IN_BRACKETS.fullmatch(name):
             name, unit = bracketed[1], bracketed[2].strip()
             if self.name == "catalogue" and squashed(name) == "id" and measure("diameter", unit):
@@ -118,6 +120,7 @@ PIPES = Layout(
         _ROUGHNESS,
         _TYPE,
     ),
+    undrawn=("id", "from", "to", "length"),
 )
 CATALOGUE = Layout(
     "catalogue",

@@ -140,12 +140,18 @@ def _take_unit_row(table: Table) -> None:
     units = {index: unit for index, unit in units.items() if unit != "-"}
     kinds = {index: table.headings[index].column.kind for index in units}
     if units and all(kinds[i] in DIMENSIONS and measure(kinds[i], unit) for i, unit in units.items()):
-        table.headings |= {index: table.headings[index]._replace(unit=unit) for index, unit in units.items()}
+        for index, unit in units.items():
+            heading, kind = table.headings[index], kinds[index]
+            if heading.unit and measure(kind, unit) not in (measure(kind, heading.unit), ("", 1)):
+                message = f"the unit {quoted(unit)} is not the header's, {quoted(heading.unit)}"
+                raise refusal(table.grid.place(table.body[0][0], index), message)
+            table.headings[index] = heading._replace(unit=heading.unit or unit)
         del table.body[0]
 
 
 def _header_faults(table: Table) -> Iterator[Fault]:
-    for key in table.layout.required:
+    is_drawn = table.position("geometry") is not None
+    for key in (*table.layout.required, *(() if is_drawn or table.grid.is_layer else table.layout.undrawn)):
         if table.position(key) is None:
             others = f", only {listed(table.ignored)} besides those known" if table.ignored else ""
             yield Fault(table.grid.place(table.header_row), f"has no column {key}{others}")

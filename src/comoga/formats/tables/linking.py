@@ -1,11 +1,12 @@
 """What rows mean together: references between tables, load cases' nodes, and pipes stated by their bore."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Container
 
 from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.formats.source import UNMODELLED, Bore, Unreadable, listed, unmodelled
-from comoga.formats.tables.cells import flag_of, is_flag
+from comoga.formats.tables.cells import flag_of, is_flag, is_total
 from comoga.formats.tables.columns import squashed
 from comoga.formats.tables.grid import Grid
 from comoga.formats.tables.records import Record
@@ -46,23 +47,41 @@ def refuse_unmodelled(nodes: list[Record], pipes: list[Record]) -> None:
         raise InputError(faults)
 
 
+def drop_totals(records: dict[str, list[Record]], notes: list[str]) -> None:
+    """A last row that adds up a column is not a pipe, node or size, unless it has ends or a pipe names it."""
+    for section in ("pipes", "nodes", "catalogue"):
+        last = records[section][-1] if records[section] else None
+        if last is None or last.table.grid.is_layer or not any(map(is_total, last.table.body[-1][1])):
+            continue
+        name = last.values.get("id")
+        named = (pipe.values.get(key) for pipe in records["pipes"] for key in ("from", "to", "existing"))
+        if is_total(name) and "to" not in last.values and name not in named:
+            notes.append(f"{last.place()}: ignored the total")
+            records[section].pop()
+
+
 def id_matcher(ids: list[object], matched: dict[str, str]) -> Callable[[object], object]:
     """A spreadsheet turns 007 into 7. This finds the one id that a reference can mean, and records it."""
     known = {name for name in ids if isinstance(name, str)}
-    by_number: dict[str, list[str]] = {}
-    for name in filter(str.isdigit, known):
-        by_number.setdefault(name.lstrip("0"), []).append(name)
+    by_form: dict[str, list[str]] = {}
+    for name in known:
+        by_form.setdefault(_plain_form(name), []).append(name)
 
     def match(name: object) -> object:
         if isinstance(name, list):
             return [match(item) for item in name]
-        if isinstance(name, str) and name not in known and name.isdigit():
-            candidates = by_number.get(name.lstrip("0"), [])
+        if isinstance(name, str) and name not in known:
+            candidates = by_form.get(_plain_form(name), [])
             if len(candidates) == 1:
                 return matched.setdefault(name, candidates[0])
         return name
 
     return match
+
+
+def _plain_form(name: str) -> str:
+    """Without leading zeros, and with accents and spaces in one spelling."""
+    return name.lstrip("0") if name.isdigit() else unicodedata.normalize("NFKC", name)
 
 
 def match_references(records: dict[str, list[Record]], notes: list[str]) -> None:

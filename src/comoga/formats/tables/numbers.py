@@ -15,6 +15,7 @@ _PARTS = re.compile(
     r"'?([-+]?)\s?([£$€¥₹]?)\s?(-?)((?:[0-9.,]|[ '](?=[0-9]{3}(?![0-9])))++)([eE][-+]?[0-9]+)?\s*+(.*)"
 )
 _LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u2009\u202f\u2019", "--   '")
+_LOOKALIKES |= {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}  # full-width signs and digits
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WRITTEN_WITH: dict[Mark, re.Pattern[str]] = {
     ".": re.compile(r"(?=.*[0-9])(?:[0-9]*+|[1-9][0-9]{0,2}(?:,[0-9]{2,3})*,[0-9]{3})(?:\.[0-9]*+)?"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import zip_longest
 
 from comoga.errors import Fault, InputError, quoted, suggestion
@@ -81,9 +82,11 @@ def _entries(grid: Grid) -> Iterator[tuple[Cell, Cell, Cell, str]]:
     rows = grid.rows
     for index, (_, cells) in enumerate(rows[:ROWS_SEARCHED]):
         words = [squashed(str(cell or "")) for cell in cells]
-        if value_at := next((at for at, word in enumerate(words) if word in _VALUE_HEADERS), None):
+        value_at = next((at for at, word in enumerate(words) if word in _VALUE_HEADERS), None)
+        if value_at is not None and len(cells) > 1:
             unit_at = next((at for at, word in enumerate(words) if word in ("unit", "units")), None)
-            key_at = max((at for at in range(value_at) if words[at] and at != unit_at), default=0)
+            others = (at for at in range(len(cells)) if at != value_at)
+            key_at = max(others, key=partial(_keys_in, rows[index + 1 :][:ROWS_SEARCHED]))
             return _down(grid, rows[index + 1 :], key_at, value_at, unit_at, len(cells))
         if sum(map(bool, map(SETTINGS.heading, cells))) > 1 and index + 2 == len(rows) and _is_across(cells):
             number, values = rows[-1]
@@ -91,6 +94,10 @@ def _entries(grid: Grid) -> Iterator[tuple[Cell, Cell, Cell, str]]:
             return ((k, v, None, grid.place(number, at)) for at, (k, v) in pairs if (k, v) != (None, None))
     first = min((_indent(cells) for _, cells in rows), default=0)
     return _down(grid, rows, first, first + 1, first + 2, first + 3)
+
+
+def _keys_in(rows: list[Row], column: int) -> int:
+    return sum(SETTINGS.heading(cells[column]) is not None for _, cells in rows if column < len(cells))
 
 
 def _is_across(cells: Sequence[Cell]) -> bool:
