@@ -130,6 +130,8 @@ class Search:
             if self._roster.open_ended:
                 island.migrants = [other.best for other in islands if other.best]
                 island.walkers = [other.walker for other in islands if other.walker]
+        # The heuristic and the proof go first, so that a short time limit still leaves room for them.
+        working.sort(key=lambda island: island.kind == self._roster.open_ended)
         due = tuple(island.number for island in working if island.allowance > 0)
         return replace(checkpoint, islands=tuple(island.to_bytes() for island in islands), due=due)
 

@@ -7,13 +7,14 @@ from comoga.jit.arrays import Indices, records
 from comoga.sizing.hybrid.brood import Brood
 from comoga.sizing.hybrid.neighbourhood import nearest
 from comoga.sizing.hybrid.rerouting import reroute
-from comoga.sizing.hybrid.resizing import KNOBS, Trial
+from comoga.sizing.hybrid.trial import KNOBS, Trial
 from comoga.sizing.hybrid.workshop import Solved, Turn, Workshop
 
 _LARGEST_FOCUS = 400
 _FARTHEST_REACH = 150
 _SWAPS = (0, 1, 1, 1, 2, 3)
 _SHARE_AT_CUTS = 0.8
+_SHARE_FREEING_GROUPS = 0.8
 
 _FROM_SCRATCH = [
     *[Turn(window=1.0)] * 3,
@@ -45,7 +46,6 @@ def seeded(shop: Workshop, count: int) -> Brood:
         # Another load case may need the loops, so half the seeds keep them.
         designs[1::2] = trial.designs[1::2]
     trial = shop.trial_of(designs, trial.focus)
-    trial.knobs["frees_groups"] = True
     return shop.settle(trial._replace(focus=trial.orders.copy()), _FROM_SCRATCH)
 
 
@@ -65,7 +65,7 @@ def rerouted(shop: Workshop, parent: Solved, places: Indices, count: int, leeway
         reach=(_FARTHEST_REACH * random.random(count) ** 2).astype(int),
     )
     knobs = np.zeros(count, KNOBS)
-    knobs["case"] = parent.case
+    knobs["case"], knobs["frees_groups"] = parent.case, random.random(count) < _SHARE_FREEING_GROUPS
     alike = (
         parent.order,
         parent.feed,

@@ -7,8 +7,8 @@ from comoga.jit.arrays import Flags, Indices, Records
 from comoga.jit.compiling import kernel
 from comoga.sizing.hybrid.forest import UNREACHED, across, move_cut, pick_cut, trace_loop
 from comoga.sizing.hybrid.neighbourhood import add_to, grow
-from comoga.sizing.hybrid.resizing import Trial
 from comoga.sizing.hybrid.terrain import Graph
+from comoga.sizing.hybrid.trial import Trial
 
 
 @kernel
@@ -17,7 +17,7 @@ def reroute(
 ) -> None:
     """Moves cuts near each design's centre, sets its flows to match, and focuses on what changed.
 
-    A plan has a `centre` node, a number of `swaps`, and the `reach` of the focus beyond their loops, in nodes.
+    A plan has a `centre` node, a number of `swaps`, and the focus's `reach` beyond their loops, in nodes.
     """
     pipes = graph.pipes
     for t in range(len(trial.designs)):
@@ -46,7 +46,7 @@ def reroute(
                 continue
             cut = pick_cut(lengths, stream)
             leaving = pipes[feed[sides[cut[0], cut[1]]]]
-            if leaving.is_free:
+            if leaving.is_free or (leaving.gene >= 0 and trial.knobs[t].frees_groups):
                 move_cut(pipes, feed, flows, chord, sides, lengths, cut)
                 trial.designs[t, leaving.gene] = leaving.cheapest
             for half in range(2):

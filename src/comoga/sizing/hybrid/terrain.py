@@ -16,6 +16,8 @@ class Graph(NamedTuple):
     touch_starts: Indices
     touching: Indices
     """The pipes at each node."""
+    menus: NDArray[np.uint8]
+    bores: Floats
 
 
 class Terrain(NamedTuple):
@@ -24,10 +26,8 @@ class Terrain(NamedTuple):
     floors: Floats
     ceilings: Floats
     """Both as potentials, by load case and node."""
-    menus: NDArray[np.uint8]
     costs: Floats
     """By pipe and place in its menu."""
-    bores: Floats
     size_rows: Floats
     law: Law
     is_squared: bool
@@ -66,13 +66,13 @@ def terrain_of(physics: Physics) -> Terrain:
             ),
             touch_starts=starts(np.bincount(ends, minlength=len(network.elevation_m))),
             touching=indices(np.argsort(ends, kind="stable") % len(network.start)),
+            menus=genome.menus,
+            bores=network.bore_m,
         ),
         nodes=records(offset_pa=potential.offset_pa, lift=potential.lift, air_pa=potential.air_pa),
         floors=floors,
         ceilings=np.array([potential.of(case.max_pa) for case in network.cases]),
-        menus=genome.menus,
         costs=network.pipe_costs,
-        bores=network.bore_m,
         size_rows=physics.size_rows,
         law=physics.resistances.law,
         is_squared=potential.is_squared,

@@ -13,12 +13,12 @@ from comoga.hydraulics.scores import Solutions
 from comoga.jit.arrays import Floats, Indices, indices
 from comoga.sizing.hybrid.brood import Brood
 from comoga.sizing.hybrid.forest import spanning_forest
-from comoga.sizing.hybrid.resizing import KNOBS, NODE_NOTES, PADDING, Desk, Trial, resize
+from comoga.sizing.hybrid.resizing import resize
 from comoga.sizing.hybrid.terrain import Terrain
+from comoga.sizing.hybrid.trial import KNOBS, NOTES, POINTS, TABLE, Desk, Trial
 from comoga.sizing.meter import Meter
 
 _MOST_TABLE_CELLS = 16_000_000
-_GRID_POINTS = 128
 
 
 class Turn(NamedTuple):
@@ -56,22 +56,18 @@ class Workshop:
     @cached_property
     def _desk(self) -> Desk:
         choices = self.terrain.costs.shape[1]
-        table = (choices if self.terrain.has_upstream_rule else 1, _GRID_POINTS + PADDING)
+        has_groups = len(self.network.genome.names) < np.count_nonzero(self.network.genome.pipe_gene >= 0)
+        table = (choices if self.terrain.has_upstream_rule or has_groups else 1, TABLE)
         room = min(self.node_count, _MOST_TABLE_CELLS // (table[0] * table[1]))
         return Desk(
-            notes=np.zeros(self.node_count, NODE_NOTES),
+            notes=np.zeros(self.node_count, NOTES),
             active=np.empty(room, np.int32),
             extras=np.empty((room, choices)),
             prices=np.empty((room, choices)),
             tables=np.empty((room, *table)),
             drops=np.empty(self.terrain.size_rows.shape[1]),
-            least=np.empty(_GRID_POINTS),
+            least=np.empty(POINTS),
         )
-
-    @property
-    def room(self) -> int:
-        """How many nodes can be sized at once."""
-        return len(self._desk.active)
 
     def slacks(self, pressures: Floats) -> Floats:
         """How far each potential is above its floor. Infinite without a floor or a supply."""
@@ -101,7 +97,7 @@ class Workshop:
         solutions = self.meter.simulate(designs)
         orders, feeds = np.empty((2, len(designs), self.node_count), np.int32)
         knobs = np.zeros(len(designs), KNOBS)
-        knobs["case"] = -1
+        knobs["case"], knobs["frees_groups"] = -1, True
         trial = Trial(orders, feeds, focus, designs.copy(), solutions.flows, solutions.pressures, knobs)
         self._follow_tightest_case(trial)
         return trial
@@ -131,7 +127,6 @@ class Workshop:
             trial = trial._replace(flows=solutions.flows, pressures=solutions.pressures)
             if not goes_on.all():
                 trial, places = trial.subset(goes_on), places[goes_on]
-            trial.knobs["frees_groups"] = False
             if len(self.network.cases) > 1:
                 self._follow_tightest_case(trial)
         assert best is not None
