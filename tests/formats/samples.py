@@ -137,6 +137,7 @@ Hill farm ; made up
  Units              {units}
  Headloss           {formula}
  Demand Multiplier  1.1
+ HeadError          0
  Viscosity          1.3
 
 [COORDINATES]

@@ -72,6 +72,15 @@ def test_a_second_load_at_one_place_is_not_dropped(tmp_path):
     assert '"Gym": shares the end of a pipe with another node' in refused(path, **OPTIONS)
 
 
+def test_attributes_that_would_mislead_are_noted(tmp_path):
+    first, second, *points = street()
+    first["properties"] = second["properties"] = {"Source": "survey", "Length": 0}
+    reading = read_problem(layer(tmp_path, first, second, *points), **OPTIONS)
+    assert [pipe.start for pipe in reading.problem.pipes] == ["Governor", "N1"]
+    assert 'ignored the columns "Source"' in reading.notes[0]
+    assert 'pipes "P1", "P2" state a length of 0' in reading.notes[1]
+
+
 def test_a_sliver_is_left_out_with_a_note(tmp_path):
     sliver = feature("LineString", [[E + 30, N + 100], [E + 30.03, N + 100]])
     reading = read_problem(layer(tmp_path, *street(), sliver), **OPTIONS)

@@ -9,7 +9,7 @@ import pytest
 
 from comoga.errors import InputError
 from comoga.formats.design import read_design
-from comoga.formats.writing import check_result_format, write_result
+from comoga.formats.writing import check_result_format, would_replace, write_result
 from comoga.sizing.check import check
 from tests.formats.samples import SMALL, quiet_load, rich_document, saved
 
@@ -103,6 +103,20 @@ def test_a_bad_design_is_placed(tmp_path, name, content, message):
     with pytest.raises(InputError) as caught:
         read_design(saved(tmp_path / name, content))
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "expected"),
+    [
+        ("in", "in/pipes.csv", True),
+        ("in", "in/schedule.csv", False),
+        ("n.shp", "n.csv", True),
+        ("n.shp", "n.xlsx", False),
+    ],
+)
+def test_an_output_that_would_become_part_of_the_problem_is_recognised(tmp_path, source, target, expected):
+    (tmp_path / "in").mkdir()
+    assert would_replace(tmp_path / target, tmp_path / source) == expected
 
 
 def test_a_format_can_be_tried_before_the_search(problem, tmp_path):

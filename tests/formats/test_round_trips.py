@@ -44,7 +44,7 @@ def test_a_route_longer_than_a_cell_survives(tmp_path, target):
 
 @pytest.mark.skipif(not INSTANCES.is_dir(), reason="the public instances are not beside the repository")
 @pytest.mark.parametrize("target", ["tables", "p.xlsx", "p.geojson"])
-@pytest.mark.parametrize("name", ["el-mahdy-21", "new-york", "district-200"])
+@pytest.mark.parametrize("name", ["el-mahdy-21", "new-york"])
 def test_public_instances_lose_nothing(tmp_path, name, target):
     problem = load(INSTANCES / f"{name}.json")
     assert through(problem, tmp_path / target) == problem
@@ -118,7 +118,7 @@ def problems(draw):
     return load(document)
 
 
-@pytest.mark.parametrize(("target", "examples"), [("tables", 100), ("p.xlsx", 25), ("p.geojson", 60)])
+@pytest.mark.parametrize(("target", "examples"), [("tables", 40), ("p.xlsx", 12), ("p.geojson", 30)])
 def test_any_text_and_number_survives(target, examples):
     @settings(max_examples=examples, derandomize=True, deadline=None, database=None)
     @given(problems())

@@ -175,7 +175,10 @@ def test_an_ambiguous_number_is_refused_until_a_setting_decides(tmp_path):
         ({"pipes": PIPES.replace("length", "Länge")}, 'pipes.csv row 1: has no column length, only "Länge"'),
         ({"pipes": PIPES.partition("\n")[2]}, "pipes.csv: has no header row"),
         ({"nodes": NODES.replace("pressure", "pressure (bara)")}, '"bara" is not a unit'),
-        ({"nodes": NODES.replace("demand", "Bedarf")}, "nodes.csv row 1: has no column demand"),
+        (
+            {"nodes": NODES.replace("demand", "Bedarf"), "load_cases": "name\npeak"},
+            "nodes.csv row 1: has no column demand",
+        ),
         ({"nodes": NODES.replace("12.5", "n/a")}, 'demand: must be a number, not "n/a"'),
         (
             {"settings": "min_pressure,20\nmax_velocty,20"},

@@ -110,6 +110,12 @@ def test_the_unpacked_size_is_limited(book, tmp_path):
     assert refused(path) == "p.xlsx: unpacks to more than the limit of 256 MiB or 1,000 parts"
 
 
+def test_too_many_rows_are_refused(book, tmp_path):
+    rows = b"<row><c><v>1</v></c></row>" * 260_000 + b"</sheetData>"
+    path = repacked(saved(book, tmp_path), lambda _, xml: xml.replace(b"</sheetData>", rows))
+    assert refused(path) == "p.xlsx sheet Nodes : is past the limit of 250,000 rows"
+
+
 def test_entities_are_refused(book, tmp_path):
     declaration = b'<!DOCTYPE a [<!ENTITY b "c">]>'
     path = repacked(saved(book, tmp_path), lambda name, xml: declaration + xml if "sheet2" in name else xml)

@@ -16,7 +16,7 @@ from comoga.formats.snapshot import snapshot_of
 from comoga.formats.source import Item
 from comoga.formats.tables.csv_files import write_sheets
 from comoga.formats.tables.schedule import node_pressures, pipe_schedule, summary_sheets
-from comoga.formats.tables.sheets import Sheet, problem_sheets
+from comoga.formats.tables.sheets import Sheet, problem_sheets, routes_of
 from comoga.formats.tables.workbook import write_workbook
 from comoga.formats.text import name_of, refusal
 from comoga.network.problem import Problem
@@ -59,6 +59,8 @@ def write_result(problem: Problem, result: Result, path: PathLike) -> tuple[str,
             _write_simulation(scratch, kind, problem, result.sizes, notes)
         else:
             _write_schedule(scratch, kind, problem, result)
+    if kind in _GIS and (undrawn := routes_of(problem).count(None)):
+        notes.append(f"{undrawn:,} pipes have no coordinates, so their features have no geometry")
     return tuple(notes)
 
 

@@ -60,7 +60,7 @@ def read_epanet(text: str, name: str, notes: list[str]) -> Source:
         raise refusal(name, "has no [JUNCTIONS], so it is not an EPANET input file")
     if faults := list(_unmodelled(sections)):
         raise InputError(faults)
-    law = LAWS[_choice(sections.option("OPTIONS", "HEAD"), "H-W", list(LAWS))]
+    law = LAWS[_choice(sections.option("OPTIONS", "HEADL"), "H-W", list(LAWS))]
     flow_unit = _choice(sections.option("OPTIONS", "UNIT"), "GPM", list(_FLOWS))
     fluid = _fluid(sections, METRES["ft" if flow_unit in _US_FLOWS else "m"])
     units = _units(sections, flow_unit, law, fluid["density"])

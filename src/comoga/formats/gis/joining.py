@@ -6,7 +6,7 @@ from typing import Any, TypeGuard
 
 from comoga.errors import Fault, InputError, quoted
 from comoga.formats.gis.ground import Ground, is_on_globe
-from comoga.formats.gis.shapes import Position, Shape
+from comoga.formats.gis.shapes import Position, Shape, planar_length
 from comoga.formats.source import Item, Unreadable, listed, tidy, unused_names
 from comoga.formats.tables.records import Record
 from comoga.formats.text import refusal
@@ -35,6 +35,12 @@ def place_on_map(records: dict[str, list[Record]], document: Item, tolerance: An
         if key not in pipe.values or (pipe.table.grid.is_layer and pipe.values[key] not in ids)
     ]
     unmeasured = [(pipe, route) for pipe, route in routes if "length" not in pipe.values]
+    if flat := [
+        p.values.get("id") for p, route in routes if p.values.get("length") == 0 < planar_length(route)
+    ]:
+        notes.append(
+            f"pipes {listed(flat)} state a length of 0, and so lose no pressure. Blank it to measure them"
+        )
     if ends or unmeasured:
         ground = _ground(document.get("crs"), routes, unit_m, notes)
         for pipe, route in unmeasured:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from comoga.errors import Location
 from comoga.formats.gis.joining import place_on_map
-from comoga.formats.source import Item, Source
+from comoga.formats.source import Item, Source, listed
 from comoga.formats.tables import columns
 from comoga.formats.tables.columns import Layout
 from comoga.formats.tables.grid import Grid, Table, find_table
@@ -20,7 +20,7 @@ from comoga.formats.tables.measures import DIMENSIONS, Converter, currency_in, p
 from comoga.formats.tables.records import CellReader, DecimalMarks, Record, records_of
 from comoga.formats.tables.settings import Setting, apply_settings, apply_units, find_settings, stated_mark
 from comoga.formats.text import refusal
-from comoga.network.problem import MAX_NODES, MAX_PIPES, Units
+from comoga.network.problem import Units
 
 _SECTIONS = ("catalogue", "nodes", "pipes", "load_cases")
 _UNIT_KEYS = ("pressure", "flow", "length", "diameter")
@@ -62,7 +62,7 @@ def assemble(contents: Contents, tolerance: float | None = None) -> Source:
         if records[section] or section not in document:
             document[section] = [record.values for record in records[section]]
     bores = take_bores(records["pipes"], _size_ids(document), notes)
-    _check_demand(records, document)
+    _check_demand(records)
 
     def place(path: Location) -> str | None:
         if len(path) > 1 and isinstance(path[1], int) and records.get(str(path[0])):
@@ -78,8 +78,8 @@ def read_tables(contents: Contents) -> tuple[Item, dict[str, Setting], dict[str,
     layouts = [layout for layout in columns.PROBLEM_LAYOUTS if layout is not columns.SETTINGS]
     tables = [find_table(grid, layout) for layout in layouts for grid in contents.grids_of(layout)]
     for table in tables:
-        if len(table.body) > max(MAX_NODES, MAX_PIPES) + 1 and table.layout is not columns.CASE_NODES:
-            raise refusal(table.grid.name, f"has {len(table.body):,} rows, and the limit is {MAX_PIPES:,}")
+        if len(table.body) > (most := table.layout.most_rows) + 1:  # the last may be a total
+            raise refusal(table.grid.name, f"has {len(table.body):,} rows, and the limit is {most:,}")
         contents.notes += table.notes()
     settings_grid = next(iter(contents.grids_of(columns.SETTINGS)), Grid("", []))
     settings = find_settings(settings_grid)
@@ -138,13 +138,14 @@ def _take_ids(table: Table, records: list[Record]) -> None:
             values["id"] = values.pop("name")
 
 
-def _check_demand(records: dict[str, list[Record]], document: Item) -> None:
+def _check_demand(records: dict[str, list[Record]]) -> None:
     """A network without load meets every limit, so a demand column that was missed must not pass."""
     tables = {id(record.table): record.table for record in records["nodes"]}.values()
     nodes = [table for table in tables if table.layout is columns.NODES]
-    if document["load_cases"] or any(table.position("demand") is not None for table in nodes):
+    in_cases = any("demands" in case.values for case in records["load_cases"])
+    if in_cases or any(table.position("demand") is not None for table in nodes):
         return
     for table in nodes:
         if table.ignored:
-            message = f"has no column demand. {next(table.notes()).partition(': ')[2].capitalize()}"
+            message = f"has no column demand, only {listed(table.ignored)} besides those known"
             raise refusal(table.place(table.header_row), message)

@@ -5,7 +5,9 @@ import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from comoga.formats.limits import MAX_ROWS
 from comoga.formats.tables.measures import DIMENSIONS, measure
+from comoga.network.problem import MAX_NODES, MAX_PIPES
 
 SHAPEFILE_NAME_LENGTH = 10
 
@@ -41,6 +43,7 @@ class Layout:
     required: tuple[str, ...] = ()
     undrawn: tuple[str, ...] = ()
     """Required unless geometry can supply them."""
+    most_rows: int = MAX_ROWS
 
     def __post_init__(self) -> None:
         self._by_name: dict[str, tuple[Column, int]] = {}
@@ -99,6 +102,7 @@ NODES = Layout(
         _TYPE,
         _GEOMETRY,
     ),
+    most_rows=MAX_NODES,
 )
 PIPES = Layout(
     "pipes",
@@ -121,6 +125,7 @@ PIPES = Layout(
         _TYPE,
     ),
     undrawn=("id", "from", "to", "length"),
+    most_rows=MAX_PIPES,
 )
 CATALOGUE = Layout(
     "catalogue",

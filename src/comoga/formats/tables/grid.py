@@ -124,6 +124,10 @@ def _name_columns(table: Table, header: Sequence[Cell]) -> Iterator[Fault]:
             yield Fault(table.grid.place(table.header_row, index), f"{message}. Rename or remove one")
         elif header[index] not in (None, CONTINUED):
             table.ignored.append(str(header[index]))
+    ends = [at for at, head in table.headings.items() if head.column.key in ("from", "to")]
+    if len(ends) == 1 and table.headings[ends[0]].rank and table.position("geometry") is not None:
+        del table.headings[ends[0]]  # alone, a column such as "Source" means something else
+        table.ignored.append(str(header[ends[0]]))
     used = {index for _, cells in table.body for index, cell in enumerate(cells) if cell is not None}
     unnamed = sorted(index for index in used if index >= len(header) or header[index] is None)
     table.ignored += [f"{column_letters(index)} (it has no header)" for index in unnamed]

@@ -7,16 +7,17 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, time, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from comoga.errors import InputError, printable
-from comoga.formats.limits import MAX_CELLS, MAX_PARTS, MAX_UNPACKED_BYTES, MEBIBYTE
+from comoga.formats.limits import MAX_CELLS, MAX_PARTS, MAX_ROWS, MAX_UNPACKED_BYTES, MEBIBYTE
 from comoga.formats.source import Unreadable
 from comoga.formats.tables.assembly import Contents
 from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import layout_named
-from comoga.formats.tables.grid import Grid, filled_rows
+from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, filled_rows
 from comoga.formats.tables.linking import pass_over
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.text import name_of, read_bytes, refusal
@@ -51,8 +52,14 @@ class Workbook:
     def place(self, title: str) -> str:
         return f"{self.name} sheet {printable(title)}"
 
-    def grid(self, title: str) -> Grid:
+    def grid(self, title: str, most_rows: int = MAX_ROWS) -> Grid:
         with self._reading():
+            # Counting rows that end in a value takes a moment, where parsing them would take minutes.
+            if (
+                self._part(self._values[title]._worksheet_path).count(b"</c></row>")
+                > most_rows + ROWS_SEARCHED
+            ):
+                raise refusal(self.place(title), f"is past the limit of {most_rows:,} rows")
             return Grid(self.place(title), filled_rows(self._rows(title), self.place(title)))
 
     @contextmanager
@@ -125,9 +132,9 @@ def read_workbook(path: Path, notes: list[str]) -> Contents:
     contents = Contents(book.name, notes)
     for title in book.titles:
         if layout := layout_named(title):
-            contents.grids.append((layout, book.grid(title)))
+            contents.grids.append((layout, book.grid(title, layout.most_rows)))
         else:
-            pass_over(title, lambda title=title: book.grid(title), book.place(title), notes)  # type: ignore[misc]
+            pass_over(title, partial(book.grid, title), book.place(title), notes)
     return contents
 
 
