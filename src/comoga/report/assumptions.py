@@ -7,7 +7,7 @@ from comoga.formats.json_text import json_text
 from comoga.network.fluids import ZERO_CELSIUS_K
 from comoga.network.laws import is_squared
 from comoga.report.design import Design
-from comoga.report.numbers import counted, fixed, stated, unit_name
+from comoga.report.numbers import column, counted, fixed, stated, unit_name
 from comoga.report.table import Heading, Row, Table
 from comoga.sizing.result import Result, StopReason
 
@@ -32,9 +32,10 @@ def assumptions(design: Design) -> dict[str, list[tuple[str, str]]]:
     }
 
 
-def repeat_command(result: Result) -> str:
+def repeat_command(result: Result) -> list[str]:
+    """In pieces that a line should not break."""
     if result.method is None:
-        return "comoga check PROBLEM --design DESIGN"
+        return ["comoga check PROBLEM", "--design DESIGN"]
     options = {
         "--method ": result.method,
         "--seed ": result.seed,
@@ -43,7 +44,7 @@ def repeat_command(result: Result) -> str:
         **{f"--set {name}=": value for name, value in result.parameters.items()},
     }
     given = (f"{flag}{value}".removesuffix(".0") for flag, value in options.items() if value is not None)
-    return " ".join(["comoga size PROBLEM", *given])
+    return ["comoga size PROBLEM", *given]
 
 
 def fingerprint(design: Design) -> str:
@@ -62,7 +63,8 @@ def cases_table(design: Design) -> Table:
     ]
     sources = [node for node in design.problem.nodes if node.pressure is not None]
     rows = []
-    for case in design.cases:
+    totals = (sum(demand for demand in case.demands if demand and demand > 0) for case in design.cases)
+    for case, demand in zip(design.cases, column(totals), strict=True):
         own, closed = case.stated, set(case.stated.closed_sources)
         pressures = [
             f"{node.id}: {stated(own.source_pressures.get(node.id, node.pressure))}"
@@ -78,7 +80,6 @@ def cases_table(design: Design) -> Table:
             else f"{stated(own.min_pressure)} {units.pressure}",
         }
         other = "; ".join(f"{name} {text}" for name, text in settings.items() if text) or "none"
-        demand = stated(sum(demand for demand in case.demands if demand and demand > 0), 7)
         rows.append(Row([case.name, stated(own.demand_factor), demand, _some(pressures), other]))
     return Table(headings, rows)
 

@@ -106,9 +106,11 @@ def chart(
     traces, key_x = [], float(left)
     for one in shown:
         points = [at(*point) for point in one.points]
+        if one.style == "crosses":  # they mark places on the axis, and have no height
+            points = [(x, bottom) for x, _ in points]
         dotted = one.style == "crosses" or (one.style == "line" and len(points) <= _MOST_DOTS)
         traces.append(Trace(one, _path(points, one.style == "steps"), points if dotted else [], key_x))
-        key_x += round(52 + _LETTER * len(one.label))
+        key_x += round(56 + 0.85 * _LETTER * len(one.label))
     return Chart(
         title,
         x_title,

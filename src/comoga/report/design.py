@@ -63,7 +63,7 @@ class Design:
         self.catalogue = {entry.id: entry for entry in problem.catalogue}
         self.node_index = {node.id: index for index, node in enumerate(problem.nodes)}
         self.sizes = [result.sizes[pipe.id] for pipe in problem.pipes]
-        self.costs = self.costs_of(result.sizes)
+        self.costs = self._costs()
         first = CaseState(
             name="", pressures=result.pressures, flows=result.flows, velocities=result.velocities
         )
@@ -87,10 +87,10 @@ class Design:
     def bore(self, size: str | None) -> float:
         return 0.0 if size is None else self.catalogue[size].diameter
 
-    def costs_of(self, sizes: dict[str, str | None]) -> list[float]:
+    def _costs(self) -> list[float]:
         """Each pipe's cost."""
         genome = self.network.genome
-        values = genome.pipe_values(genome.design(sizes))
+        values = genome.pipe_values(genome.design(self.result.sizes))
         return list(self.network.pipe_costs[np.arange(len(values)), values].tolist())
 
     def _case(self, index: int, state: CaseState) -> Case:

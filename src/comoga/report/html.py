@@ -27,7 +27,6 @@ def render_report(problem: Problem, result: Result) -> str:
         pair=comparison_maps(design),
         changes=changes(design),
         profile=pressure_profile(design),
-        history=cost_history(design),
         quantities=quantities_table(design),
         assumptions=assumptions.assumptions(design),
         load_cases=assumptions.cases_table(design),
@@ -43,7 +42,7 @@ def render_map(problem: Problem, result: Result) -> str:
 
 
 def render_overview(problem: Problem, result: Result) -> str:
-    """The verdict and the map, for a page that has `base.css`, `map.css` and `map.js`."""
+    """The verdict, the map and the search, for a page that has `base.css`, `map.css` and `map.js`."""
     design = Design(problem, result)
     return render(
         "overview.html", **_overview(design), pipes=pipe_features(design), nodes=node_features(design)
@@ -62,6 +61,7 @@ def _overview(design: Design) -> dict[str, Any]:
         "result": design.result,
         "units": design.units,
         "verdict": verdict_of(design),
+        "history": cost_history(design),
         "map": design_map(design),
         "layout_note": note if layout.unplaced else "",
     }

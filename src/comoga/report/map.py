@@ -177,7 +177,10 @@ class _Painter:
 
     def changes_sheet(self, sizes: Sequence[str | None], changed: list[int]) -> Sheet:
         routes = [self._layout.routes[index] for index in changed]
-        sheet = Sheet(under=self._layer("Marks", "Differs between the designs", symbols.CHANGED, routes))
+        bold = len(routes) <= _MOST_LABELLED
+        sheet = Sheet(
+            under=self._layer("Marks", "Differs between the designs", symbols.CHANGED, routes, bold)
+        )
         sheet.pins = list(self._pins(self._design.cases[0]))
         if self._is_small:
             joints = symbols.JOINT.scaled(self._weight)
@@ -240,7 +243,7 @@ class _Painter:
         if not routes:
             return []
         self._drawn.add(name)
-        scale = self._weight * self._crowding ** (0.5 if bold else 0.85 if symbol.shape == "line" else 1)
+        scale = self._weight * self._crowding ** (0.35 if bold else 0.85 if symbol.shape == "line" else 1)
         return [Layer(name, symbol.scaled(scale), symbol.path(routes))]
 
     def _lettering(self) -> Lettering:

@@ -48,7 +48,7 @@ def money(amount: float, units: Units) -> str:
 
 def pressure_decimals(result: Result) -> int:
     known = [abs(pressure) for pressure in result.pressures.values() if pressure]
-    return decimals_for([median(known)] if known else [])
+    return decimals_for([(median(known) + max(known)) / 2] if known else [])
 
 
 def unit_name(unit: str) -> str:

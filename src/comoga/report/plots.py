@@ -5,16 +5,17 @@ from heapq import heappop, heappush
 from math import log
 
 from comoga.report.chart import INK, ORANGE, RED, Chart, Mark, Series, chart
-from comoga.report.design import Case, Design
+from comoga.report.design import Design
 from comoga.report.numbers import fixed, money, pressure_decimals, titled
 
 _AGAINST_THE_FLOW = 1e6
+_HIGHEST_SHOWN = 1.3
 
 
 def pressure_profile(design: Design) -> Chart | None:
     """`None` without a critical node, or without a route to it from a source."""
     critical, case = design.result.critical, design.cases[design.governing]
-    route = supply_route(design, case, design.node_index[critical.node]) if critical else []
+    route = supply_route(design, design.node_index[critical.node]) if critical else []
     pressures = [(at, found) for node, at in route if (found := case.pressures[node]) is not None]
     if len(pressures) < 2:
         return None
@@ -35,11 +36,12 @@ def pressure_profile(design: Design) -> Chart | None:
     )
 
 
-def supply_route(design: Design, case: Case, target: int) -> list[tuple[int, float]]:
+def supply_route(design: Design, target: int) -> list[tuple[int, float]]:
     """The nodes by which most of the target's supply comes from a pressure source, with their distances.
 
     The search goes upstream, and a pipe's toll is the logarithm of its share of the node's inflow.
     """
+    case = design.cases[design.governing]
     closed, pipes = set(case.stated.closed_pipes), design.problem.pipes
     inlets: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
     for pipe, size, flow in zip(pipes, design.sizes, case.flows, strict=True):
@@ -47,7 +49,7 @@ def supply_route(design: Design, case: Case, target: int) -> list[tuple[int, flo
             start, end = design.node_index[pipe.start], design.node_index[pipe.end]
             inlets[end].append((start, flow or 0.0, pipe.length))
             inlets[start].append((end, -(flow or 0.0), pipe.length))
-    sources = set(design.network.cases[design.cases.index(case)].sources.tolist())
+    sources = set(design.network.cases[design.governing].sources.tolist())
     onward: dict[int, tuple[int, float]] = {}
     frontier = [(0.0, target, target, 0.0)]
     while frontier:
@@ -73,9 +75,13 @@ def cost_history(design: Design) -> Chart | None:
     result = design.result
     if not result.history or result.method == "heuristic":
         return None
-    points = [(float(max(step.evaluations, 1)), step.cost) for step in result.history]
+    ceiling = _HIGHEST_SHOWN * max(result.history[-1].cost, result.heuristic_cost or 0)
+    near = sum(step.cost <= ceiling for step in result.history)
+    steps = result.history[-max(near, 2) :]  # a first design of the widest pipes would flatten the rest
+    points = [(float(max(step.evaluations, 1)), step.cost) for step in steps]
     first, last = points[0][0], max(float(result.evaluations), points[-1][0])
-    series = [Series("Best feasible design", [*points, (last, points[-1][1])], style="steps")]
+    label = f"Best feasible design (the first cost {money(result.history[0].cost, design.units)})"
+    series = [Series(label, [*points, (last, points[-1][1])], style="steps")]
     levels = (("Heuristic", result.heuristic_cost, ORANGE), ("Proven lower bound", result.lower_bound, INK))
     series += [Series(name, [(first, at), (last, at)], colour, "dashes") for name, at, colour in levels if at]
     return chart(

@@ -77,7 +77,6 @@ def _varied(sweep: Sweep) -> Heading:
 
 
 def _plot(sweep: Sweep) -> Chart:
-    """A value without a feasible design has no cost, so its cross only marks the place."""
     costs = [(point.value, point.result.cost) for point in sweep.points if point.result.feasible]
     top = max((cost for _, cost in costs), default=0.0)
     failed = [(point.value, top) for point in sweep.points if not point.result.feasible]

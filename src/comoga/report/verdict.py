@@ -45,7 +45,8 @@ class Verdict:
 def verdict_of(design: Design) -> Verdict:
     result, cases = design.result, len(design.cases)
     if result.feasible:
-        sentence = f"The design meets every limit{f' in all {cases} load cases' if cases > 1 else ''}."
+        where = {1: "", 2: " in both load cases"}.get(cases, f" in all {cases} load cases")
+        sentence = f"The design meets every limit{where}."
     else:
         sentence = f"{'; '.join(_breaches(result)).capitalize()}."
         sentence += " The search found no feasible design, and this is its closest." if result.method else ""

@@ -8,7 +8,6 @@ from typing import Any, Literal, get_args
 from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.network.fluids import resolve_fluid
 from comoga.network.problem import Problem
-from comoga.network.rounding import significant
 from comoga.network.units import flow_scale
 from comoga.network.validation import parse_problem
 from comoga.sizing.result import Result
@@ -175,7 +174,7 @@ def _blend(problem: Problem, document: dict[str, Any], fraction: float) -> None:
 
 def _scale_flows(document: dict[str, Any], of_demand: float, of_supply: float) -> None:
     def scaled(flow: float) -> float:
-        return float(significant(flow * (of_demand if flow > 0 else of_supply)))
+        return float(f"{flow * (of_demand if flow > 0 else of_supply):.15g}")
 
     for node in document["nodes"]:
         if "demand" in node:

@@ -1,0 +1,65 @@
+"""Problems and real results for the tests of reports and pages."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+import comoga
+from comoga.network.network import network_of
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+MARKUP = "</script><img src=x onerror=alert(1)>&amp;\"'{{7*7}}<!--"
+
+
+def example(name):
+    return json.loads((EXAMPLES / f"{name}.json").read_text(encoding="utf-8"))
+
+
+@cache
+def sized(name):
+    problem = comoga.load(example(name))
+    return problem, comoga.size(problem, "comoga", seed=3, threads=1)
+
+
+def checked(document, choose=lambda genome: genome.widest):
+    problem = comoga.load(document)
+    genome = network_of(problem).genome
+    return problem, comoga.check(problem, genome.sizes(choose(genome)))
+
+
+def narrowest(genome):
+    return genome.widest * 0
+
+
+def fork():
+    """S feeds A, which feeds B by a wide and a narrow route. D is a dead end that draws nothing."""
+    ends = [("S", "A", 100, "big"), ("A", "B", 300, "small"), ("C", "A", 200, "big"), ("C", "B", 250, "big")]
+    return {
+        "name": "Fork",
+        "units": {"currency": "EUR"},
+        "limits": {"min_pressure": 20, "upstream_rule": False},
+        "catalogue": [
+            {"id": "small", "diameter": 50, "roughness": 0.01, "cost": 20},
+            {"id": "big", "diameter": 150, "roughness": 0.01, "cost": 70},
+        ],
+        "nodes": [
+            {"id": "S", "pressure": 40, "x": 0, "y": 0},
+            {"id": "A", "demand": 10, "x": 100, "y": 0},
+            {"id": "B", "demand": 200, "x": 400, "y": 0},
+            {"id": "C", "x": 212.5, "y": 165.4},
+            {"id": "D", "x": 400, "y": -80},
+        ],
+        "pipes": [
+            {"id": start + end, "from": start, "to": end, "length": length, "sizes": [size]}
+            for start, end, length, size in [*ends, ("B", "D", 80, "small")]
+        ],
+    }
+
+
+def with_markup():
+    """Every name that a user can give looks like markup."""
+    document = example("reinforcement")
+    text = json.dumps(document | {"name": "NAME", "units": document["units"] | {"currency": "<u>£"}})
+    for name in ("NAME", "N", "NORTH", "E3", "PE90", "PE", "winter peak"):
+        text = text.replace(f'"{name}"', json.dumps(name + MARKUP))
+    return json.loads(text)
