@@ -5,6 +5,7 @@ import { call, hasToken, pause, watch } from "./server.js";
 import { count, element, hasEnded, money, nameOf, showState, when } from "./wording.js";
 
 const RETRY_MS = 1500;
+const HIGHEST_SHOWN = 1.3; // times the best cost, since a dear first design would flatten the rest
 const view = document.querySelector("#job");
 const part = (selector) => view.querySelector(selector);
 let following = new AbortController();
@@ -55,6 +56,7 @@ function showJob(job, costs) {
   part("#evaluations").textContent = count(evaluations);
   part("#seconds").textContent = `${seconds.toFixed(0)} s`;
   if (cost !== null && cost !== costs.at(-1)?.cost) costs.push({ seconds, cost });
+  while (costs.length > 2 && costs[0].cost > HIGHEST_SHOWN * cost) costs.shift();
   drawFall(costs, seconds);
   if (view.hidden || (hadFocus && hasEnded(job))) {
     view.hidden = false;
