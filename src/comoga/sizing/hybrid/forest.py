@@ -8,6 +8,8 @@ from comoga.jit.compiling import formula, kernel, step
 from comoga.sizing.hybrid.terrain import Graph
 
 ROOT, UNREACHED = -1, -2
+_NEAR = 3  # pipes from the chord
+_SHARE_ANYWHERE = 0.4
 
 
 @formula
@@ -85,7 +87,7 @@ def trace_loop(pipes: Records, feed: Indices, chord: int, sides: Indices) -> tup
 def pick_cut(lengths: tuple[int, int], stream: Stream) -> tuple[int, int]:
     """A side of a loop and a place on it: most often near the chord, where a change is small."""
     side = 0 if uniform(stream) * (lengths[0] + lengths[1]) < lengths[0] else 1
-    reach = lengths[side] if uniform(stream) < 0.4 else min(lengths[side], 3)
+    reach = lengths[side] if uniform(stream) < _SHARE_ANYWHERE else min(lengths[side], _NEAR)
     return side, min(below(stream, reach), below(stream, reach))
 
 
@@ -99,11 +101,14 @@ def move_cut(
     lengths: tuple[int, int],
     cut: tuple[int, int],
 ) -> None:
-    """Sends flow around the loop until the pipe at `cut` has none, and puts the chord in its stead."""
+    """Sends flow around the loop until the pipe at `cut` has none, and puts the chord in its stead.
+
+    A cut at place -1 is the chord itself.
+    """
     side, place = cut
-    node = sides[side, place]
-    shifted = toward(pipes, feed[node], node) * flows[feed[node]]
-    flows[chord] += toward(pipes, chord, sides[side, 0]) * shifted
+    inward, node = toward(pipes, chord, sides[side, 0]), sides[side, max(place, 0)]
+    shifted = toward(pipes, feed[node], node) * flows[feed[node]] if place >= 0 else -inward * flows[chord]
+    flows[chord] += inward * shifted
     for half in range(2):
         for index in range(lengths[half]):
             node = sides[half, index]

@@ -16,10 +16,13 @@ _SWAPS = (0, 1, 1, 1, 2, 3)
 _SHARE_AT_CUTS = 0.8
 _SHARE_FREEING_GROUPS = 0.8
 
+_REPAIRS = [
+    Turn(window=0.3, inertia=0.3, reserve=2e-4 * (1.4**turn - 1), then_repairs=True) for turn in range(18)
+]
 _FROM_SCRATCH = [
     *[Turn(window=1.0)] * 3,
-    *(Turn(window=0.3, inertia=0.05 * turn, reserve=1e-9) for turn in range(4)),
-    *(Turn(window=0.3, inertia=0.3, reserve=5e-4 * 1.4**turn, only_repairs=True) for turn in range(16)),
+    *(Turn(window=0.3, inertia=0.05 * turn) for turn in range(3)),
+    *_REPAIRS,
 ]
 
 
@@ -35,7 +38,7 @@ def seeded(shop: Workshop, count: int) -> Brood:
     """Lets the gas find its way through wide pipes of random sizes, cuts the loops, and sizes the forest."""
     genome, pipes = shop.network.genome, shop.terrain.graph.pipes
     narrowing = shop.random.random((count, 1)) * shop.random.random((count, len(genome.names))) ** 2
-    narrowing[0] *= 0.5
+    narrowing *= count > 1  # a lone seed takes no chances
     designs = np.maximum(np.ceil(genome.widest * (1 - narrowing)), 1).astype(np.uint8)
     trial = shop.trial_of(designs, np.empty((count, 0), np.int32))
     for design, feed in zip(designs, trial.feeds, strict=True):
@@ -45,8 +48,11 @@ def seeded(shop: Workshop, count: int) -> Brood:
     if len(shop.network.cases) > 1:
         # Another load case may need the loops, so half the seeds keep them.
         designs[1::2] = trial.designs[1::2]
-    trial = shop.trial_of(designs, trial.focus)
-    return shop.settle(trial._replace(focus=trial.orders.copy()), _FROM_SCRATCH)
+    cut = shop.meter.simulate(designs)
+    trial = trial._replace(
+        designs=designs, flows=cut.flows, pressures=cut.pressures, focus=trial.orders.copy()
+    )
+    return shop.settle(trial, _FROM_SCRATCH)
 
 
 def rerouted(shop: Workshop, parent: Solved, places: Indices, count: int, leeway: float) -> Brood:
@@ -108,5 +114,5 @@ def grafted(
 
 
 def repaired(shop: Workshop, design: NDArray[np.uint8]) -> Brood:
-    trial = shop.trial_of(design[None], np.full((1, 1), -1, np.int32))
-    return shop.settle(trial, [turn for turn in _FROM_SCRATCH if turn.only_repairs])
+    trial = shop.trial_of(design[None], np.full((1, shop.node_count), -1, np.int32))
+    return shop.settle(trial, _REPAIRS)

@@ -65,7 +65,9 @@ def price_choices(
         is_needed = bore == 0 and peak > terrain.law.least_flow
         is_fast = np.pi / 4 * bore * bore < least_area * (peak > terrain.law.least_flow)
         is_thin = inflow > 0 and max(bore, note.side_feed) < note.side_need
-        is_unfit = (is_needed or is_fast or is_thin) and value < pipe.choices - 1
+        is_backward = inflow < 0 and pipe.is_ruled and size != pipe.existing
+        is_too_narrow = (is_needed or is_fast or is_thin) and value < pipe.choices - 1
+        is_unfit = is_too_narrow or (is_backward and bore > note.side_feed and value > 0)
         is_ruled_out = is_unfit if pipe.is_free or knobs.frees_groups else value != now
         desk.extras[place, value] = desk.drops[size] - (desk.notes[note.parent].potential - note.potential)
         desk.prices[place, value] = np.inf if is_ruled_out else weight * change + knobs.inertia * abs(change)

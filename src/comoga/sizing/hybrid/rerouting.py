@@ -2,13 +2,31 @@
 
 import numpy as np
 
-from comoga.evolve.random import Stream, below
+from comoga.evolve.random import Stream, below, uniform
 from comoga.jit.arrays import Flags, Indices, Records
-from comoga.jit.compiling import kernel
-from comoga.sizing.hybrid.forest import UNREACHED, across, move_cut, pick_cut, trace_loop
+from comoga.jit.compiling import kernel, step
+from comoga.sizing.hybrid.forest import UNREACHED, move_cut, pick_cut, trace_loop
 from comoga.sizing.hybrid.neighbourhood import add_to, grow
+from comoga.sizing.hybrid.pricing import value_of
 from comoga.sizing.hybrid.terrain import Graph
 from comoga.sizing.hybrid.trial import Trial
+
+_SHARE_IN_PLACE = 0.3  # of the moves at a chord that could be cheaper
+
+
+@step
+def _find_chords(graph: Graph, is_open: Flags, feed: Indices, nodes: Indices, chords: Indices) -> int:
+    """Fills `chords` with the first that start at these nodes. Gives their number."""
+    count = 0
+    for place in range(len(nodes)):
+        node = nodes[place]
+        for index in range(graph.touch_starts[node], graph.touch_starts[node + 1]):
+            pipe = graph.touching[index]
+            own, other = feed[node], feed[graph.pipes[pipe].end]
+            is_chord = own != pipe and other != pipe and min(own, other) != UNREACHED
+            if is_chord and is_open[pipe] and graph.pipes[pipe].start == node and count < len(chords):
+                chords[count], count = pipe, count + 1
+    return count
 
 
 @kernel
@@ -26,17 +44,7 @@ def reroute(
         count = add_to(np.int64(plan.centre), focus, 0, seen, 2 * t + 1)
         count = grow(graph, focus, count, np.int64(len(focus)), seen, 2 * t + 1)
         # The focus so far is only where to look for chords, the nearest first.
-        chords = 0
-        for place in range(count):
-            node = focus[place]
-            for index in range(graph.touch_starts[node], graph.touch_starts[node + 1]):
-                pipe = graph.touching[index]
-                other = across(pipes, pipe, node)
-                is_chord = (
-                    feed[node] != pipe and feed[other] != pipe and UNREACHED not in (feed[node], feed[other])
-                )
-                if is_chord and is_open[pipe] and pipes[pipe].start == node and chords < 2 * plan.swaps:
-                    sides[2, chords], chords = pipe, chords + 1
+        chords = _find_chords(graph, is_open, feed, focus[:count], sides[2, : 2 * plan.swaps])
         count = add_to(np.int64(plan.centre), focus, 0, seen, 2 * t + 2)
         for swap in range(min(plan.swaps, chords)):
             pick = swap if swap == 0 else swap + below(stream, chords - swap)
@@ -44,10 +52,15 @@ def reroute(
             lengths = trace_loop(pipes, feed, chord, sides)
             if lengths[0] + lengths[1] == 0:
                 continue
-            cut = pick_cut(lengths, stream)
-            leaving = pipes[feed[sides[cut[0], cut[1]]]]
+            side, place = pick_cut(lengths, stream)
+            if (
+                value_of(pipes, trial.designs[t], chord) != pipes[chord].cheapest
+                and uniform(stream) < _SHARE_IN_PLACE
+            ):
+                place = -1
+            leaving = pipes[feed[sides[side, place]] if place >= 0 else chord]
             if leaving.is_free or (leaving.gene >= 0 and trial.knobs[t].frees_groups):
-                move_cut(pipes, feed, flows, chord, sides, lengths, cut)
+                move_cut(pipes, feed, flows, chord, sides, lengths, (side, place))
                 trial.designs[t, leaving.gene] = leaving.cheapest
             for half in range(2):
                 for index in range(lengths[half]):

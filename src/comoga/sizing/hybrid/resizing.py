@@ -102,8 +102,8 @@ def resize(terrain: Terrain, trial: Trial, stream: Stream, desk: Desk) -> None:
             room_below = max(POINTS // 2, POINTS - 1 - (terrain.top - note.potential) / grid)
             spendable = (note.slack - knobs.reserve * terrain.span) / grid + SNAP
             note.zero, note.value = floor(max(min(spendable, room_below), -1e9)), value_of(pipes, design, p)
-            is_downstream = upper >= 0 and toward(pipes, upper, note.parent) * flows[upper] > 0
-            note.is_capped = is_downstream & pipes[p].is_ruled & (toward(pipes, p, n) * flows[p] > 0)
+            note.is_fed = toward(pipes, p, n) * flows[p] > 0
+            note.is_capped = (upper >= 0) & pipes[p].is_ruled & note.is_fed
             note.is_tied = (upper >= 0) & (pipes[p].gene >= 0) & (pipes[p].gene == pipes[max(upper, 0)].gene)
             note.side_feed = note.side_need = 0.0
             if terrain.has_upstream_rule:

@@ -37,7 +37,7 @@ def _widest_allowed(graph: Graph, feed: Indices, n: int, above: int, desk: Desk)
     if not note.is_capped:
         return np.inf
     bore = graph.bores[graph.menus[graph.pipes[feed[note.parent]].menu, above]]
-    return float(max(bore, desk.notes[note.parent].side_feed))
+    return float(max(bore * desk.notes[note.parent].is_fed, desk.notes[note.parent].side_feed))
 
 
 @formula

@@ -35,6 +35,7 @@ NOTES = np.dtype(
         ("zero", np.int64),  # the point of the grid at which the potential is now
         ("value", np.int64),  # the new choice for its feed
         ("parent", np.int64),
+        ("is_fed", np.bool_),  # by its feed, whose flow may also run the other way
         ("is_capped", np.bool_),  # by the upstream rule, to its parent's feeds
         ("is_tied", np.bool_),  # to the size of its parent's feed, which is of the same group
     ],

@@ -30,7 +30,8 @@ class Turn(NamedTuple):
     noise: float = 0.0
     cost_cap: float = np.inf
     """A design that comes out dearer than this is given up."""
-    only_repairs: bool = False
+    then_repairs: bool = False
+    """A feasible design is finished, and the others go on with only their faults in focus."""
 
 
 @dataclass(frozen=True)
@@ -108,29 +109,43 @@ class Workshop:
         for turn in turns:
             for knob in ("window", "inertia", "reserve", "noise"):
                 trial.knobs[knob] = getattr(turn, knob)
-            if turn.only_repairs:
-                trial.focus[:, 0] = -1
             before = trial.designs.copy()
             resize(self.terrain, trial, self.stream, self._desk)
-            solutions = self.meter.simulate(trial.designs)
+            solutions = self.meter.simulate(trial.designs, detailed=turn.then_repairs)
             brood = Brood.scored(self.meter, trial.designs, solutions.scores)
             is_novel = (trial.designs != parent).any(axis=1)
             brood.infeasibility[~is_novel] = np.inf
             if best is None:
                 best = brood
             best.keep_better(places, brood)
-            is_at_rest = (trial.designs == before).all(axis=1) & (turn.reserve == 0)
-            is_done = (brood.infeasibility == 0) & turn.only_repairs
+            is_at_rest = (trial.designs == before).all(axis=1) & (parent is not None)
+            is_done = (brood.infeasibility == 0) & turn.then_repairs
             goes_on = is_novel & ~is_at_rest & ~is_done & (brood.costs < turn.cost_cap)
             if not goes_on.any():
                 break
             trial = trial._replace(flows=solutions.flows, pressures=solutions.pressures)
+            if turn.then_repairs:
+                self._focus_on_faults(trial, solutions)
             if not goes_on.all():
                 trial, places = trial.subset(goes_on), places[goes_on]
             if len(self.network.cases) > 1:
                 self._follow_tightest_case(trial)
         assert best is not None
         return best.subset(np.isfinite(best.infeasibility))
+
+    def _focus_on_faults(self, trial: Trial, solutions: Solutions) -> None:
+        """On the pipes that break a limit; resizing finds the short nodes itself, but never sizes a chord."""
+        network, genome = self.network, self.network.genome
+        is_fast = (solutions.velocities > self.terrain.max_velocity).any(axis=1)
+        is_wide = solutions.upstream_excess.any(axis=1)
+        is_faulty, nudges = is_fast | is_wide, is_fast.astype(int) - is_wide
+        trial.focus[:] = -1
+        for t, design in enumerate(trial.designs):
+            ends = np.union1d(network.start[is_faulty[t]], network.end[is_faulty[t]])[: trial.focus.shape[1]]
+            trial.focus[t, : len(ends)] = ends
+            chords = np.setdiff1d(np.flatnonzero(is_faulty[t] & (genome.pipe_gene >= 0)), trial.feeds[t])
+            genes = genome.pipe_gene[chords]
+            design[genes] = np.clip(design[genes] + nudges[t, chords], 0, genome.widest[genes])
 
     def _follow_tightest_case(self, trial: Trial) -> None:
         least = self.slacks(trial.pressures).min(axis=2)
