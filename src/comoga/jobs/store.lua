@@ -98,7 +98,7 @@ local function redeem(lease)
 end
 
 local function settle(id, count)
-  if call("HINCRBY", key("job", id), "left", -count) == 0 then call("RPUSH", key("due", id), CLOSE) end
+  if call("HINCRBY", key("job", id), "left", 0 - count) == 0 then call("RPUSH", key("due", id), CLOSE) end
 end
 
 -- A cancelled job's islands that nobody holds are not run.

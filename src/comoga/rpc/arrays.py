@@ -1,5 +1,6 @@
 """The evaluator's arrays as packed messages, and back, bit for bit."""
 
+import secrets
 from collections.abc import Sized
 from typing import Literal
 
@@ -12,6 +13,7 @@ from comoga.network.problem import Problem
 from comoga.v1 import evaluator_pb2 as pb
 
 MAX_BATCH = 65_536
+_REPLICA = secrets.token_hex(8)  # this process
 SCORE_BYTES = 64  # at most, for one design
 _FLOAT, _POSITION = np.dtype("<f8"), np.dtype("<i4")
 SOLUTION_ARRAYS = ("pressures", "flows", "velocities", "upstream_excess")
@@ -41,6 +43,7 @@ def selection_of(request: pb.SimulateRequest, field: Literal["nodes", "pipes"]) 
 def scores_message(scores: Scores, network_id: str) -> pb.Scores:
     return pb.Scores(
         network_id=network_id,
+        replica=_REPLICA,
         constraint_count=scores.violations.shape[1],
         cost=_packed(scores.cost),
         violations=_packed(scores.violations),

@@ -13,17 +13,9 @@ import grpc
 from comoga.errors import InputError, quoted
 
 MAX_ANSWER_BYTES = 1 << 30
-_RETRY_POLICY = {
-    "maxAttempts": 3,
-    "initialBackoff": "0.05s",
-    "maxBackoff": "0.5s",
-    "backoffMultiplier": 3,
-    "retryableStatusCodes": ["UNAVAILABLE"],
-}
-_SERVICE_CONFIG = {
-    "loadBalancingConfig": [{"round_robin": {}}],
-    "methodConfig": [{"name": [{}], "retryPolicy": _RETRY_POLICY}],
-}
+# Callers repeat failed calls themselves. Under a retry policy of gRPC's own (1.86), a stream whose server
+# has just died can hang for ever, past its deadline.
+_SERVICE_CONFIG = {"loadBalancingConfig": [{"round_robin": {}}]}
 _OPTIONS = {
     "grpc.service_config": json.dumps(_SERVICE_CONFIG),
     "grpc.service_config_disable_resolution": 1,

@@ -1,7 +1,7 @@
 """The solver behind gRPC."""
 
+import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar
 
 import grpc
@@ -20,6 +20,7 @@ from comoga.v1 import evaluator_pb2 as pb
 from comoga.v1.evaluator_pb2_grpc import EvaluatorServiceStub
 
 _DEADLINE_S = 300.0
+_RETRY_PAUSES_S = (0.02, 0.2)
 _CALL_BYTES = 4 << 20  # a batch is split so that no request or answer is much larger
 
 _Answer = TypeVar("_Answer", pb.EvaluateResponse, pb.SimulateResponse)
@@ -36,10 +37,15 @@ class EvaluatorPool:
         self.stub = EvaluatorServiceStub(self._channel)
 
     def call(self, method: Callable[..., _Answer], request: Any) -> _Answer:
-        try:
-            return method(request, timeout=_DEADLINE_S, metadata=self._metadata)
-        except grpc.RpcError as failure:
-            raise error_of(failure, self._name) from None
+        """A call that finds its replica gone is repeated, and so reaches another."""
+        pauses = iter(_RETRY_PAUSES_S)
+        while True:
+            try:
+                return method(request, timeout=_DEADLINE_S, metadata=self._metadata)
+            except grpc.RpcError as failure:
+                if failure.code() != grpc.StatusCode.UNAVAILABLE or (pause := next(pauses, None)) is None:
+                    raise error_of(failure, self._name) from None
+            time.sleep(pause)
 
     def outage(self, wait_s: float) -> str | None:
         """Why no replica serves, after waiting this long for one; `None` if one does."""
@@ -67,6 +73,7 @@ class RemoteEvaluator:
         self._problem = problem
         self._message = problem_message(problem)
         self._network_id = ""
+        self._told: set[str] | None = None
 
     def evaluate(self, designs: NDArray[np.uint8]) -> Scores:
         parts = []
@@ -103,14 +110,19 @@ class RemoteEvaluator:
     ) -> _Answer:
         request.batch.count = len(designs)
         request.batch.designs = designs.astype(np.uint8, copy=False).tobytes()
-        if self._network_id:
+        if self._network_id and self._told is None:
             request.batch.network_id = self._network_id
-            with suppress(NotFoundError):
+            try:
                 return self._pool.call(method, request)
-        # The problem rides with the batch: a call of its own might reach another replica.
+            except NotFoundError:
+                self._told = set()
+        # The next call goes to the next replica, not the one that missed. So the problem rides with every
+        # batch until the calls have gone round.
         request.batch.problem.CopyFrom(self._message)
         answer = self._pool.call(method, request)
-        self._network_id = answer.scores.network_id
+        self._network_id, replica = answer.scores.network_id, answer.scores.replica
+        if self._told is not None:
+            self._told = None if replica in self._told else {*self._told, replica}
         return answer
 
 

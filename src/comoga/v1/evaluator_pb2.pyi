@@ -64,6 +64,7 @@ class Scores(_message.Message):
     CONSTRAINT_COUNT_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     VIOLATIONS_FIELD_NUMBER: _builtins.int
+    REPLICA_FIELD_NUMBER: _builtins.int
     network_id: _builtins.str
     """For the next batch."""
     constraint_count: _builtins.int
@@ -71,6 +72,8 @@ class Scores(_message.Message):
     """float64 (design)."""
     violations: _builtins.bytes
     """float64 (design, constraint). Zero is satisfied."""
+    replica: _builtins.str
+    """Tells the replica that answered from the others."""
     def __init__(
         self,
         *,
@@ -78,10 +81,11 @@ class Scores(_message.Message):
         constraint_count: _builtins.int = ...,
         cost: _builtins.bytes = ...,
         violations: _builtins.bytes = ...,
+        replica: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["constraint_count", b"constraint_count", "cost", b"cost", "network_id", b"network_id", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["constraint_count", b"constraint_count", "cost", b"cost", "network_id", b"network_id", "replica", b"replica", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
