@@ -1,0 +1,200 @@
+"""Faults short of a plain kill, on services started one by one against the system's Redis."""
+
+import resource
+import signal
+
+import psutil
+import pytest
+import redis
+
+import comoga
+from comoga.jobs.queue import QUEUE
+from tests.platform import PATIENCE_S, Services, fetch, metric, until
+from tests.services.workloads import ENDLESS, ESTATE, LONG, QUICK, TOWN, outcome, under_way, undisturbed
+
+WORKER = "tests.services.poisoned_worker"
+
+
+@pytest.fixture(scope="module")
+def services(tmp_path_factory):
+    with Services(tmp_path_factory.mktemp("faults"), evaluators=2, lease=2) as started:
+        started.store = started.redis()
+        started.gateway(), started.evaluator()
+        started.workers = [started.worker(WORKER), started.worker(WORKER)]
+        started.wait_until_ready()
+        yield started
+
+
+@pytest.fixture
+def client(services):
+    with services.client(patience=PATIENCE_S) as connected:
+        yield connected
+        for job in connected.jobs():
+            connected.delete(job)
+
+
+@pytest.fixture
+def store(services):
+    with redis.Redis(port=services.redis_port, host="127.0.0.1") as connected:
+        yield connected
+
+
+def send(number, *processes):
+    for process in processes:
+        process.popen.send_signal(number)
+
+
+def freeze_the_holder(services):
+    """Stops the workers, and lets go those that hold no lease."""
+    while True:
+        send(signal.SIGSTOP, *services.workers)
+        if metric(services.http_address, "comoga_pieces_running"):
+            return
+        send(signal.SIGCONT, *services.workers)
+
+
+def pieces(services, outcome):
+    return sum(metric(w.metrics_address, "comoga_pieces_total", outcome=outcome) for w in services.workers)
+
+
+def test_a_frozen_worker_wakes_after_its_epoch_was_taken_over(services, client):
+    job, dropped = under_way(client), pieces(services, "superseded")
+    freeze_the_holder(services)
+    heir = services.worker()
+    reached = client.get(job).progress.evaluations
+    until(lambda: client.get(job).progress.evaluations > reached, "the epoch to be taken over")
+    send(signal.SIGCONT, *services.workers)
+    until(lambda: pieces(services, "superseded") > dropped, "the stale piece to be dropped")
+    assert outcome(client, job) == undisturbed()
+    assert heir.stop() == 0
+
+
+def test_tasks_delivered_twice_or_not_understood_change_nothing(services, client, store):
+    send(signal.SIGSTOP, *services.workers)
+    job = client.submit(TOWN, **LONG)
+    until(lambda: client.submit(ESTATE, **QUICK) and store.llen(QUEUE), "a task to wait in the queue")
+    task = store.lindex(QUEUE, 0)
+    pickled = task.replace(b"application/json", b"application/x-python-serialize")
+    store.lpush(QUEUE, pickled)
+    send(signal.SIGCONT, *services.workers)
+    for _ in client.watch(job, timeout=PATIENCE_S):
+        store.lpush(QUEUE, task, task, task)
+    assert outcome(client, job) == undisturbed()
+    assert any("Refusing to deserialize" in worker.output() for worker in services.workers)
+
+
+def test_a_task_that_the_broker_lost_is_replaced(services, client, store):
+    send(signal.SIGSTOP, *services.workers)
+    until(lambda: not store.info("clients")["blocked_clients"], "the workers' waits to lapse")
+    job = client.submit(TOWN, **LONG)
+    assert store.delete(QUEUE) == 1
+    send(signal.SIGCONT, *services.workers)
+    assert outcome(client, job) == undisturbed()
+
+
+def test_waiting_for_a_worker_does_not_count_against_a_time_limit(services, client):
+    send(signal.SIGSTOP, *services.workers)
+    job, never_started = client.submit(TOWN, **ENDLESS, time_limit=1), client.submit(ESTATE)
+    assert client.cancel(never_started).state == "cancelled"
+    until(lambda: metric(services.http_address, "comoga_queue_oldest_seconds") > 1.5, "the limit to pass")
+    assert metric(services.http_address, "comoga_queue_depth") == 1
+    send(signal.SIGCONT, *services.workers)
+    ended = client.wait(job, timeout=PATIENCE_S)
+    assert 1 <= ended.result.seconds <= (ended.end_time - ended.start_time).total_seconds()
+    with pytest.raises(comoga.ServiceError, match="before it started"):
+        client.result(never_started)
+
+
+def test_an_evaluator_added_in_mid_job_takes_load_and_one_that_drains_costs_no_attempt(services, client):
+    retries = metric(services.http_address, "comoga_retries_total")
+    busy, added = under_way(client, **ENDLESS), services.evaluator(1)
+    services.wait_until_ready()
+    job = client.submit(TOWN, **LONG)
+    until(lambda: metric(added.metrics_address, "comoga_cache_networks"), "its empty cache to be filled")
+    until(lambda: metric(added.metrics_address, "comoga_evaluations_total") > 10_000, "it to take load")
+    assert added.stop() == 0
+    client.delete(busy)
+    assert outcome(client, job) == undisturbed()
+    assert metric(services.http_address, "comoga_retries_total") == retries
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [("kills", "its worker died or stopped answering"), ("raises", "MemoryError: no room")],
+)
+def test_a_poison_job_fails_with_the_reason_and_harms_no_other(services, client, name, reason):
+    poison = client.submit(ESTATE.model_copy(update={"name": name}), method="heuristic")
+    innocent = client.submit(TOWN, **LONG)
+
+    def has_ended():
+        for worker in services.workers:
+            if worker.popen.poll() is not None:
+                worker.start()
+        return client.get(poison).ended
+
+    until(has_ended, "the poison job to end")
+    with pytest.raises(comoga.ServiceError, match=f"failed: gave up after 4 attempts .* {reason}"):
+        client.result(poison)
+    assert outcome(client, innocent) == undisturbed()
+    services.wait_until_ready()
+
+
+def test_a_full_redis_refuses_new_jobs_and_loses_none(services, client, store):
+    old = client.wait(client.submit(ESTATE, **QUICK, request_id="old"), timeout=PATIENCE_S)
+    spare, job = client.submit(ESTATE, **QUICK), under_way(client)
+    store.config_set("maxmemory", 1)
+    try:
+        with pytest.raises(comoga.ServiceError, match="the job store is full"):
+            client.submit(ESTATE, **QUICK)
+        assert client.submit(ESTATE, **QUICK, request_id="old").id == old.id
+        until(lambda: any("store is full" in w.output() for w in services.workers), "a worker to wait")
+        assert client.get(old) == old
+        client.delete(spare)
+    finally:
+        store.config_set("maxmemory", 0)
+    assert outcome(client, job) == undisturbed()
+    assert [listed.id for listed in client.jobs()] == [job.id, old.id]
+
+
+def test_a_nearly_full_redis_keeps_its_room_for_accepted_jobs(client, store):
+    store.set("ballast", bytes(100 << 20))
+    job = client.submit(TOWN, **LONG)
+    store.config_set("maxmemory", 120 << 20)
+    try:
+        with pytest.raises(comoga.ServiceError, match="80% of its maxmemory"):
+            client.submit(ESTATE, **QUICK)
+        assert outcome(client, job) == undisturbed()
+    finally:
+        store.config_set("maxmemory", 0)
+        store.delete("ballast")
+        store.bgrewriteaof()
+
+
+def test_a_redis_that_refuses_writes_refuses_new_jobs_and_loses_none(services, client, store):
+    job = under_way(client)
+    store.config_set("min-replicas-to-write", 1)
+    try:
+        with (
+            services.client(patience=0) as hasty,
+            pytest.raises(comoga.ServiceError, match="job store refused"),
+        ):
+            hasty.submit(ESTATE, **QUICK)
+        until(lambda: any("NOREPLICAS" in w.output() for w in services.workers), "a worker to wait")
+    finally:
+        store.config_set("min-replicas-to-write", 0)
+    assert outcome(client, job) == undisturbed()
+    assert [listed.id for listed in client.jobs()] == [job.id]
+
+
+def test_a_redis_whose_disk_is_full_accepts_no_job_that_it_did_not_write(services, client):
+    job = under_way(client)
+    psutil.Process(services.store.popen.pid).rlimit(resource.RLIMIT_FSIZE, (1, 1))
+    with services.client(patience=0) as hasty, pytest.raises(comoga.ServiceError, match="the job store"):
+        hasty.submit(ESTATE, **QUICK)
+    services.store.popen.wait(PATIENCE_S)
+    assert fetch(f"http://{services.http_address}/readyz")[0] == 503
+    assert fetch(f"http://{services.http_address}/healthz")[0] == 200
+    assert metric(services.http_address, "comoga_store_up") == 0
+    services.store.start()
+    assert outcome(client, job) == undisturbed()
+    assert [listed.id for listed in client.jobs()] == [job.id]
