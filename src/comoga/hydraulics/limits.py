@@ -7,7 +7,7 @@ import numpy as np
 from comoga.hydraulics.workspace import Workspace
 from comoga.jit.arrays import Records
 from comoga.jit.compiling import step
-from comoga.jit.lanes import everywhere, maximum, minimum, sqrt, where
+from comoga.jit.lanes import everywhere, maximum, minimum, rounded, sqrt, where
 
 KINDS = ("min_pressure", "max_pressure", "velocity", "upstream", "disconnected", "unsolved")
 MIN_PRESSURE, MAX_PRESSURE, VELOCITY, UPSTREAM, DISCONNECTED, UNSOLVED = range(len(KINDS))
@@ -78,7 +78,7 @@ def check_upstream(rules: Rules, nodes: Records, pipes: Records, work: Workspace
     largest = total = everywhere(0.0)
     for p in range(len(pipes)):
         largest = maximum(abs(work.flow[p]), largest)
-    least = STILL * largest
+    least, per_nanometre = STILL * largest, 1e-9 / rules.diameter_unit_m
     for n in range(len(nodes)):
         widest_feed[n] = 0.0
     for p in range(len(pipes)):
@@ -90,6 +90,8 @@ def check_upstream(rules: Rules, nodes: Records, pipes: Records, work: Workspace
         if pipes[p].under_upstream_rule:
             feed = where(work.flow[p] > 0.0, widest_feed[pipes[p].start], widest_feed[pipes[p].end])
             excess = where(abs(work.flow[p]) > least, maximum(work.new_bore[p] - feed, 0.0), 0.0)
-        work.excess[p] = excess * (1.0 / rules.diameter_unit_m)
-        total += work.excess[p]
-    work.violations[UPSTREAM] = total
+        # Whole nanometres add up exactly, so designs that tie do so in every unit.
+        nanometres = rounded(excess * 1e9)
+        work.excess[p] = nanometres * per_nanometre
+        total += nanometres
+    work.violations[UPSTREAM] = total * per_nanometre
