@@ -68,13 +68,21 @@ def search_options(
 ) -> "SearchOptions":
     from comoga.sizing.options import parse_options
 
-    parameters = {}
+    parameters: dict[str, float | str] = {}
     for setting in settings or ():
         name, equals, value = setting.partition("=")
         if not equals:
             raise InputError(f"--set takes PARAMETER=VALUE, not {quoted(setting)}")
-        parameters[name.strip().replace("-", "_")] = value.strip()
+        parameters[name.strip().replace("-", "_")] = _number_or_text(value)
     return parse_options(method, seed, time_limit, max_evaluations, parameters)
+
+
+def _number_or_text(value: str) -> float | str:
+    """So that 1e6 is a whole number, and what is no number is refused with the other faults."""
+    try:
+        return float(value)
+    except ValueError:
+        return value
 
 
 def read(path: Path, min_pressure: float | None, catalogue: str | None, tolerance: float | None) -> "Problem":

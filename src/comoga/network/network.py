@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from comoga.errors import InputError
 from comoga.network.fluids import Properties, resolve_fluid
 from comoga.network.genome import NO_GENE, Genome, genome_of
 from comoga.network.problem import LoadCase, Problem
@@ -53,6 +54,8 @@ class Network:
 
 
 def network_of(problem: Problem) -> Network:
+    if not isinstance(problem, Problem):
+        raise InputError(f"the problem must come from comoga.load, and not be a {type(problem).__name__}")
     fluid = resolve_fluid(problem.fluid)
     scales, genome = scales_of(problem.units, fluid), genome_of(problem)
     position = {node.id: index for index, node in enumerate(problem.nodes)}

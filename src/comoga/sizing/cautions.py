@@ -12,7 +12,7 @@ from comoga.network.laws import is_squared
 from comoga.network.network import Network
 
 _LOW_PA, _HIGH_PA = 10_000.0, 700_000.0
-# The gauge pressures that each law was fitted for, by name and whether it is squared.
+# The gauge pressures at which each law is customarily used, by name and whether it is squared.
 _RANGES_PA = {
     ("pole", False): (0.0, 7_500.0),
     ("renouard", False): (0.0, _LOW_PA),

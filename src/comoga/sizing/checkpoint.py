@@ -1,6 +1,7 @@
 """A whole search between two epochs."""
 
 from dataclasses import asdict, dataclass
+from typing import Any
 
 from comoga.errors import InputError
 from comoga.sizing.archive import pack, unpack
@@ -45,9 +46,12 @@ class Checkpoint:
     @classmethod
     def from_bytes(cls, data: bytes) -> "Checkpoint":
         try:
-            saved = unpack(data)
-        except ValueError as error:
+            return cls._from_saved(unpack(data))
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise InputError(f"the checkpoint is damaged: {error}") from error
+
+    @classmethod
+    def _from_saved(cls, saved: dict[str, Any]) -> "Checkpoint":
         if (stated := saved.pop("format", None)) != _FORMAT:
             raise InputError(f'the checkpoint is in "{stated}", but this version of comoga reads "{_FORMAT}"')
         shaped = {

@@ -42,4 +42,4 @@ def _affordable_gradient(network: Network, tree: SupplyTree, floors: NDArray[np.
         at_source[outlet[pipe]] = at_source[inlet[pipe]]
     is_far = np.array(distance) > 0
     gradients = (np.array(at_source) - floors)[is_far] / np.array(distance)[is_far]
-    return float(np.nanmin(gradients, initial=1e300))
+    return float(np.nanmin(gradients, initial=1e200))
