@@ -27,5 +27,5 @@ class ComogaSettings(GeneticSettings):
     p_cost: Share = 0.5
     tau: Share = 0.1
     epsilon: Share = 0.1
-    window: Annotated[int, Field(ge=1, le=1000)] = 5
+    window: Annotated[int, Field(ge=1, le=1000)] = 2
     band: Share = 0.02

@@ -17,8 +17,8 @@ class HeuristicSettings(Parameters):
 
 
 class PenaltySettings(GeneticSettings):
-    alpha: _Factor = 1.0
-    beta: _Factor = 1.0
+    alpha: _Factor = 0.4
+    beta: _Factor = 0.03
     k1: _Exponent = 0.2
     k2: _Exponent = 0.5
     k3: _Exponent = 0.2
