@@ -1,0 +1,14 @@
+"""The public benchmark problems. They are no part of the project, and lie in a folder beside it."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+INSTANCES = SHARED / "instances"
+ABSENT = "the public benchmark problems are not in ../shared/instances"
+
+
+def instance(name: str) -> dict[str, Any]:
+    document: dict[str, Any] = json.loads((INSTANCES / f"{name}.json").read_text(encoding="utf-8"))
+    return document

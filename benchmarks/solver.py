@@ -1,0 +1,212 @@
+"""The solver, the comoga loop and the command line beside their peers, on one core.
+
+Every design is solved from a cold start. The designs are an even sample of those that a search asked for: the
+comoga method's beside EPANET, and elsewhere the heuristic's, since pandapipes cannot solve below a vacuum.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+import psutil
+from numpy.typing import NDArray
+
+import comoga
+from benchmarks.instances import ABSENT, INSTANCES, instance
+from benchmarks.peers import Epanet, Pandapipes
+from comoga.hydraulics.evaluator import Solver
+from comoga.hydraulics.scores import Scores
+from comoga.sizing.options import parse_options
+from comoga.sizing.search import Search
+from comoga.sizing.stop import Stop
+
+Row = tuple[str, str, str, bool]
+
+_ROUNDS = 5
+_COMOGA = [sys.executable, "-c", "from comoga.cli.main import main; main()"]
+_ESTATE = str(Path(__file__).parents[1] / "examples" / "estate-25.json")
+
+
+class _Recorder(Solver):
+    seen: list[NDArray[np.uint8]]
+
+    def evaluate(self, designs: Any) -> Scores:
+        self.seen.append(designs.copy())
+        return super().evaluate(designs)
+
+
+def designs_met(name: str, method: str, count: int) -> tuple[Solver, NDArray[np.uint8]]:
+    search = Search(comoga.load(instance(name)), parse_options(method, max_evaluations=5 * count))
+    recorder, checkpoint = _Recorder(search.network), search.start()
+    recorder.seen = []
+    while checkpoint.stopped_by is None:
+        advanced = {0: search.advance(checkpoint.islands[0], recorder, Stop())}
+        checkpoint = search.close_epoch(checkpoint, advanced, 0.0)
+    seen = np.concatenate(recorder.seen)
+    return Solver(search.network), seen[np.linspace(0, len(seen) - 1, count).astype(int)]
+
+
+def seconds_of(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def our_rate(solver: Solver, designs: NDArray[np.uint8]) -> float:
+    return len(designs) / median(seconds_of(lambda: solver.evaluate(designs)) for _ in range(_ROUNDS))
+
+
+def peer_rate(peer: Epanet | Pandapipes, solver: Solver, designs: NDArray[np.uint8]) -> float:
+    """Its solver alone, not counting the calls that set diameters, nor its first solution."""
+    seconds = []
+    for design in (designs[0], *designs):
+        peer.lay(solver.network.genome.sizes(design))
+        seconds.append(seconds_of(peer.solve))
+    return len(designs) / sum(seconds[1:])
+
+
+def ratio_row(measure: str, ours: float, theirs: float, target: float) -> Row:
+    figure = f"{ours / theirs:,.1f}× ({ours:,.0f} against {theirs:,.0f})"
+    return measure, figure, f"{target:g}×", ours / theirs >= target
+
+
+def beside_solvers() -> Iterator[Row]:
+    for name, target in {"hanoi": 25, "balerma": 20, "modena": 10}.items():
+        solver, designs = designs_met(name, "comoga", 4096)
+        theirs = peer_rate(Epanet(instance(name)), solver, designs[::4])
+        yield ratio_row(
+            f"Designs a second over EPANET's solver, {name}", our_rate(solver, designs), theirs, target
+        )
+    for name in ("town-1000", "schutterwald"):
+        solver, designs = designs_met(name, "heuristic", 1024)
+        theirs = peer_rate(Pandapipes(instance(name)), solver, designs[::64])
+        yield ratio_row(f"Designs a second over pandapipes, {name}", our_rate(solver, designs), theirs, 500)
+
+
+def pymoo_rate(name: str, evaluations: int) -> float:
+    """pymoo's GA as its manual sets it up for integers, on EPANET."""
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.core.problem import Problem
+    from pymoo.operators.crossover.sbx import SBX
+    from pymoo.operators.mutation.pm import PM
+    from pymoo.operators.repair.rounding import RoundingRepair
+    from pymoo.operators.sampling.rnd import IntegerRandomSampling
+    from pymoo.optimize import minimize
+
+    document = instance(name)
+    epanet, catalogue, pipes = Epanet(document), document["catalogue"], document["pipes"]
+    prices, lengths = np.array([size["cost"] for size in catalogue]), np.array([p["length"] for p in pipes])
+    is_limited = np.array(["pressure" not in node for node in document["nodes"]])
+
+    def shortfall(design: NDArray[np.int64]) -> float:
+        epanet.lay(
+            {pipe["id"]: catalogue[size]["id"] for pipe, size in zip(pipes, design.tolist(), strict=True)}
+        )
+        epanet.solve()
+        return float(document["limits"]["min_pressure"] - epanet.pressures()[is_limited].min())
+
+    class Sizing(Problem):
+        def _evaluate(self, designs: NDArray[np.int64], out: dict[str, Any], *_: Any, **__: Any) -> None:
+            designs = designs.astype(int)
+            out["F"], out["G"] = (
+                prices[designs] @ lengths,
+                np.array([shortfall(design) for design in designs]),
+            )
+
+    problem = Sizing(n_var=len(pipes), n_obj=1, n_ieq_constr=1, xl=0, xu=len(catalogue) - 1, vtype=int)
+    operator = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
+    algorithm = GA(100, IntegerRandomSampling(), crossover=SBX(**operator), mutation=PM(**operator))
+    return evaluations / seconds_of(lambda: minimize(problem, algorithm, ("n_eval", evaluations), seed=0))
+
+
+def whole_loop() -> Iterator[Row]:
+    problem, endless = comoga.load(instance("hanoi")), {"stall_evaluations": 1e9}
+    runs = [
+        comoga.size(problem, "comoga", seed=seed, max_evaluations=200_000, parameters=endless, threads=1)
+        for seed in range(_ROUNDS)
+    ]
+    ours = median(run.evaluations / run.seconds for run in runs)
+    yield ratio_row(
+        "Evaluations a second of comoga over pymoo with EPANET, hanoi", ours, pymoo_rate("hanoi", 10_000), 50
+    )
+
+
+def scaling() -> Iterator[Row]:
+    town, city = (our_rate(*designs_met(name, "heuristic", 512)) for name in ("town-1000", "city-10000"))
+    figure = f"{town / city:.1f}× ({1e6 / city:,.0f} µs against {1e6 / town:,.0f})"
+    yield "Time a design, city-10000 over town-1000", figure, "at most 20×", town / city <= 20
+
+
+def run(*arguments: str, **environment: str) -> None:
+    subprocess.run([*_COMOGA, *arguments], check=True, capture_output=True, env=os.environ | environment)
+
+
+def commands() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as cache:
+        first = seconds_of(lambda: run("size", _ESTATE, "--max-evaluations", "1", COMOGA_CACHE_DIR=cache))
+    run("size", _ESTATE)
+    for measure, arguments, target in (
+        ("`comoga --help`", ["--help"], 0.3),
+        ("A warm `comoga size` of estate-25", ["size", _ESTATE], 2),
+        ("The same with `--method comoga`", ["size", _ESTATE, "--method", "comoga"], 2),
+    ):
+        seconds = median(seconds_of(lambda given=arguments: run(*given)) for _ in range(_ROUNDS))
+        yield measure, f"{seconds:.2f} s", f"{target:g} s", seconds <= target
+    yield "The first run, which compiles", f"{first:.1f} s", "30 s", first <= 30
+
+
+def heuristic_on_city() -> Iterator[Row]:
+    arguments = [
+        "size",
+        str(INSTANCES / "city-10000.json"),
+        "--method",
+        "heuristic",
+        "--threads",
+        "1",
+        "--json",
+    ]
+    with tempfile.TemporaryFile() as output:
+        began, peak = time.perf_counter(), 0
+        process = psutil.Popen([*_COMOGA, *arguments], stdout=output, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            peak = max(peak, process.memory_info().rss)
+            time.sleep(0.01)
+        seconds = time.perf_counter() - began
+        output.seek(0)
+        feasible = json.load(output)["feasible"]
+    figure = f"{'feasible' if feasible else 'infeasible'}, {seconds:.0f} s, {peak / 2**20:.0f} MiB"
+    is_met = feasible and seconds <= 120 and peak <= 2**30
+    yield "`--method heuristic` on city-10000", figure, "feasible, 120 s, 1 GiB", is_met
+
+
+PARTS = {part.__name__: part for part in (beside_solvers, whole_loop, scaling, heuristic_on_city, commands)}
+
+
+def main() -> None:
+    """Arguments name the parts to run; by default, all."""
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"{', '.join(unknown)}: the parts are {', '.join(PARTS)}")
+    process = psutil.Process()
+    if hasattr(process, "cpu_affinity"):
+        process.cpu_affinity(process.cpu_affinity()[-1:])
+    warnings.simplefilter("ignore")  # EPANET's, of negative pressures
+    print("| Measure | Figure | Target | Met |\n| --- | --- | --- | --- |")
+    for name in sys.argv[1:] or PARTS:
+        if name != "commands" and not INSTANCES.is_dir():
+            print(f"Skipped {name}: {ABSENT}", file=sys.stderr)
+            continue
+        for *cells, is_met in PARTS[name]():
+            print(f"| {' | '.join(cells)} | {'yes' if is_met else 'no'} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
