@@ -1,0 +1,42 @@
+import numba
+import numpy as np
+
+from comoga.jit.compiling import step
+from comoga.jit.elementary import exp, log, rough_log
+from comoga.jit.lanes import WIDTH, any_lane, maximum, sqrt, where
+from comoga.jit.rows import rows_at, scratch
+
+
+@step
+def _results(x, y):
+    return log(x), rough_log(x), exp(y), where((x > 1.0) & ~(y < 0.0), sqrt(x), maximum(-x, 2 * y) / x)
+
+
+@numba.njit
+def _apply(xs, ys, out):
+    x, y, rows, count = rows_at(xs, 0), rows_at(ys, 0), rows_at(out, 0), len(xs) // WIDTH
+    negative_rows = 0
+    for row in range(count):
+        for index, value in enumerate(_results(x[row], y[row])):
+            rows[index * count + row] = value
+        negative_rows += any_lane(y[row] < 0.0)
+    return negative_rows
+
+
+def test_lanes_compute_what_numpy_does():
+    x = np.concatenate([np.geomspace(1e-300, 1e300, 4096), np.linspace(0.5, 2, 4096)])
+    y = np.concatenate([np.linspace(-690, 690, 4096), np.linspace(-1.003, 1, 4096)])
+    out = np.empty(4 * len(x))
+    negative_rows = _apply(x, y, out)
+    logs, rough_logs, exps, mixed = out.reshape(4, -1)
+    np.testing.assert_allclose(logs, np.log(x), rtol=4e-15, atol=1e-15)
+    np.testing.assert_allclose(rough_logs, np.log(x), atol=0.005)
+    np.testing.assert_allclose(exps, np.exp(y), rtol=1e-13)
+    np.testing.assert_allclose(mixed, np.where((x > 1) & (y >= 0), np.sqrt(x), np.maximum(-x, 2 * y) / x))
+    assert negative_rows == (y.reshape(-1, WIDTH) < 0).any(axis=1).sum()
+
+
+def test_scratch_memory_is_aligned_and_grows():
+    for rows in (1, 5000, 3):
+        assert len(scratch(rows)) >= rows * WIDTH
+        assert scratch(rows).ctypes.data % 64 == 0

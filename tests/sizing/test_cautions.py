@@ -1,0 +1,53 @@
+import pytest
+
+from tests.problems import GAS, SQUARE_LAW, checked, document, one_pipe, source
+
+
+def warnings_of(law, pressure=50, **keys):
+    return " ".join(checked(one_pipe(1, pressure=pressure, flow_law=law, **keys)).warnings)
+
+
+@pytest.mark.parametrize(
+    ("law", "inside", "outside"),
+    [
+        ({"name": "pole"}, 75, 80),
+        ({"name": "renouard"}, 100, 110),
+        ({"name": "renouard", "squared": True}, 110, 90),
+        ({"name": "spitzglass"}, 68, 70),
+        ({"name": "spitzglass", "squared": True}, 70, 68),
+        ({"name": "mueller"}, 7_000, 8_000),
+        ({"name": "igt"}, 30_000, 40_000),
+        *(({"name": name}, 7_000, 6_000) for name in ("weymouth", "panhandle-a", "panhandle-b")),
+    ],
+)
+def test_a_law_outside_its_range_of_pressure(law, inside, outside):
+    assert not warnings_of(law, inside)
+    assert f"the {law['name']} law is" in warnings_of(law, outside)
+    assert not warnings_of({"name": "colebrook"}, outside)
+
+
+def test_demands_in_volume_say_that_they_do_not_keep_their_energy():
+    blend = {"hydrogen_fraction": 0.2}
+    assert "do not keep their energy" in warnings_of({}, fluid=blend)
+    assert not warnings_of({}, fluid=blend, units={"flow": "kW"})
+
+
+def test_laws_that_cannot_see_the_gas():
+    assert "takes no account of the gas" in warnings_of(SQUARE_LAW, fluid={"name": "hydrogen"})
+    assert "not fitted to a gas this light" in warnings_of({"name": "pole"}, fluid={"name": "hydrogen"})
+
+
+def test_an_ideal_gas_at_high_pressure():
+    assert "taken as ideal" in warnings_of({}, 40_000, fluid={})
+    assert not warnings_of({}, 40_000, fluid=GAS | {"compressibility": 0.9})
+
+
+def test_ignored_heights_a_first_case_that_closes_and_nodes_without_supply():
+    nodes = {"S": source(elevation=3), "A": 1, "B": 0}
+    cases = [{"name": "out", "closed_pipes": ["P2"]}]
+    heights, closing, unreached = checked(
+        document(nodes, [("S", "A", 1), ("A", "B", 1)], load_cases=cases)
+    ).warnings
+    assert "ignores the nodes' elevations" in heights
+    assert 'The first load case, "out", closes something' in closing
+    assert 'No supply reaches "B" in load case "out"' in unreached
