@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 import comoga
 from benchmarks.instances import ABSENT, INSTANCES, instance
 from benchmarks.peers import Epanet, Pandapipes
+from benchmarks.pymoo_ga import run_pymoo
 from comoga.hydraulics.evaluator import Solver
 from comoga.hydraulics.scores import Scores
 from comoga.sizing.options import parse_options
@@ -93,39 +94,9 @@ def beside_solvers() -> Iterator[Row]:
 
 
 def pymoo_rate(name: str, evaluations: int) -> float:
-    """pymoo's GA as its manual sets it up for integers, on EPANET."""
-    from pymoo.algorithms.soo.nonconvex.ga import GA
-    from pymoo.core.problem import Problem
-    from pymoo.operators.crossover.sbx import SBX
-    from pymoo.operators.mutation.pm import PM
-    from pymoo.operators.repair.rounding import RoundingRepair
-    from pymoo.operators.sampling.rnd import IntegerRandomSampling
-    from pymoo.optimize import minimize
-
     document = instance(name)
-    epanet, catalogue, pipes = Epanet(document), document["catalogue"], document["pipes"]
-    prices, lengths = np.array([size["cost"] for size in catalogue]), np.array([p["length"] for p in pipes])
-    is_limited = np.array(["pressure" not in node for node in document["nodes"]])
-
-    def shortfall(design: NDArray[np.int64]) -> float:
-        epanet.lay(
-            {pipe["id"]: catalogue[size]["id"] for pipe, size in zip(pipes, design.tolist(), strict=True)}
-        )
-        epanet.solve()
-        return float(document["limits"]["min_pressure"] - epanet.pressures()[is_limited].min())
-
-    class Sizing(Problem):
-        def _evaluate(self, designs: NDArray[np.int64], out: dict[str, Any], *_: Any, **__: Any) -> None:
-            designs = designs.astype(int)
-            out["F"], out["G"] = (
-                prices[designs] @ lengths,
-                np.array([shortfall(design) for design in designs]),
-            )
-
-    problem = Sizing(n_var=len(pipes), n_obj=1, n_ieq_constr=1, xl=0, xu=len(catalogue) - 1, vtype=int)
-    operator = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
-    algorithm = GA(100, IntegerRandomSampling(), crossover=SBX(**operator), mutation=PM(**operator))
-    return evaluations / seconds_of(lambda: minimize(problem, algorithm, ("n_eval", evaluations), seed=0))
+    run_pymoo(document, ("n_eval", 100))  # its imports are not timed
+    return evaluations / seconds_of(lambda: run_pymoo(document, ("n_eval", evaluations)))
 
 
 def whole_loop() -> Iterator[Row]:

@@ -1,9 +1,7 @@
-import importlib.util
-
 import pytest
 from hypothesis import settings
 
-from benchmarks.instances import ABSENT, SHARED
+from benchmarks.instances import ABSENT, SHARED, load_referee
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -14,7 +12,4 @@ def referee():
     """The independent solver that comes with the public benchmark problems."""
     if not (SHARED / "referee.py").exists():
         pytest.skip(ABSENT)
-    spec = importlib.util.spec_from_file_location("referee", SHARED / "referee.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    return load_referee()

@@ -121,6 +121,8 @@ class Search:
         """Shares out what is left of the budget, and lets the best designs migrate."""
         budget = self.options.max_evaluations or sys.maxsize
         working = [island for island in islands if not island.is_finished and not checkpoint.stopped_by]
+        # The heuristic and the proof go first, so that a small budget still leaves room for them.
+        working.sort(key=lambda island: island.kind == self._roster.open_ended)
         sharing = [island for island in working if island.kind != BASELINE]
         share, rest = divmod(budget - checkpoint.progress.evaluations, max(len(sharing), 1))
         for island in islands:
@@ -130,8 +132,6 @@ class Search:
             if self._roster.open_ended:
                 island.migrants = [other.best for other in islands if other.best]
                 island.walkers = [other.walker for other in islands if other.walker]
-        # The heuristic and the proof go first, so that a short time limit still leaves room for them.
-        working.sort(key=lambda island: island.kind == self._roster.open_ended)
         due = tuple(island.number for island in working if island.allowance > 0)
         return replace(checkpoint, islands=tuple(island.to_bytes() for island in islands), due=due)
 
