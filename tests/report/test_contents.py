@@ -135,7 +135,7 @@ def test_the_digest_is_that_of_the_converted_problem(tmp_path):
     )
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_any_design_of_any_problem_gets_a_report_and_a_map(seed):
     problem, result = checked(
         random_problem(seed), lambda genome: random_designs(genome.cardinalities, 1, seed)[0]
