@@ -70,7 +70,7 @@ def print_table(headings: list[str], rows: list[list[str]]) -> None:
 
 def race(pool: Executor) -> None:
     # The paper's methods get the whole time too, which their own stopping rule would not use.
-    endless = dict.fromkeys(("comoga", "penalty"), {"stall_evaluations": 1e12})
+    endless = {method: {"stall_evaluations": 1e12} for method in ("comoga", "penalty")}
     pending = {
         (name, method): [
             pool.submit(history_of, name, method, RACE_SECONDS, seed, endless.get(method, {}))

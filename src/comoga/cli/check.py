@@ -36,7 +36,7 @@ def check(
     from comoga.sizing import check as checking
 
     problem = options.read(problem_file, min_pressure, catalogue, tolerance)
-    check_outputs(outputs, problem_file)
+    check_outputs(outputs, problem_file, problem=problem)
     if design is None and (new := next((pipe for pipe in problem.pipes if pipe.existing is None), None)):
         raise InputError(
             f"new pipes, such as {quoted(new.id)}, have no size. Give --design FILE, or run comoga size"

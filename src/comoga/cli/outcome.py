@@ -12,23 +12,33 @@ from comoga.report.output import check_output, write_output
 from comoga.sizing.result import Result
 
 
-def check_outputs(outputs: Sequence[Path] | None, *inputs: Path) -> None:
+def check_outputs(outputs: Sequence[Path] | None, *inputs: Path, problem: Problem | None = None) -> None:
     """Refuses now what could not be written later, or would replace the user's problem."""
     for path in outputs or ():
-        check_output(path)
+        check_output(path, problem)
         if any(path.exists() and source.exists() and path.samefile(source) for source in inputs):
             raise InputError(f"--out {quoted(path.name)} would replace the problem. Choose another name")
 
 
 def conclude(problem: Problem, result: Result, as_json: bool, outputs: Sequence[Path] | None) -> int:
     """Prints before it writes, so that a file that fails does not lose the search."""
-    for warning in result.warnings:
-        say(f"warning: {warning}")
+    warn(result)
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False), flush=True)
     else:
         print_summary(problem, result)
+    return deliver(problem, result, outputs)
+
+
+def warn(result: Result) -> None:
+    for warning in result.warnings:
+        say(f"warning: {warning}")
+
+
+def deliver(problem: Problem, result: Result, outputs: Sequence[Path] | None) -> int:
+    """Writes the files, and gives the exit status."""
     for path in outputs or ():
-        write_output(problem, result, path)
+        for note in write_output(problem, result, path):
+            say(f"note: {note}")
         say(f"Wrote {path}")
     return 0 if result.feasible else 1

@@ -64,17 +64,12 @@ def cancelling_on_interrupt(client: "Client", jobs: Sequence["Job"]) -> Iterator
 
 def conclude_job(problem: "Problem", job: "Job", prints: bool, outputs: Sequence[Path] | None) -> int:
     """Tells how a job that has ended went, writes its files, and gives the exit status."""
-    from comoga.cli.outcome import conclude
-    from comoga.report.output import write_output
+    from comoga.cli.outcome import conclude, deliver, warn
 
     if job.result is None:
         say(f"error: job {job.id} failed: {job.error}" if job.error else f"Job {job.id} never started.")
         return 3 if job.error else 1
     if prints:
         return conclude(problem, job.result, False, outputs)
-    for warning in job.result.warnings:
-        say(f"warning: {warning}")
-    for path in outputs or ():
-        write_output(problem, job.result, path)
-        say(f"Wrote {path}")
-    return 0 if job.result.feasible else 1
+    warn(job.result)
+    return deliver(problem, job.result, outputs)

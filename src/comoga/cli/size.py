@@ -27,7 +27,7 @@ def size(
 
     search = options.search_options(method, seed, time_limit, max_evaluations, settings)
     problem = options.read(problem_file, min_pressure, catalogue, tolerance)
-    check_outputs(outputs, problem_file)
+    check_outputs(outputs, problem_file, problem=problem)
 
     from comoga.cli.messages import say_compiling
     from comoga.cli.progress import interruption, live_progress

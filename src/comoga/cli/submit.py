@@ -70,6 +70,7 @@ def submit(
         for entry in entries:
             try:
                 entry.problem = options.read(entry.file, min_pressure, catalogue, tolerance)
+                check_outputs(entry.outputs, problem=entry.problem)
                 entry.job = client.submit(entry.problem, **search.model_dump())
             except ComogaError as error:
                 is_first_refusal = not isinstance(error, InputError) and not any(e.job for e in entries)

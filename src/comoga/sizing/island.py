@@ -1,5 +1,6 @@
 """One independent strand of a search, as it is handed from epoch to epoch."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -19,6 +20,10 @@ class Candidate(NamedTuple):
     def merit(self) -> tuple[float, float]:
         """Lower is better."""
         return self.infeasibility, self.cost
+
+
+def best_of(candidates: Iterable[Candidate]) -> Candidate:
+    return min(candidates, key=lambda candidate: candidate.merit)
 
 
 @dataclass

@@ -12,11 +12,11 @@ from comoga.sizing.hybrid.brood import Brood
 from comoga.sizing.hybrid.merging import merged
 from comoga.sizing.hybrid.retuning import retuned
 from comoga.sizing.hybrid.schedule import Schedule
+from comoga.sizing.hybrid.sharing import shared_design, territory
 from comoga.sizing.hybrid.workshop import Solved, Workshop
-from comoga.sizing.island import Candidate, Island
+from comoga.sizing.island import Candidate, Island, best_of
 
 _MOST_ELDERS = 6
-_FAR_BETTER = 0.98
 _LEAST_CREDIT = 0.1
 _MEMORY = 0.9  # of a move's credit, from one use to the next
 _LEEWAY = 4.0  # in steps of cost: how much dearer than its parent a child may look, and still be worked on
@@ -43,8 +43,10 @@ class Annealing:
 
     def advance(self) -> None:
         state, island = self._state, self._island
-        if self._schedule.is_shared and not self._join_the_others():
-            return
+        if self._schedule.is_shared and island.walkers:
+            self._join_the_others()
+        elif self._schedule.is_shared and island.number > 0:
+            return  # the first island seeds for all
         for _ in range(self._schedule.epoch_rounds):
             if state.get("round", 0) >= state.get("rounds", 0):
                 self._start_cycle()
@@ -75,32 +77,13 @@ class Annealing:
             start = self._admit(moves.seeded(shop, schedule.seeds)).best()
         self._island.walker = state["cycle_best"] = start
 
-    def _join_the_others(self) -> bool:
-        """Takes on what every island did to the shared design, and then a territory of its own."""
-        island, state, shop = self._island, self._state, self._shop
-        if not island.walkers:
-            return island.number == 0  # one island seeds for all
-        walkers = island.walkers
-        if "base" in state and all(walker.infeasibility == 0 for walker in walkers):
-            island.walker = self._combined(state["base"], walkers)
-        else:
-            island.walker = min([*walkers, *island.migrants], key=lambda design: design.merit)
-        if (
-            best := min(island.migrants, key=lambda design: design.merit)
-        ).cost < _FAR_BETTER * self._walker.cost:
-            island.walker = best if best.infeasibility == 0 else island.walker
-        state["base"] = self._walker.design
-        self._solved = shop.solved(self._walker.design)
-        territory = np.intersect1d(self._schedule.territory(shop, self._solved, island), self._places)
-        self._places = indices(territory) if len(territory) else self._places
-        return True
-
-    def _combined(self, base: NDArray[np.uint8], walkers: list[Candidate]) -> Candidate:
-        design = base
-        for walker in walkers:
-            design = np.where(walker.design != base, walker.design, design)
-        mended = moves.repaired(self._shop, design).best()
-        return mended if mended.infeasibility == 0 else min(walkers, key=lambda walker: walker.merit)
+    def _join_the_others(self) -> None:
+        island, shop = self._island, self._shop
+        island.walker = shared_design(shop, island, self._state.get("base"))
+        self._state["base"] = island.walker.design
+        own = territory(shop, self._parent(), island, self._schedule.islands)
+        if len(places := np.intersect1d(own, self._places)):
+            self._places = indices(places)
 
     def _play_round(self) -> None:
         state, shop, walker = self._state, self._shop, self._walker
@@ -117,25 +100,22 @@ class Annealing:
         if walker.infeasibility > 0:
             self._island.walker = brood.best() if has_improved else walker
         else:
-            allowed = walker.cost - temperature * np.log1p(-shop.random.random(len(brood.costs))) * (
-                name != "breed"
+            # The population's elite is an old design, and going back to it is no step of annealing.
+            allowed = walker.cost + shop.random.exponential(
+                0 if name == "breed" else temperature, len(brood.costs)
             )
             accepted = brood.subset((brood.infeasibility == 0) & (brood.costs < allowed))
             if len(accepted.costs):
                 self._island.walker = merged(shop.meter, walker.design, accepted)
         rivals = [Candidate(*state["cycle_best"]), self._walker, *([brood.best()] if has_improved else [])]
-        state["cycle_best"] = min(rivals, key=lambda design: design.merit)
+        state["cycle_best"] = best_of(rivals)
 
     def _pick_move(self, coolness: float) -> str:
         weights = self._schedule.weights(coolness)
         weights["graft"] *= bool(self._donors())
         weights["breed"] *= self._population.members > 1
-        odds = np.array(
-            [
-                weight * (_LEAST_CREDIT + self._state["credit"].get(name, 1.0))
-                for name, weight in weights.items()
-            ]
-        )
+        credits = np.array([self._state["credit"].get(name, 1.0) for name in weights])
+        odds = np.array(list(weights.values())) * (_LEAST_CREDIT + credits)
         return str(self._shop.random.choice(list(weights), p=odds / odds.sum())) if odds.any() else "retune"
 
     def _cost_step(self) -> float:
@@ -191,6 +171,4 @@ class Annealing:
 
 def _distinct(designs: list[Candidate]) -> list[Candidate]:
     """The best first."""
-    return sorted(
-        {design.design.tobytes(): design for design in designs}.values(), key=lambda design: design.merit
-    )
+    return sorted({one.design.tobytes(): one for one in designs}.values(), key=lambda one: one.merit)

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from comoga.evolve.settings import ComogaSettings
-from comoga.jit.arrays import Indices
 from comoga.network.network import Network
-from comoga.sizing.hybrid.workshop import Solved, Workshop
-from comoga.sizing.island import Island
 from comoga.sizing.pacing import EPOCH_WORK, design_work
 from comoga.sizing.parameters import HybridSettings
 
@@ -30,7 +27,7 @@ class Schedule:
 
     @property
     def is_shared(self) -> bool:
-        """Whether the islands work on one design, each in its territory: too large for each to finish its own."""
+        """Whether the islands work on one design, as each could not finish its own."""
         return self.genes > _LARGE
 
     def cycle_rounds(self, cycle: int) -> int:
@@ -52,32 +49,14 @@ class Schedule:
             "breed": settings.breed * late * min(1.0, _SMALL / self.genes),
         }
 
-    def territory(self, shop: Workshop, solved: Solved, island: Island) -> Indices:
-        """One of as many runs of nodes as there are islands, in an order that keeps supply zones together."""
-        order = depth_first(shop, solved)
-        turned = np.roll(order, int(len(order) * (island.epoch * 0.381966 % 1)))
-        return np.array_split(turned, self.islands)[island.number]
-
-
-def depth_first(shop: Workshop, solved: Solved) -> Indices:
-    network, feed = shop.network, solved.feed
-    parents = (network.start[feed] + network.end[feed] - np.arange(len(feed))).tolist()
-    children: list[list[int]] = [[] for _ in parents]
-    for node in np.flatnonzero(feed >= 0).tolist():
-        children[parents[node]].append(node)
-    order, stack = [], network.cases[solved.case].sources.tolist()
-    while stack:
-        order.append(stack.pop())
-        stack += children[order[-1]]
-    return np.array(order, np.int32)
-
 
 def schedule_of(network: Network, settings: HybridSettings) -> Schedule:
     genes, nodes = len(network.genome.names), len(network.elevation_m)
     is_small = genes <= _SMALL
+    # A round solves about 100 designs. Handling one costs as much again, and resizing a node 25 times that.
+    round_work = 100 * (2 * design_work(network) + 25 * min(nodes, 250))
     islands = settings.islands or (4 if is_small else 8)
     first_cycle = 4 + genes // 6 // (islands if genes > _LARGE else 1)
-    round_work = 100 * (2 * design_work(network) + 25 * min(nodes, 250))
     return Schedule(
         settings=settings,
         genes=genes,

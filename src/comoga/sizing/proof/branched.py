@@ -10,7 +10,7 @@ import numpy as np
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.loops import grow_forest
 from comoga.network.network import Network
-from comoga.sizing.island import Island
+from comoga.sizing.island import Island, best_of
 from comoga.sizing.meter import Interrupted, Meter
 from comoga.sizing.stop import Stop
 
@@ -69,7 +69,7 @@ class Branched:
             island.is_finished = state["steps"] == 2 * len(parts)
             if state["steps"] >= len(parts):
                 island.lower_bound = self._physics.network.fixed_cost + float(bounds.sum())
-        best = min(island.migrants, key=lambda design: design.merit)
+        best = best_of(island.migrants)
         meter.evaluate(np.where(exact >= 0, exact, best.design).astype(np.uint8)[None])
 
 
