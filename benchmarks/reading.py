@@ -27,6 +27,7 @@ _FILES = {
     "EPANET": "p.inp",
 }
 _TARGET = 15
+_LEAST_SECONDS = 3
 
 
 def streets(pipes: int) -> dict[str, Any]:
@@ -70,8 +71,8 @@ def _read_and_check(path: Path) -> None:
 def _measure(small: Path, path: Path) -> None:
     """Warmed on a small file, so that imports and compiling do not flatter the ratio."""
     _read_and_check(small)
-    times = []
-    for _ in range(2):
+    times: list[float] = []
+    while sum(times) < _LEAST_SECONDS:
         start = time.process_time()
         _read_and_check(path)
         times.append(time.process_time() - start)
