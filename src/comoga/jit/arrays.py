@@ -1,5 +1,6 @@
 """Names for the arrays that kernels take."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -29,3 +30,7 @@ def indices(values: ArrayLike) -> Indices:
 def starts(lengths: ArrayLike) -> Indices:
     """Where each run of a ragged array begins, and last where the final one ends."""
     return indices(np.concatenate([[0], np.cumsum(lengths)]))
+
+
+as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""Widens an index inside a kernel. A step is compiled again for each kind of integer that it is given."""

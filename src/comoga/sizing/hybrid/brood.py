@@ -27,8 +27,8 @@ class Brood(NamedTuple):
             meter.infeasibility(scores.violations),
         )
 
-    def subset(self, chosen: Flags | Indices) -> "Brood":
-        return Brood(*(column[chosen] for column in self))
+    def subset(self, chosen: Flags | NDArray[np.intp]) -> "Brood":
+        return Brood._make(column[chosen] for column in self)
 
     def candidate(self, index: int) -> Candidate:
         return Candidate(float(self.infeasibility[index]), float(self.costs[index]), self.designs[index])
@@ -42,5 +42,5 @@ class Brood(NamedTuple):
         wins = (rivals.infeasibility < held) | (
             (rivals.infeasibility == held) & (rivals.costs < self.costs[places])
         )
-        for mine, theirs in zip(self, rivals, strict=True):
-            mine[places[wins]] = theirs[wins]
+        for column in self._fields:
+            getattr(self, column)[places[wins]] = getattr(rivals, column)[wins]

@@ -1,9 +1,10 @@
 """Forests that hang from the sources: each node's `feed` is the pipe to its parent."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from comoga.evolve.random import Stream, below, uniform
-from comoga.jit.arrays import Floats, Indices, Records, indices
+from comoga.jit.arrays import Floats, Indices, Records, as_int, indices
 from comoga.jit.compiling import formula, kernel, step
 from comoga.sizing.hybrid.terrain import Graph
 
@@ -42,8 +43,8 @@ def _span(
     for index in range(len(sources)):
         order[sources[index]], feed[sources[index]] = sources[0], ROOT
     for index in range(len(ranked)):
-        a = _leader(order, np.int64(pipes[ranked[index]].start))
-        b = _leader(order, np.int64(pipes[ranked[index]].end))
+        a = _leader(order, as_int(pipes[ranked[index]].start))
+        b = _leader(order, as_int(pipes[ranked[index]].end))
         order[a], taken[ranked[index]] = b, a != b
     reached, head = len(sources), 0
     for index in range(reached):
@@ -58,7 +59,7 @@ def _span(
     return reached
 
 
-def spanning_forest(graph: Graph, sources: Indices, ranked: Indices) -> tuple[Indices, Indices]:
+def spanning_forest(graph: Graph, sources: ArrayLike, ranked: ArrayLike) -> tuple[Indices, Indices]:
     """Each node's feed, and the nodes from the sources down, ended by -1. It takes pipes as `ranked`."""
     feed, order = np.empty((2, len(graph.touch_starts) - 1), np.int32)
     reached = _span(
@@ -70,12 +71,12 @@ def spanning_forest(graph: Graph, sources: Indices, ranked: Indices) -> tuple[In
 
 @step
 def trace_loop(pipes: Records, feed: Indices, chord: int, sides: Indices) -> tuple[int, int]:
-    """Fills `sides` with the nodes above each end of the chord, up to where they meet. Gives their numbers."""
+    """Fills `sides` with the nodes above each end of the chord, until they meet. Gives their numbers."""
     a = b = 0
-    node = np.int64(pipes[chord].start)
+    node = as_int(pipes[chord].start)
     while feed[node] >= 0:
         sides[0, a], a, node = node, a + 1, across(pipes, feed[node], node)
-    node = np.int64(pipes[chord].end)
+    node = as_int(pipes[chord].end)
     while feed[node] >= 0:
         sides[1, b], b, node = node, b + 1, across(pipes, feed[node], node)
     while a > 0 and b > 0 and sides[0, a - 1] == sides[1, b - 1]:

@@ -11,7 +11,7 @@ _ATTEMPTS = 3
 
 
 def merged(meter: Meter, parent: NDArray[np.uint8], children: Brood) -> Candidate:
-    """The cheapest of these feasible children of `parent`, with as many of the others' changes as hold with it."""
+    """The cheapest of these feasible children of `parent`, with those of the others' changes that hold."""
     children = children.subset(np.argsort(children.costs, kind="stable"))
     changes, taken = children.designs != parent, children.candidate(0)
     waiting = list(range(1, len(changes)))

@@ -72,15 +72,15 @@ def rerouted(shop: Workshop, parent: Solved, places: Indices, count: int, leeway
     )
     knobs = np.zeros(count, KNOBS)
     knobs["case"], knobs["frees_groups"] = parent.case, random.random(count) < _SHARE_FREEING_GROUPS
-    alike = (
-        parent.order,
-        parent.feed,
-        np.zeros(_LARGEST_FOCUS, np.int32),
-        parent.design,
-        parent.solutions.flows[0],
-        parent.solutions.pressures[0],
+    trial = Trial(
+        orders=np.tile(parent.order, (count, 1)),
+        feeds=np.tile(parent.feed, (count, 1)),
+        focus=np.empty((count, _LARGEST_FOCUS), np.int32),
+        designs=np.tile(parent.design, (count, 1)),
+        flows=np.repeat(parent.solutions.flows, count, axis=0),
+        pressures=np.repeat(parent.solutions.pressures, count, axis=0),
+        knobs=knobs,
     )
-    trial = Trial(*(np.repeat(array[None], count, axis=0) for array in alike), knobs)  # type: ignore[call-arg]
     sides, seen = (
         np.empty((3, shop.node_count + 2 * max(_SWAPS)), np.int32),
         np.zeros(shop.node_count, np.int32),

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.drops import fill_drops
-from comoga.jit.arrays import Floats, Indices, Records
+from comoga.jit.arrays import Floats, Indices, Records, as_int
 from comoga.jit.compiling import formula, step
 from comoga.sizing.hybrid.forest import across, toward
 from comoga.sizing.hybrid.terrain import Graph, Terrain
@@ -23,7 +23,7 @@ def note_side_pipes(
     """Notes what the upstream rule needs to know of the node's other pipes."""
     pipes, note = graph.pipes, notes[n]
     for index in range(graph.touch_starts[n], graph.touch_starts[n + 1]):
-        pipe = np.int64(graph.touching[index])
+        pipe = as_int(graph.touching[index])
         if pipe == feed[n]:
             continue
         other, inflow = across(pipes, pipe, n), toward(pipes, pipe, n) * flows[pipe]
@@ -47,8 +47,8 @@ def price_choices(
     weight: float,
     desk: Desk,
 ) -> None:
-    """For pipe `p`, which feeds the active node at `place`. A size that is ruled out has an infinite price."""
-    graph, n = terrain.graph, np.int64(desk.active[place])
+    """For pipe `p`, which feeds the active node at `place`. A size ruled out has an infinite price."""
+    graph, n = terrain.graph, as_int(desk.active[place])
     pipe, note, air = graph.pipes[p], desk.notes[n], terrain.nodes[n].air_pa
     inflow = toward(graph.pipes, p, n) * flows[knobs.case, p] * terrain.flow_unit_m3_s
     least_area = peak = 0.0

@@ -1,9 +1,7 @@
 """The move that cuts a loop somewhere else."""
 
-import numpy as np
-
 from comoga.evolve.random import Stream, below, uniform
-from comoga.jit.arrays import Flags, Indices, Records
+from comoga.jit.arrays import Flags, Indices, Records, as_int
 from comoga.jit.compiling import kernel, step
 from comoga.sizing.hybrid.forest import UNREACHED, move_cut, pick_cut, trace_loop
 from comoga.sizing.hybrid.neighbourhood import add_to, grow
@@ -41,14 +39,14 @@ def reroute(
     for t in range(len(trial.designs)):
         feed, focus, plan = trial.feeds[t], trial.focus[t], plans[t]
         flows = trial.flows[t, trial.knobs[t].case]
-        count = add_to(np.int64(plan.centre), focus, 0, seen, 2 * t + 1)
-        count = grow(graph, focus, count, np.int64(len(focus)), seen, 2 * t + 1)
+        count = add_to(as_int(plan.centre), focus, 0, seen, 2 * t + 1)
+        count = grow(graph, focus, count, as_int(len(focus)), seen, 2 * t + 1)
         # The focus so far is only where to look for chords, the nearest first.
         chords = _find_chords(graph, is_open, feed, focus[:count], sides[2, : 2 * plan.swaps])
-        count = add_to(np.int64(plan.centre), focus, 0, seen, 2 * t + 2)
+        count = add_to(as_int(plan.centre), focus, 0, seen, 2 * t + 2)
         for swap in range(min(plan.swaps, chords)):
             pick = swap if swap == 0 else swap + below(stream, chords - swap)
-            chord, sides[2, pick] = np.int64(sides[2, pick]), sides[2, swap]
+            chord, sides[2, pick] = as_int(sides[2, pick]), sides[2, swap]
             lengths = trace_loop(pipes, feed, chord, sides)
             if lengths[0] + lengths[1] == 0:
                 continue
@@ -64,5 +62,5 @@ def reroute(
                 trial.designs[t, leaving.gene] = leaving.cheapest
             for half in range(2):
                 for index in range(lengths[half]):
-                    count = add_to(np.int64(sides[half, index]), focus, count, seen, 2 * t + 2)
-        grow(graph, focus, count, np.int64(count + plan.reach), seen, 2 * t + 2)
+                    count = add_to(as_int(sides[half, index]), focus, count, seen, 2 * t + 2)
+        grow(graph, focus, count, as_int(count + plan.reach), seen, 2 * t + 2)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.evolve.random import Stream, uniform
-from comoga.jit.arrays import Floats, Indices, Records
+from comoga.jit.arrays import Floats, Indices, Records, as_int
 from comoga.jit.compiling import kernel, step
 from comoga.jit.rows import rows_at
 from comoga.sizing.hybrid.forest import across, toward
@@ -25,7 +25,7 @@ def _take_notes(terrain: Terrain, feed: Indices, case: int, pressures: Floats, n
     for n in range(len(notes)):
         node, note = terrain.nodes[n], notes[n]
         note.slack, note.headroom, note.place, note.shift, note.value = np.inf, np.inf, -1, 0.0, 0
-        note.parent = across(terrain.graph.pipes, np.int64(feed[n]), n) if feed[n] >= 0 else -1
+        note.parent = across(terrain.graph.pipes, as_int(feed[n]), n) if feed[n] >= 0 else -1
         for index in range(len(pressures)):
             base = pressures[index, n] * terrain.pressure_unit_pa + node.offset_pa
             potential = node.lift * (base * abs(base) if terrain.is_squared else base)
@@ -58,13 +58,13 @@ def _pick_active(focus: Indices, order: Indices, notes: Records, active: Indices
     for index in range(len(focus)):
         if focus[index] < 0:
             break
-        count = _activate(np.int64(focus[index]), count, notes, active)
+        count = _activate(as_int(focus[index]), count, notes, active)
     for index in range(len(order) - 1, -1, -1):
         note = notes[order[index]]
         if order[index] < 0 or note.parent < 0:
             continue
         if note.slack < 0:
-            count, worst = _activate(np.int64(order[index]), count, notes, active), max(worst, -note.slack)
+            count, worst = _activate(as_int(order[index]), count, notes, active), max(worst, -note.slack)
         if note.place < 0:
             # A subtree that keeps its sizes moves as one with its root.
             notes[note.parent].slack = min(notes[note.parent].slack, note.slack)
@@ -97,8 +97,8 @@ def resize(terrain: Terrain, trial: Trial, stream: Stream, desk: Desk) -> None:
         count, worst = _pick_active(trial.focus[t], trial.orders[t], notes, desk.active)
         grid = min(max(knobs.window * terrain.span, 4 * worst), terrain.span) / (POINTS - 2)
         for place in range(count):
-            n = np.int64(desk.active[place])
-            note, p, upper = notes[n], np.int64(feed[n]), np.int64(feed[notes[n].parent])
+            n = as_int(desk.active[place])
+            note, p, upper = notes[n], as_int(feed[n]), as_int(feed[notes[n].parent])
             room_below = max(POINTS // 2, POINTS - 1 - (terrain.top - note.potential) / grid)
             spendable = (note.slack - knobs.reserve * terrain.span) / grid + SNAP
             note.zero, note.value = floor(max(min(spendable, room_below), -1e9)), value_of(pipes, design, p)

@@ -1,4 +1,4 @@
-"""The move that measures what each small change does, loops and load cases included, and then combines them."""
+"""The move that measures what each small change does, loops and load cases included, and combines them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,7 +73,7 @@ def _genes_near(shop: Workshop, parent: Solved, district: Indices) -> Indices:
 
 
 def _options(shop: Workshop, design: NDArray[np.uint8], genes: Indices) -> tuple[Indices, NDArray[np.uint8]]:
-    """A step either way for each gene, its cheapest value, and one at random: by place in `genes`, and value."""
+    """A step either way, any value that is free, and a few leaps: by place in `genes`, and value."""
     counts, now = shop.network.genome.cardinalities[genes], design[genes].astype(int)
     cheapest = shop.network.gene_costs[genes].argmin(axis=1)
     is_free_of_charge = shop.network.gene_costs[genes, cheapest] == 0

@@ -4,7 +4,7 @@ from math import ceil
 
 import numpy as np
 
-from comoga.jit.arrays import Floats, Indices
+from comoga.jit.arrays import Floats, Indices, as_int
 from comoga.jit.compiling import formula, step
 from comoga.jit.lanes import WIDTH, minimum
 from comoga.jit.rows import Rows, rows_at
@@ -53,7 +53,7 @@ def pass_up(graph: Graph, feed: Indices, count: int, grid: float, desk: Desk) ->
     """Each node's tables are the sum, over its children, of the least that each can cost."""
     levels, least = desk.tables.shape[1], rows_at(desk.least, 0)
     for place in range(count - 1, -1, -1):
-        n = np.int64(desk.active[place])
+        n = as_int(desk.active[place])
         note, pipe = desk.notes[n], graph.pipes[feed[n]]
         parent = desk.notes[note.parent]
         too_high = int(min(max(note.headroom / grid + SNAP + note.zero + 1, 1), POINTS))
@@ -88,7 +88,7 @@ def pass_up(graph: Graph, feed: Indices, count: int, grid: float, desk: Desk) ->
 def choose_down(graph: Graph, feed: Indices, count: int, grid: float, desk: Desk) -> None:
     """Takes the best size at the potential that really arrives, which wins back what rounding gave away."""
     for place in range(count):
-        n = np.int64(desk.active[place])
+        n = as_int(desk.active[place])
         note, pipe = desk.notes[n], graph.pipes[feed[n]]
         parent = desk.notes[note.parent]
         allowed, least = _widest_allowed(graph, feed, n, parent.value, desk), np.inf

@@ -57,7 +57,7 @@ class Trial(NamedTuple):
     knobs: Records
 
     def subset(self, chosen: Flags) -> "Trial":
-        return Trial(*(column[chosen] for column in self))
+        return Trial._make(column[chosen] for column in self)
 
 
 class Desk(NamedTuple):

@@ -138,7 +138,7 @@ class Workshop:
         network, genome = self.network, self.network.genome
         is_fast = (solutions.velocities > self.terrain.max_velocity).any(axis=1)
         is_wide = solutions.upstream_excess.any(axis=1)
-        is_faulty, nudges = is_fast | is_wide, is_fast.astype(int) - is_wide
+        is_faulty, nudges = np.asarray(is_fast | is_wide), is_fast.astype(int) - is_wide
         trial.focus[:] = -1
         for t, design in enumerate(trial.designs):
             ends = np.union1d(network.start[is_faulty[t]], network.end[is_faulty[t]])[: trial.focus.shape[1]]

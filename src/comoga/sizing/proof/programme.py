@@ -1,7 +1,7 @@
 """A network without loops as a mixed-integer linear programme.
 
-Its flows do not depend on the sizes, so every drop is a table by size. There is a binary variable for each value
-of each gene, and a continuous one for each node's potential in each load case.
+Its flows do not depend on the sizes, so every drop is a table by size. There is a binary variable for each
+value of each gene, and a continuous one for each node's potential in each load case.
 """
 
 from collections.abc import Iterator
@@ -112,7 +112,7 @@ class _Builder:
             self._add_upstream_rule(forest, inflows)
 
     def _velocity_needs(self, pipe: int, flow: float, ends: tuple[int, ...]) -> Iterator[tuple[int, Floats]]:
-        """The potential that each size needs at each end, to be slow enough: a gas is denser at a higher one."""
+        """The potential that each size needs at each end, for a gas to be dense and so slow enough."""
         network, limit = self.network, self.network.problem.limits.max_velocity
         if limit is None:
             return
