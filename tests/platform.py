@@ -214,10 +214,10 @@ class Services:
     def gateway(self, **settings):
         return self._service("gateway", grpc_port=self.grpc_port, http_port=self.http_port, **settings)
 
-    def evaluator(self, number=0, **settings):
-        return self._service("evaluator", evaluator_port=self.evaluator_ports[number], **settings)
+    def evaluator(self, number=0, module=None, **settings):
+        return self._service("evaluator", module, evaluator_port=self.evaluator_ports[number], **settings)
 
-    def worker(self, module="comoga_optimizer", **settings):
+    def worker(self, module=None, **settings):
         return self._service("optimizer", module, **settings)
 
     def wait_until_ready(self):

@@ -12,15 +12,16 @@ from comoga.jobs.queue import QUEUE
 from tests.platform import PATIENCE_S, Services, fetch, metric, until
 from tests.services.workloads import ENDLESS, ESTATE, LONG, QUICK, TOWN, outcome, under_way, undisturbed
 
-WORKER = "tests.services.poisoned_worker"
+POISONED = "tests.services.poisoned"
 
 
 @pytest.fixture(scope="module")
 def services(tmp_path_factory):
     with Services(tmp_path_factory.mktemp("faults"), evaluators=2, lease=2) as started:
         started.store = started.redis()
-        started.gateway(), started.evaluator()
-        started.workers = [started.worker(WORKER), started.worker(WORKER)]
+        started.gateway()
+        started.solver = started.evaluator(module=POISONED)
+        started.workers = [started.worker(POISONED), started.worker(POISONED)]
         started.wait_until_ready()
         yield started
 
@@ -45,7 +46,7 @@ def send(number, *processes):
 
 
 def freeze_the_holder(services):
-    """Stops the workers, and lets go those that hold no lease."""
+    """Stops the workers at a moment when one of them holds a lease."""
     while True:
         send(signal.SIGSTOP, *services.workers)
         if metric(services.http_address, "comoga_pieces_running"):
@@ -120,16 +121,20 @@ def test_an_evaluator_added_in_mid_job_takes_load_and_one_that_drains_costs_no_a
 
 @pytest.mark.parametrize(
     ("name", "reason"),
-    [("kills", "its worker died or stopped answering"), ("raises", "MemoryError: no room")],
+    [
+        ("kills workers", "its worker died or stopped answering"),
+        ("kills evaluators", "cannot reach the evaluator"),
+        ("raises", "MemoryError: no room"),
+    ],
 )
 def test_a_poison_job_fails_with_the_reason_and_harms_no_other(services, client, name, reason):
     poison = client.submit(ESTATE.model_copy(update={"name": name}), method="heuristic")
     innocent = client.submit(TOWN, **LONG)
 
     def has_ended():
-        for worker in services.workers:
-            if worker.popen.poll() is not None:
-                worker.start()
+        for process in (*services.workers, services.solver):
+            if process.popen.poll() is not None:
+                process.start()
         return client.get(poison).ended
 
     until(has_ended, "the poison job to end")

@@ -71,6 +71,19 @@ def test_a_job_runs_with_the_token_and_tls_on_every_link(services, client):
     assert not any(secret in part.output() for part in services.parts for secret in (TOKEN, "hush"))
 
 
+def test_a_worker_with_a_wrong_token_takes_no_work_and_fails_no_job(services, client):
+    stranger = services.worker(token="wrong")
+    stranger.wait_for("^ready$")
+    until(
+        lambda: (
+            client.result(client.submit(ESTATE, **QUICK)) and stranger.records("waiting: the token is wrong")
+        ),
+        "it to wait",
+    )
+    assert stranger.stop() == 0
+    assert not stranger.records("job started")
+
+
 def test_a_client_without_tls_or_trust_is_told_so(services, monkeypatch):
     with (
         comoga.Client(services.server, token=TOKEN) as plain,

@@ -1,14 +1,19 @@
-"""`comoga-evaluator`."""
+"""`comoga-evaluator`. It serves on threads, where a call costs half of what it does under asyncio."""
 
-import asyncio
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+
+import grpc
+from grpc_health.v1.health import HealthServicer
 
 from comoga.hydraulics.evaluator import warm_up
 from comoga.rpc.errors import UnavailableError
+from comoga.serving.allocator import keep_freed_memory
 from comoga.serving.cores import granted_cores
-from comoga.serving.grpc_server import GrpcServer
-from comoga.serving.lifecycle import announce_ready, run_service, stop_event
+from comoga.serving.grpc_server import SERVING, bind, describe, server_options
+from comoga.serving.guard import ThreadedGuard
+from comoga.serving.lifecycle import DRAIN_S, announce_ready, on_stop, run_service
 from comoga.serving.ports import listen
 from comoga.serving.probes import serve_probes
 from comoga.serving.settings import Settings
@@ -16,8 +21,9 @@ from comoga.v1.evaluator_pb2_grpc import add_EvaluatorServiceServicer_to_server
 from comoga_evaluator.networks import Networks
 from comoga_evaluator.servicer import EvaluatorServicer
 
+_SERVICE = "comoga.v1.EvaluatorService"
 _METRICS_PORT = 9151
-_CONNECTION_AGE_S = 30
+_CONNECTION_AGE_MS = 30_000  # a client looks for new replicas each time that it connects again
 
 
 def main() -> None:
@@ -33,20 +39,26 @@ def _run(settings: Settings) -> None:
 
     listen(settings.host, settings.evaluator_port, "evaluator_port").close()
     metrics_port = serve_probes(settings, _METRICS_PORT, check_ready)
+    keep_freed_memory()
     warm_up()  # before listening, so that no call is balanced to a replica that is compiling
-    asyncio.run(_serve(settings, serving, metrics_port))
 
-
-async def _serve(settings: Settings, serving: threading.Event, metrics_port: int) -> None:
-    stop, threads = stop_event(), settings.threads or granted_cores()
-    grpc = GrpcServer(settings, "comoga.v1.EvaluatorService", _CONNECTION_AGE_S)
-    # More calls than cores are let in, so that a small batch does not wait behind large ones.
-    with ThreadPoolExecutor(2 * threads + 2) as executor:
-        servicer = EvaluatorServicer(Networks(settings.cache_mb << 20, threads), executor)
-        add_EvaluatorServiceServicer_to_server(servicer, grpc.server)
-        address = await grpc.start("evaluator_port")
-        serving.set()
-        announce_ready(grpc=address, metrics_port=metrics_port, threads=threads)
-        await stop.wait()
-        serving.clear()
-        await grpc.drain()
+    threads, health = settings.threads or granted_cores(), HealthServicer()
+    server = grpc.server(
+        ThreadPoolExecutor(2 * threads + 2),  # more than cores, so that a small batch waits for no large one
+        interceptors=[ThreadedGuard(settings)],
+        options=[*server_options(settings), ("grpc.max_connection_age_ms", _CONNECTION_AGE_MS)],
+    )
+    add_EvaluatorServiceServicer_to_server(
+        EvaluatorServicer(Networks(settings.cache_mb << 20, threads)), server
+    )
+    describe(server, _SERVICE, health)
+    health.set(_SERVICE, SERVING)
+    address = bind(server, settings, "evaluator_port")
+    serving.set()
+    on_stop(serving.clear)
+    server.start()
+    announce_ready(grpc=address, metrics_port=metrics_port, threads=threads)
+    while serving.is_set():
+        time.sleep(0.1)
+    health.enter_graceful_shutdown()
+    server.stop(DRAIN_S).wait()

@@ -1,11 +1,8 @@
 """comoga.v1.EvaluatorService."""
 # ruff: noqa: N802
 
-import asyncio
 import time
-from collections.abc import Callable
-from concurrent.futures import Executor
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,15 +17,13 @@ from comoga_evaluator.networks import Held, Networks
 
 _MAX_ANSWER_BYTES = 512 << 20
 
-_Answer = TypeVar("_Answer")
-
 
 class EvaluatorServicer(EvaluatorServiceServicer):
-    def __init__(self, networks: Networks, executor: Executor) -> None:
-        self._networks, self._executor = networks, executor
+    def __init__(self, networks: Networks) -> None:
+        self._networks = networks
 
-    async def LoadNetwork(self, request: pb.LoadNetworkRequest, context: Any) -> pb.LoadNetworkResponse:
-        held = await self._in_thread(self._networks.load, request.problem)
+    def LoadNetwork(self, request: pb.LoadNetworkRequest, context: Any) -> pb.LoadNetworkResponse:
+        held = self._networks.load(request.problem)
         genome = held.solver.network.genome
         return pb.LoadNetworkResponse(
             network_id=held.id,
@@ -37,23 +32,14 @@ class EvaluatorServicer(EvaluatorServiceServicer):
             constraints=held.solver.constraints,
         )
 
-    async def Evaluate(self, request: pb.EvaluateRequest, context: Any) -> pb.EvaluateResponse:
-        return await self._in_thread(self._evaluate, request)
-
-    async def Simulate(self, request: pb.SimulateRequest, context: Any) -> pb.SimulateResponse:
-        return await self._in_thread(self._simulate, request)
-
-    async def _in_thread(self, work: Callable[[Any], _Answer], argument: object) -> _Answer:
-        return await asyncio.get_running_loop().run_in_executor(self._executor, work, argument)
-
-    def _evaluate(self, request: pb.EvaluateRequest) -> pb.EvaluateResponse:
+    def Evaluate(self, request: pb.EvaluateRequest, context: Any) -> pb.EvaluateResponse:
         held, designs = self._unpack(request.batch)
         started = time.perf_counter()
         scores = held.solver.evaluate(designs)
         _count(held, scores, time.perf_counter() - started)
         return pb.EvaluateResponse(scores=arrays.scores_message(scores, held.id))
 
-    def _simulate(self, request: pb.SimulateRequest) -> pb.SimulateResponse:
+    def Simulate(self, request: pb.SimulateRequest, context: Any) -> pb.SimulateResponse:
         held, designs = self._unpack(request.batch)
         nodes, pipes = arrays.selection_of(request, "nodes"), arrays.selection_of(request, "pipes")
         each = arrays.solution_bytes(held.solver.network.problem, nodes, pipes, request.detailed)

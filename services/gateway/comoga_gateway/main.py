@@ -4,12 +4,16 @@ import asyncio
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
+import grpc
 import uvicorn
+from grpc_health.v1.health import aio as health_aio
 from prometheus_client import REGISTRY
 
 from comoga.errors import ServiceError
-from comoga.serving.grpc_server import GrpcServer
+from comoga.serving.grpc_server import NOT_SERVING, SERVING, bind, describe, server_options
+from comoga.serving.guard import AsyncGuard
 from comoga.serving.lifecycle import DRAIN_S, announce_ready, run_service, stop_event
 from comoga.serving.ports import listen
 from comoga.serving.settings import Settings
@@ -18,6 +22,8 @@ from comoga_gateway.app import create_app
 from comoga_gateway.manager import JobManager
 from comoga_gateway.metrics import PlatformCollector
 from comoga_gateway.servicer import JobServicer
+
+_SERVICE = "comoga.v1.JobService"
 
 _log = logging.getLogger("comoga")
 
@@ -48,21 +54,26 @@ async def _serve(settings: Settings) -> None:
             timeout_graceful_shutdown=int(DRAIN_S),
         )
     )
-    grpc = GrpcServer(settings, "comoga.v1.JobService")
-    add_JobServiceServicer_to_server(JobServicer(manager), grpc.server)
-    address = await grpc.start("grpc_port")
+    server = grpc.aio.server(interceptors=[AsyncGuard(settings)], options=server_options(settings))
+    health = health_aio.HealthServicer()
+    add_JobServiceServicer_to_server(JobServicer(manager), server)
+    describe(server, _SERVICE, health)
+    await health.set(_SERVICE, SERVING)
+    address = bind(server, settings, "grpc_port")
+    await server.start()
     serving_http = asyncio.create_task(http.serve([listener]))
     serving_http.add_done_callback(lambda _: stop.set())
-    upkeep = asyncio.create_task(_keep_up(manager, grpc))
+    upkeep = asyncio.create_task(_keep_up(manager, health))
     announce_ready(grpc=address, http=settings.address(listener.getsockname()[1]))
     await stop.wait()
     upkeep.cancel()
     manager.drain()
     http.should_exit = True
-    await asyncio.gather(grpc.drain(), serving_http)
+    await health.enter_graceful_shutdown()
+    await asyncio.gather(server.stop(DRAIN_S), serving_http)
 
 
-async def _keep_up(manager: JobManager, grpc: GrpcServer) -> None:
+async def _keep_up(manager: JobManager, health: Any) -> None:
     """Keeps gRPC health true to the job store, and deletes jobs past their retention."""
     was_ready = True
     while True:
@@ -73,7 +84,9 @@ async def _keep_up(manager: JobManager, grpc: GrpcServer) -> None:
             is_ready = False
             if was_ready:
                 _log.warning("not ready: %s", error)
-        await grpc.set_serving(was_ready := is_ready)
+        was_ready = is_ready
+        for name in ("", _SERVICE):
+            await health.set(name, SERVING if is_ready else NOT_SERVING)
         with suppress(ServiceError):
             await manager.expire()
         await asyncio.sleep(1)

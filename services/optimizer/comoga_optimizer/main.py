@@ -13,6 +13,7 @@ from celery.worker.consumer import Consumer
 from comoga.jobs.database import Database
 from comoga.jobs.queue import TASK, TurnQueue
 from comoga.rpc.errors import UnavailableError
+from comoga.serving.allocator import keep_freed_memory
 from comoga.serving.lifecycle import announce_ready, on_stop, run_service
 from comoga.serving.probes import serve_probes
 from comoga.serving.settings import Settings
@@ -48,6 +49,7 @@ def _run(settings: Settings) -> None:
         announce_ready(metrics_port=metrics_port)
 
     metrics_port = serve_probes(settings, _METRICS_PORT, check_ready)
+    keep_freed_memory()
     for method in get_args(Method):
         warm_up(method)
     queue.app.task(name=TASK)(take_turn)

@@ -30,7 +30,7 @@ class Worker:
     def __init__(self, settings: Settings, database: Database, queue: TurnQueue) -> None:
         self._name = secrets.token_hex(8)
         self._queue = queue
-        self._pulse_s = min(_PULSE_S, settings.lease / 5)
+        self._lease_s = settings.lease
         self._work = WorkStore(database, settings.lease)
         self._evaluators = EvaluatorPool(settings.evaluators, settings.credentials)
         self._runner = Runner(JobStore(database), self._work, self._evaluators, settings.max_time_limit)
@@ -61,7 +61,7 @@ class Worker:
                 _log.debug("no pulse: %s", error)
             except Exception:
                 _log.exception("no pulse")
-            time.sleep(self._pulse_s)
+            time.sleep(min(_PULSE_S, self._lease_s / 5))
 
     def leave(self) -> None:
         with suppress(*STORE_TROUBLE):
@@ -108,7 +108,8 @@ class Worker:
         except Exception as error:
             _log.warning("a piece failed: %s", error, exc_info=not isinstance(error, ComogaError), extra=job)
             # At random, so that a job that kills evaluators does not take the same others with it each time.
-            persist(partial(self._work.abandon, piece, _reason(error), random.uniform(0, 3) * piece.attempt))
+            delay_s = random.uniform(0, self._lease_s / 3) * piece.attempt
+            persist(partial(self._work.abandon, piece, _reason(error), delay_s))
             return "abandoned"
 
 

@@ -1,7 +1,9 @@
 """`comoga submit`."""
 
 import json
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from comoga.network.problem import Problem
     from comoga.rpc.client import Client
     from comoga.rpc.job import Job
+    from comoga.sizing.options import SearchOptions
 
 
 @dataclass
@@ -66,22 +69,13 @@ def submit(
         say("note: --threads is ignored, as the platform has its own workers")
     entries = _entries(problem_files, outputs or [])
     check_outputs([path for entry in entries for path in entry.outputs], *problem_files)
+    read = partial(options.read, min_pressure=min_pressure, catalogue=catalogue, tolerance=tolerance)
     with remote.connect(server) as client:
-        for entry in entries:
-            try:
-                entry.problem = options.read(entry.file, min_pressure, catalogue, tolerance)
-                check_outputs(entry.outputs, problem=entry.problem)
-                entry.job = client.submit(entry.problem, **search.model_dump())
-            except ComogaError as error:
-                is_first_refusal = not isinstance(error, InputError) and not any(e.job for e in entries)
-                if len(entries) == 1 or is_first_refusal:
-                    raise
-                entry.refuse(error)
-                continue
+        for entry, job in _submitted(client, entries, search, read):
             if wait or outputs or as_json:
-                say(f"{entry.file} is job {entry.job.id}")
+                say(f"{entry.file} is job {job.id}")
             else:
-                print(entry.job.id if len(entries) == 1 else f"{entry.job.id}  {printable(str(entry.file))}")
+                print(job.id if len(entries) == 1 else f"{job.id}  {printable(str(entry.file))}")
         if wait or outputs:
             _wait(client, entries, as_json)
     if as_json:
@@ -99,6 +93,30 @@ def _entries(files: list[Path], outputs: list[Path]) -> list[_Entry]:
         _Entry(file, [path.parent / f"{path.stem}-{stem}{path.suffix}" for path in outputs])
         for file, stem in zip(files, stems, strict=True)
     ]
+
+
+def _submitted(
+    client: "Client", entries: list[_Entry], search: "SearchOptions", read: Callable[[Path], "Problem"]
+) -> Iterator[tuple[_Entry, "Job"]]:
+    """Goes on past a problem that is refused, but not past a server that has gone."""
+    from comoga.rpc.errors import TokenError, UnavailableError
+
+    for position, entry in enumerate(entries):
+        try:
+            entry.problem = read(entry.file)
+            entry.job = client.submit(entry.problem, **search.model_dump())
+        except (TokenError, UnavailableError) as error:
+            if not any(earlier.job for earlier in entries):
+                raise
+            for unsent in entries[position:]:
+                unsent.refuse(error)
+            return
+        except ComogaError as error:
+            if len(entries) == 1:
+                raise
+            entry.refuse(error)
+        else:
+            yield entry, entry.job
 
 
 def _wait(client: "Client", entries: list[_Entry], as_json: bool) -> None:

@@ -15,7 +15,7 @@ from comoga.errors import InputError, quoted
 MAX_ANSWER_BYTES = 1 << 30
 # Callers repeat failed calls themselves. Under a retry policy of gRPC's own (1.86), a stream whose server
 # has just died can hang for ever, past its deadline.
-_SERVICE_CONFIG = {"loadBalancingConfig": [{"round_robin": {}}]}
+_SERVICE_CONFIG: dict[str, object] = {"loadBalancingConfig": [{"round_robin": {}}]}
 _OPTIONS = {
     "grpc.service_config": json.dumps(_SERVICE_CONFIG),
     "grpc.service_config_disable_resolution": 1,
@@ -24,6 +24,7 @@ _OPTIONS = {
     "grpc.max_receive_message_length": MAX_ANSWER_BYTES,
     "grpc.initial_reconnect_backoff_ms": 100,
     "grpc.max_reconnect_backoff_ms": 1000,
+    "grpc.min_reconnect_backoff_ms": 5000,  # despite its name, how long one attempt to connect may take
     "grpc.dns_min_time_between_resolutions_ms": 2000,
     # A frozen server fails its calls after these two, long before their deadlines.
     "grpc.keepalive_time_ms": 10_000,

@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 import grpc
 import numpy as np
-from grpc_health.v1 import health_pb2, health_pb2_grpc
 from numpy.typing import NDArray
 
 from comoga.hydraulics.scores import Scores, Solutions
@@ -17,11 +16,18 @@ from comoga.rpc.errors import NotFoundError
 from comoga.rpc.link import Credentials, open_channel
 from comoga.rpc.status import error_of
 from comoga.v1 import evaluator_pb2 as pb
+from comoga.v1 import problem_pb2
 from comoga.v1.evaluator_pb2_grpc import EvaluatorServiceStub
 
 _DEADLINE_S = 300.0
 _RETRY_PAUSES_S = (0.02, 0.2)
 _CALL_BYTES = 4 << 20  # a batch is split so that no request or answer is much larger
+# A real call, since a health check would pass with a wrong token.
+_PROBE = pb.LoadNetworkRequest(
+    problem=problem_pb2.Problem(
+        limits=problem_pb2.Limits(min_pressure=0), nodes=[problem_pb2.Node(id="S", pressure=1)]
+    )
+)
 
 _Answer = TypeVar("_Answer", pb.EvaluateResponse, pb.SimulateResponse)
 
@@ -33,7 +39,6 @@ class EvaluatorPool:
         self._name = f"the evaluator at {addresses}"
         self._metadata = credentials.metadata
         self._channel = open_channel(addresses, credentials)
-        self._health: Any = health_pb2_grpc.HealthStub(self._channel)
         self.stub = EvaluatorServiceStub(self._channel)
 
     def call(self, method: Callable[..., _Answer], request: Any) -> _Answer:
@@ -48,17 +53,14 @@ class EvaluatorPool:
             time.sleep(pause)
 
     def outage(self, wait_s: float) -> str | None:
-        """Why no replica serves, after waiting this long for one; `None` if one does."""
+        """Why no replica serves this caller, after waiting this long for one; `None` if one does."""
         for waits in (True, False):  # only a call that does not wait is told why it failed
             try:
-                answer = self._health.Check(
-                    health_pb2.HealthCheckRequest(), timeout=wait_s, wait_for_ready=waits
-                )
+                self.stub.LoadNetwork(_PROBE, timeout=wait_s, metadata=self._metadata, wait_for_ready=waits)
             except grpc.RpcError as failure:
                 reason = str(error_of(failure, self._name))
             else:
-                is_serving = answer.status == health_pb2.HealthCheckResponse.SERVING
-                return None if is_serving else f"{self._name} is not serving"
+                return None
         return reason
 
     def close(self) -> None:
@@ -121,8 +123,8 @@ class RemoteEvaluator:
         request.batch.problem.CopyFrom(self._message)
         answer = self._pool.call(method, request)
         self._network_id, replica = answer.scores.network_id, answer.scores.replica
-        if self._told is not None:
-            self._told = None if replica in self._told else {*self._told, replica}
+        if (told := self._told) is not None:
+            self._told = None if replica in told else told | {replica}
         return answer
 
 
