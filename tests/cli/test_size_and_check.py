@@ -12,6 +12,8 @@ from pathlib import Path
 import pytest
 
 import comoga
+from comoga.cli.outcome import check_outputs
+from comoga.formats.writing import write_problem
 from tests.problems import document, one_pipe, source
 
 COMOGA = [sys.executable, "-c", "from comoga.cli.main import main; main()"]
@@ -146,3 +148,9 @@ def test_a_first_run_says_that_it_is_compiling_and_ctrl_c_ends_it(tmp_path):
         process.send_signal(signal.SIGINT)
         assert (process.wait(), process.stdout.read()) == (130, "")
         assert "Traceback" not in process.stderr.read()
+
+
+def test_an_output_may_not_replace_one_of_the_problems_tables(tmp_path):
+    write_problem(comoga.load(one_pipe()), tmp_path / "tables")
+    with pytest.raises(comoga.InputError, match="would replace the problem"):
+        check_outputs([tmp_path / "tables" / "pipes.csv"], tmp_path / "tables")

@@ -191,3 +191,11 @@ def test_any_damage_is_refused_or_answered(seed, data):
     except comoga.InputError as error:
         answer = str(error)
     assert answer.encode()
+
+
+def test_an_unreadable_source_is_not_also_called_no_source():
+    stated = sample() | {"load_cases": [{"name": "low", "source_pressures": {"S": 40}}]}
+    stated["nodes"][0]["pressure"] = "fifty"
+    with pytest.raises(comoga.InputError) as refusal:
+        parse_problem(stated)
+    assert [fault.path for fault in refusal.value.faults] == [("nodes", 0, "pressure")]

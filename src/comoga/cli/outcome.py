@@ -7,6 +7,7 @@ from pathlib import Path
 from comoga.cli.messages import say
 from comoga.cli.summary import print_summary
 from comoga.errors import InputError, quoted
+from comoga.formats.writing import would_replace
 from comoga.network.problem import Problem
 from comoga.report.output import check_output, write_output
 from comoga.sizing.result import Result
@@ -16,7 +17,7 @@ def check_outputs(outputs: Sequence[Path] | None, *inputs: Path, problem: Proble
     """Refuses now what could not be written later, or would replace the user's problem."""
     for path in outputs or ():
         check_output(path, problem)
-        if any(path.exists() and source.exists() and path.samefile(source) for source in inputs):
+        if any(would_replace(path, source) for source in inputs):
             raise InputError(f"--out {quoted(path.name)} would replace the problem. Choose another name")
 
 

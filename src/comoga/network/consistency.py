@@ -128,6 +128,7 @@ def _group_faults(draft: Draft, for_sale: list[str]) -> Found:
 
 
 def _load_case_faults(draft: Draft, references: _References) -> Found:
+    knows_sources = draft.has_sound_values("nodes", "pressure", "demand")
     for index, case in enumerate(draft.load_cases):
         for name in case.get("closed_pipes", ()):
             if name not in references.pipes:
@@ -139,7 +140,7 @@ def _load_case_faults(draft: Draft, references: _References) -> Found:
             for name in case.get(key, ()):
                 if name not in references.nodes:
                     yield ("load_cases", index, key), references.unknown(name, references.nodes, "a node")
-                elif fault := _misplaced(key, references.nodes[name], case):
+                elif knows_sources and (fault := _misplaced(key, references.nodes[name], case)):
                     yield ("load_cases", index, key), f"{quoted(name)} {fault}"
 
 
