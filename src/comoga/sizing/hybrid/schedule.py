@@ -35,9 +35,9 @@ class Schedule:
 
     def heat(self, cycle: int, random: np.random.Generator) -> float:
         """A cycle's first temperature, in steps of cost."""
-        if self.is_shared:
-            return self.settings.heat * (0.2 if cycle == 0 else 0.5)
-        return float(self.settings.heat * 3 ** random.uniform(-1, 1))
+        if cycle == 0:
+            return 0.2 * self.settings.heat  # a quick descent, for a short time limit
+        return self.settings.heat * (0.5 if self.is_shared else float(3 ** random.uniform(-1, 1)))
 
     def weights(self, coolness: float) -> dict[str, float]:
         """Rerouting finds the layout while the design is hot, and the other moves finish it."""
@@ -46,7 +46,7 @@ class Schedule:
             "reroute": settings.reroute,
             "retune": settings.retune * (0.1 + 3 * late**2),
             "graft": settings.graft * 0.5 * late,
-            "breed": settings.breed * late * min(1.0, _SMALL / self.genes),
+            "breed": settings.breed * late * min(1.0, _SMALL / self.genes) ** 2,
         }
 
 
