@@ -10,7 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 COMOGA = [sys.executable, "-c", "from comoga.cli.main import main; main()"]
-EXAMPLE = "examples/village.json"
+EXAMPLE = "examples/estate-25.json"
 
 
 def main(report: Path) -> int:
