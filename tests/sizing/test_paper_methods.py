@@ -134,3 +134,8 @@ def test_cancelling_gives_the_best_so_far(estate):
 def test_bad_options_are_refused(estate, options, message):
     with pytest.raises(comoga.InputError, match=message):
         comoga.size(estate, **options)
+
+
+def test_a_target_smaller_than_the_band_still_pulls_toward_feasible_designs(estate):
+    result = comoga.size(estate, "comoga", parameters={"tau": 0.01})
+    assert (result.feasible, result.parameters["band"]) == (True, 0.005)

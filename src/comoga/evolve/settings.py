@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -28,4 +28,11 @@ class ComogaSettings(GeneticSettings):
     tau: Share = 0.1
     epsilon: Share = 0.1
     window: Annotated[int, Field(ge=1, le=1000)] = 2
-    band: Share = 0.02
+    band: Annotated[Share, Field(validate_default=True)] = 0.02
+
+    @field_validator("band")
+    @classmethod
+    def _short_of_none_and_all(cls, band: float, info: ValidationInfo) -> float:
+        """Or, with a small τ, a population with no feasible member would be on target."""
+        tau: float = info.data.get("tau", 0.5)
+        return min(band, tau / 2, (1 - tau) / 2)
