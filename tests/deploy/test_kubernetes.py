@@ -51,7 +51,8 @@ def test_they_meet_the_kubernetes_schemas(built, tmp_path):
     """All but KEDA's ScaledObject, for which the tool has none."""
     standard = [each for each in built if each["kind"] != "ScaledObject"]
     (tmp_path / "built.yaml").write_text(yaml.safe_dump_all(standard))
-    assert run("kubernetes-validate", "--strict", tmp_path / "built.yaml").count("passed for") == len(standard)
+    verdicts = run("kubernetes-validate", "--strict", tmp_path / "built.yaml")
+    assert verdicts.count("passed for") == len(standard)
 
 
 def test_the_services_run_as_they_do_under_compose(built, pods):

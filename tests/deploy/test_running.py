@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import signal
 from urllib.parse import urlencode
 
 import pytest
@@ -113,8 +114,12 @@ def test_every_alert_reads_real_series_and_is_quiet(stack, client):
 
 
 def test_a_killed_store_raises_its_alert_and_comes_back_with_its_jobs(stack, client):
+    """It dies in the middle of the only worker's turn, which a frozen evaluator holds open."""
+    evaluator = stack.processes["evaluator"].popen
+    evaluator.send_signal(signal.SIGSTOP)
     job = client.submit(ESTATE, **QUICK)
     stack.processes["valkey"].kill()
+    evaluator.send_signal(signal.SIGCONT)
     until(lambda: series(stack, 'ALERTS{alertname="ComogaStoreDown"}'), "the alert")
     assert not stack.is_healthy("gateway")
     stack.start_valkey()
