@@ -67,7 +67,7 @@ def schedule_of(network: Network, settings: HybridSettings) -> Schedule:
         seeds=8 if is_small else 2 if genes <= _LARGE else 1,
         generations=4 if is_small else 1,
         breeding=ComogaSettings(
-            population=100 if is_small else 40,
+            population=100 if is_small else 40 if genes <= _LARGE else 10,
             brood=512 if is_small else 128,
             mutation_rate=min(0.025, 0.5 / genes),
             creep_rate=min(0.05, 1.5 / genes),
