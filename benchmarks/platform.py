@@ -1,4 +1,4 @@
-"""The platform beside the local search, on two cores: `python -m benchmarks.platform [SECONDS]`."""
+"""The platform beside the local search, on two cores: `python -m benchmarks.platform [SECONDS [WORKERS]]`."""
 
 import os
 import sys
@@ -20,7 +20,7 @@ _BATCH = 20
 _REPEATS = 5
 
 
-def main(seconds: float) -> None:
+def main(seconds: float, workers: int) -> None:
     cores = sorted(os.sched_getaffinity(0))[:2]
     os.sched_setaffinity(0, cores)
     estate, district, town, city = (
@@ -28,9 +28,9 @@ def main(seconds: float) -> None:
     )
     budget = comoga.size(district, time_limit=seconds / 10).evaluations
     print("| Measure | Figure | Target |\n| --- | --- | --- |")
-    with _running(cores[:1]) as (client, _):
+    with _running(cores[:1], workers) as (client, _):
         on_one = _batch_seconds(client, district, budget)
-    with _running(cores) as (client, start_s):
+    with _running(cores, workers) as (client, start_s):
         on_two = _batch_seconds(client, district, budget)
         figure = f"{on_one / on_two:.2f}× ({on_two:.1f} s against {on_one:.1f} s)"
         rows = [
@@ -44,12 +44,12 @@ def main(seconds: float) -> None:
 
 
 @contextmanager
-def _running(cores: list[int]) -> Iterator[tuple[comoga.Client, float]]:
+def _running(cores: list[int], workers: int) -> Iterator[tuple[comoga.Client, float]]:
     """A platform that inherits these cores, and how long it took to start."""
     usual = os.sched_getaffinity(0)
     os.sched_setaffinity(0, cores)
     began = time.perf_counter()
-    with tempfile.TemporaryDirectory() as folder, Platform(folder) as platform:
+    with tempfile.TemporaryDirectory() as folder, Platform(folder, workers) as platform:
         start_s = time.perf_counter() - began
         os.sched_setaffinity(0, usual)
         with platform.client() as client:
@@ -114,4 +114,4 @@ def _latencies(client: comoga.Client, estate: comoga.Problem, city: comoga.Probl
 if __name__ == "__main__":
     if not INSTANCES.exists():
         sys.exit(f"Skipped: {ABSENT}.")
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 15.0)
+    main(float(sys.argv[1]) if len(sys.argv) > 1 else 15.0, int(sys.argv[2]) if len(sys.argv) > 2 else 2)

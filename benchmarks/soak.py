@@ -16,8 +16,10 @@ from random import Random
 from typing import Any
 
 import psutil
+import redis
 
 import comoga
+from comoga.jobs.database import key
 from tests.platform import PATIENCE_S, Platform, metric, until
 from tests.services.workloads import ESTATE, LONG, TOWN, untimed
 
@@ -51,7 +53,7 @@ def main(count: int) -> bool:
     print(f"| Jobs from {_CLIENTS} clients; kills; pieces run again | {count:,}; {kills}; {retries:.0f} | |")
     print(f"| Jobs lost or failed; duplicated; changed | {lost}; {duplicated}; {changed} | 0; 0; 0 |")
     for part, seconds in sorted(resumed.items()):
-        measure = f"From the return of {part} until every job has moved on (worst of {len(seconds)})"
+        measure = f"From the return of {part} until work has resumed (worst of {len(seconds)})"
         print(f"| {measure} | {max(seconds):.1f} s | 20 s |")
     for part in _PARTS:
         figure = f"{memory[0][part]:.0f}, then {memory[1][part]:.0f} MB"
@@ -97,20 +99,28 @@ def _connected(platform: Platform) -> comoga.Client:
 
 
 def _kill_at_random(platform: Platform, is_over: Callable[[], bool]) -> dict[str, list[float]]:
-    """For each kind of victim, the seconds from its return until every job in hand had moved on."""
+    """For each kind of victim, the seconds from its return until work had resumed."""
     random, resumed = Random(0), defaultdict(list)
     with _connected(platform) as client:
         until(lambda: list(client.jobs()), "the first job")
-        for part in cycle(random.sample([*_PARTS, _EVERYTHING], len(_PARTS) + 1)):
-            time.sleep(random.uniform(0.5, 4))
-            if is_over():
-                break
-            _kill_and_await(platform, part, random)
-            returned = time.monotonic()
-            for job in list(client.jobs(states=["queued", "running"])):
-                next(now for now in client.watch(job) if now.ended or now.progress != job.progress)
-            resumed[part].append(time.monotonic() - returned)
+    for part in cycle(random.sample([*_PARTS, _EVERYTHING], len(_PARTS) + 1)):
+        time.sleep(random.uniform(0.5, 4))
+        if is_over():
+            break
+        _kill_and_await(platform, part, random)
+        returned = time.monotonic()
+        _await_resumption(platform, is_over)
+        resumed[part].append(time.monotonic() - returned)
     return resumed
+
+
+def _await_resumption(platform: Platform, is_over: Callable[[], bool]) -> None:
+    """Every piece that was in hand is stored or back in line, and after that a job has ended."""
+    with redis.Redis(unix_socket_path=str(platform.data_dir / "valkey" / "socket")) as store:
+        in_hand = set(store.zrange(key("leases"), 0, -1))
+        until(lambda: in_hand.isdisjoint(store.zrange(key("leases"), 0, -1)), "the pieces in hand")
+        ended = store.zcard(key("ended"))
+        until(lambda: store.zcard(key("ended")) > ended or is_over(), "a job to end")
 
 
 def _kill_and_await(platform: Platform, part: str, random: Random) -> None:

@@ -100,6 +100,7 @@ class Process:
             self.popen = subprocess.Popen(
                 self.command,
                 env=environment(**self.settings),
+                cwd=Path(__file__).parents[1],
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
@@ -138,7 +139,7 @@ class Platform(Process):
     """`comoga up`. Keywords are settings: `token="x"` is COMOGA_TOKEN."""
 
     def __init__(self, folder, workers=2, **settings):
-        self.data_dir = Path(folder) / "data"
+        self.data_dir = Path(folder).resolve() / "data"
         grpc_port, http_port = free_port(), free_port()
         self.server, self.http_address = f"127.0.0.1:{grpc_port}", f"127.0.0.1:{http_port}"
         self.url = f"{'https' if 'tls_cert' in settings else 'http'}://{self.http_address}"

@@ -86,6 +86,7 @@ class Runner:
         options = persist(lambda: self._jobs.get(job_id)).options
         problem = persist(lambda: self._jobs.problem(job_id))
         hydraulics = RemoteEvaluator(self._evaluators, problem)
+        hydraulics.load()  # before the time limit's clock runs
         return _Prepared(Search(problem, options), hydraulics, options.time_limit, len(problem.pipes))
 
     def _stop(self, piece: Piece, time_limit: float | None, checkpoint: Checkpoint) -> Stop:

@@ -77,6 +77,10 @@ class RemoteEvaluator:
         self._network_id = ""
         self._told: set[str] | None = None
 
+    def load(self) -> None:
+        """Has a replica prepare the network now, which the first call would otherwise wait for."""
+        self.evaluate(np.empty((0, 0), np.uint8))
+
     def evaluate(self, designs: NDArray[np.uint8]) -> Scores:
         parts = []
         for part in _split(designs, arrays.SCORE_BYTES):

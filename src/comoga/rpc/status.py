@@ -105,6 +105,7 @@ def _cause(details: str) -> str:
     """The gist of gRPC's long account of a failed connection."""
     for pattern, cause in (
         ("connection refused", "the connection was refused"),
+        ("timed out|timeout", "it does not answer"),
         ("resolving|dns|lookup", "the name is not known"),
         ("peer name|hostname verification", "its TLS certificate is for another name"),
         ("certificate", "its TLS certificate is not trusted"),

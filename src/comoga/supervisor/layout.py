@@ -21,8 +21,8 @@ class Layout:
     def __init__(self, settings: Settings, workers: int, held: ExitStack) -> None:
         """Raises `InputError`, naming a port that is taken."""
         self._held = held
-        self.grpc_port = self._port(settings.host, settings.grpc_port, "grpc_port")
-        self.http_port = self._port(settings.host, settings.http_port, "http_port")
+        self.grpc_port = self._port(settings.host, settings.grpc_port, "grpc_port", "--grpc-port")
+        self.http_port = self._port(settings.host, settings.http_port, "http_port", "--http-port")
         # A second platform on a machine needs other ports for its gateway, and so gets one for this too.
         is_usual = "evaluator_port" in settings.model_fields_set or self.grpc_port == Settings().grpc_port
         self.evaluator_port = self._port(
@@ -64,8 +64,8 @@ class Layout:
             groups.append({"targets": [f"{_LOOPBACK}:{port}" for port in ports], "labels": {"service": name}})
         path.write_text(json.dumps(groups, indent=2), encoding="utf-8")
 
-    def _port(self, host: str, port: int, setting: str) -> int:
-        with listen(host, port, setting) as probe:
+    def _port(self, host: str, port: int, setting: str, flag: str = "") -> int:
+        with listen(host, port, setting, flag) as probe:
             port, family = int(probe.getsockname()[1]), probe.family
         if sys.platform == "linux":
             # Bound but not listening, this keeps the system from lending the port out while its service
