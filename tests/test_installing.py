@@ -59,7 +59,9 @@ def test_the_wheel_holds_every_file_and_sizes_a_network(tmp_path):
     ]
     assert json.loads(run(scripts / "comoga", *arguments, folder=tmp_path))["feasible"]
     assert "<svg" in (tmp_path / "r.html").read_text(encoding="utf-8")
-    services = "import comoga_evaluator.main, comoga_gateway.main, comoga_optimizer.main"
+    services = (
+        "import comoga_evaluator.main, comoga_gateway.main, comoga_optimizer.main, kombu.transport.redis"
+    )
     run(scripts / "python", "-c", services, folder=tmp_path)
 
 
