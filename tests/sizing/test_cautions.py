@@ -51,3 +51,13 @@ def test_ignored_heights_a_first_case_that_closes_and_nodes_without_supply():
     assert "ignores the nodes' elevations" in heights
     assert 'The first load case, "out", closes something' in closing
     assert 'No supply reaches "B" in load case "out"' in unreached
+
+
+def test_a_minimum_above_every_source_is_named_as_the_cause():
+    (warning,) = checked(one_pipe(pressure=15)).warnings
+    assert warning.startswith('No sizes can work: the minimum pressure at "A" is more than any source gives')
+
+
+def test_a_network_without_demand_is_pointed_out():
+    (warning,) = checked(one_pipe(demand=0)).warnings
+    assert warning.startswith("No node has a demand")

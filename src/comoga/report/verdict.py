@@ -135,7 +135,14 @@ def _critical(design: Design) -> list[Figure]:
         "Critical node", critical.node, ", ".join(filter(None, [design.problem.nodes[index].name, case]))
     )
     if critical.margin is None:
-        return [node, Figure("Its margin", MISSING, "supply cannot reach it")]
+        return [
+            node,
+            Figure(
+                "Its margin",
+                MISSING,
+                "no pressure is left there: the pipes to it are far too narrow, or unbuilt",
+            ),
+        ]
     least = stated(design.cases[design.governing].minima[index], 8)
     note = f"{fixed(critical.pressure, decimals)} against a minimum of {least}"
     return [node, Figure("Its margin", f"{fixed(critical.margin, decimals, keep_digit=True)} {unit}", note)]

@@ -6,10 +6,10 @@ import numpy as np
 
 from comoga.errors import quoted
 from comoga.hydraulics.limits import STILL
-from comoga.hydraulics.potential import ignores_height
+from comoga.hydraulics.potential import ignores_height, potential_of
 from comoga.jit.arrays import Floats
 from comoga.network.laws import is_squared
-from comoga.network.network import Network
+from comoga.network.network import Case, Network
 
 _LOW_PA, _HIGH_PA = 10_000.0, 700_000.0
 # The gauge pressures at which each law is customarily used, by name and whether it is squared.
@@ -33,7 +33,11 @@ _MOST_NAMED = 10
 
 def cautions(network: Network, pressures: Floats, flows: Floats) -> list[str]:
     """`pressures` and `flows` are by load case."""
-    return [*_about_the_model(network), *_about_the_solution(network, pressures, flows)]
+    return [
+        *_about_the_model(network),
+        *_about_the_loads(network),
+        *_about_the_solution(network, pressures, flows),
+    ]
 
 
 def _about_the_model(network: Network) -> Iterator[str]:
@@ -77,12 +81,33 @@ def _about_the_model(network: Network) -> Iterator[str]:
         )
 
 
+def _about_the_loads(network: Network) -> Iterator[str]:
+    problem, potential = network.problem, potential_of(network)
+    if not any(case.demand_m3_s.any() for case in network.cases):
+        yield "No node has a demand, so this says nothing of the network under load."
+    for case in network.cases:
+        # Without a flow source, nothing lifts a node above the strongest pressure source.
+        is_beyond = potential.of(case.min_pa) > np.nanmax(potential.of(case.source_pa))
+        beyond = np.flatnonzero(is_beyond & (case.demand_m3_s > 0))
+        if len(beyond) and (case.demand_m3_s >= 0).all():
+            others = f" and {len(beyond) - 1:,} more" if len(beyond) > 1 else ""
+            yield (
+                f"No sizes can work{_during(network, case)}: the minimum pressure at "
+                f"{quoted(problem.nodes[beyond[0]].id)}{others} is more than any source gives there with no "
+                f"flow. Are all pressures in {problem.units.pressure}?"
+            )
+
+
+def _during(network: Network, case: Case) -> str:
+    return f" in load case {quoted(case.name)}" if network.problem.load_cases else ""
+
+
 def _about_the_solution(network: Network, pressures: Floats, flows: Floats) -> Iterator[str]:
     nodes = network.problem.nodes
     for case, pressure, flow in zip(network.cases, pressures, flows, strict=True):
         taken_in = np.bincount(network.end, flow, len(nodes)) - np.bincount(network.start, flow, len(nodes))
         sinks = case.sources[taken_in[case.sources] > STILL * np.abs(flow).max(initial=0)]
-        during = f" in load case {quoted(case.name)}" if network.problem.load_cases else ""
+        during = _during(network, case)
         for node in sinks[:_MOST_NAMED]:
             yield (
                 f"Source {quoted(nodes[node].id)} takes in {taken_in[node]:.4g} {network.problem.units.flow}"

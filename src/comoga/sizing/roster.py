@@ -28,6 +28,7 @@ Step = Callable[[Island, Meter], None]
 class Roster:
     kinds: tuple[str, ...]
     steps: dict[str, Step]
+    is_exhaustive: bool = False
     open_ended: str | None = None
     """The kind of island, if any, that trades designs with the others, and goes on until it is told to stop."""
 
@@ -46,7 +47,9 @@ def roster_of(physics: Physics, options: SearchOptions) -> Roster:
         return Roster((HEURISTIC,), {HEURISTIC: heuristic.advance})
     others: dict[str, Step] = {HEURISTIC: heuristic.advance}
     if settings.prove and is_enumerable(network, options.max_evaluations):
-        return Roster((PROOF, HEURISTIC), {PROOF: partial(enumerate_designs, network), **others})
+        return Roster(
+            (PROOF, HEURISTIC), {PROOF: partial(enumerate_designs, network), **others}, is_exhaustive=True
+        )
     if settings.prove and is_branched(network):
         others[PROOF] = Branched(physics).advance
     hybrid = Hybrid(physics, settings, options.seed)

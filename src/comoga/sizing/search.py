@@ -92,6 +92,11 @@ class Search:
             "heuristic_sizes": None if baseline is None else genome.sizes(baseline),
             "lower_bound": checked.cost if is_optimal else bound if checked.feasible else None,
         }
+        if self._roster.is_exhaustive and checkpoint.stopped_by == "stalled" and not checked.feasible:
+            searched["warnings"] = (
+                *checked.warnings,
+                "Every possible design was solved, and none is feasible.",
+            )
         return checked.model_copy(update=searched)
 
     def _stop_reason(
