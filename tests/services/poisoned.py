@@ -7,13 +7,13 @@ from comoga.hydraulics.evaluator import Solver
 from comoga.sizing.search import Search
 
 
-def poison(kind, method, fatal_name):
+def poison(kind, method, part):
     healthy = getattr(kind, method)
 
     def poisoned(self, *arguments, **options):
-        if self.network.problem.name == fatal_name:
+        if self.network.problem.name == f"kills {part}":
             os.kill(os.getpid(), signal.SIGKILL)
-        if self.network.problem.name == "raises":
+        if self.network.problem.name == f"raises in {part}":
             raise MemoryError("no room")
         return healthy(self, *arguments, **options)
 
@@ -24,9 +24,9 @@ if __name__ == "__main__":
     if "COMOGA_EVALUATOR_PORT" in os.environ:
         from comoga_evaluator.main import main
 
-        poison(Solver, "simulate", "kills evaluators")
+        poison(Solver, "simulate", "evaluators")
     else:
         from comoga_optimizer.main import main
 
-        poison(Search, "advance", "kills workers")
+        poison(Search, "advance", "workers")
     main()

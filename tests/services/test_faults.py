@@ -124,7 +124,8 @@ def test_an_evaluator_added_in_mid_job_takes_load_and_one_that_drains_costs_no_a
     [
         ("kills workers", "its worker died or stopped answering"),
         ("kills evaluators", "cannot reach the evaluator"),
-        ("raises", "MemoryError: no room"),
+        ("raises in workers", "MemoryError: no room"),
+        ("raises in evaluators", "the evaluator at .*: the server failed"),
     ],
 )
 def test_a_poison_job_fails_with_the_reason_and_harms_no_other(services, client, name, reason):

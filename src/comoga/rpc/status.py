@@ -68,7 +68,9 @@ def error_of(failure: grpc.RpcError, server: str) -> InputError | ServiceError:
         return ServiceError(f"{server} failed the call with {code.name}: {printable(details)}")
     if issubclass(kind, InputError):
         return kind(list(_faults(rich)) or details)
-    return kind(details) if issubclass(kind, ServiceError) else ServiceError(details)
+    if kind is not ServiceError and issubclass(kind, ServiceError):
+        return kind(details)
+    return ServiceError(f"{server}: {details}")
 
 
 def _summary(faults: tuple[Fault, ...]) -> str:
