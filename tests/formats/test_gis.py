@@ -78,7 +78,7 @@ def test_attributes_that_would_mislead_are_noted(tmp_path):
     reading = read_problem(layer(tmp_path, first, second, *points), **OPTIONS)
     assert [pipe.start for pipe in reading.problem.pipes] == ["Governor", "N1"]
     assert 'ignored the columns "Source"' in reading.notes[0]
-    assert 'pipes "P1", "P2" state a length of 0' in reading.notes[1]
+    assert 'pipes "P1", "P2" state a length of 0' in reading.warnings[-1]
 
 
 def test_a_sliver_is_left_out_with_a_note(tmp_path):

@@ -110,7 +110,7 @@ def test_a_bad_design_is_placed(tmp_path, name, content, message):
     [
         ("in", "in/pipes.csv", True),
         ("in", "in/schedule.csv", False),
-        ("n.shp", "n.csv", True),
+        ("n.shp", "n.csv", False),
         ("n.shp", "n.xlsx", False),
     ],
 )

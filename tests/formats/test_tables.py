@@ -94,8 +94,10 @@ def test_synonyms_in_any_order_and_other_columns_with_a_note(tmp_path):
     pipes += "x,120.5,007,S,PE180,12\n,80,Straße,007,,P2"
     reading = read_problem(folder_of(tmp_path, pipes=pipes))
     assert reading.problem == load(SMALL)
-    assert reading.notes == (
-        'pipes.csv: ignored the columns "Owner", "Optionl". Is "Optionl" meant to be optional?',
+    assert reading.notes[:2] == (
+        'pipes.csv: ignored the columns "Owner".',
+        'pipes.csv: ignored the column "Optionl", which looks like optional. '
+        "If it should count, rename it to optional",
     )
 
 
@@ -172,7 +174,10 @@ def test_an_ambiguous_number_is_refused_until_a_setting_decides(tmp_path):
             'column D, length: "furlongs" is not a unit',
         ),
         ({"pipes": PIPES.replace("existing", "Length (ft)")}, '"length" and "Length (ft)" are both length'),
-        ({"pipes": PIPES.replace("length", "Länge")}, 'pipes.csv row 1: has no column length, only "Länge"'),
+        (
+            {"pipes": PIPES.replace("length", "Länge")},
+            'pipes.csv row 1: has no column length. If one of "Länge" holds it, rename',
+        ),
         ({"pipes": PIPES.partition("\n")[2]}, "pipes.csv: has no header row"),
         ({"nodes": NODES.replace("pressure", "pressure (bara)")}, '"bara" is not a unit'),
         (

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from comoga.cli import options
+from comoga.cli.messages import outliving_readers, say_compiling
 from comoga.errors import InputError, quoted
 
 _Design = Annotated[
@@ -19,6 +20,7 @@ _Design = Annotated[
 ]
 
 
+@outliving_readers()
 def check(
     problem_file: options.ProblemFile,
     design: _Design = None,
@@ -29,18 +31,18 @@ def check(
     outputs: options.Outputs = None,
 ) -> None:
     """Solve one design, or a network as it is laid, and check every limit."""
-    from comoga.cli.messages import say_compiling
     from comoga.cli.outcome import check_outputs, conclude
     from comoga.formats.design import read_design
     from comoga.jit.compiling import announcing
     from comoga.sizing import check as checking
 
-    problem = options.read(problem_file, min_pressure, catalogue, tolerance)
-    check_outputs(outputs, problem_file, problem=problem)
+    reading = options.read(problem_file, min_pressure, catalogue, tolerance)
+    problem = reading.problem
+    check_outputs(outputs, problem_file, problem=problem, catalogue=catalogue, design=design)
     if design is None and (new := next((pipe for pipe in problem.pipes if pipe.existing is None), None)):
         raise InputError(
             f"new pipes, such as {quoted(new.id)}, have no size. Give --design FILE, or run comoga size"
         )
     with announcing(say_compiling):
         result = checking.check(problem, read_design(design, problem) if design else None)
-    raise typer.Exit(conclude(problem, result, as_json, outputs))
+    raise typer.Exit(conclude(problem, result, as_json, outputs, reading.warnings))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from comoga.cli import options, remote
-from comoga.cli.messages import say
+from comoga.cli.messages import outliving_readers, say
 from comoga.errors import InputError, printable
 
 if TYPE_CHECKING:
@@ -46,6 +46,7 @@ def list_jobs(
 
 
 @jobs.command()
+@outliving_readers()
 def show(
     job_id: JobId,
     server: remote.Server = None,
@@ -58,6 +59,7 @@ def show(
 
 
 @jobs.command()
+@outliving_readers()
 def watch(
     job_id: JobId,
     server: remote.Server = None,
@@ -71,6 +73,7 @@ def watch(
 
 
 @jobs.command()
+@outliving_readers()
 def cancel(
     job_id: JobId,
     server: remote.Server = None,

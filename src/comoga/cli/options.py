@@ -8,7 +8,7 @@ from typer import Argument, Option
 from comoga.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from comoga.network.problem import Problem
+    from comoga.formats.reading import Reading
     from comoga.sizing.options import SearchOptions
 
 ProblemFile = Annotated[
@@ -85,12 +85,12 @@ def _number_or_text(value: str) -> float | str:
         return value
 
 
-def read(path: Path, min_pressure: float | None, catalogue: str | None, tolerance: float | None) -> "Problem":
+def read(path: Path, min_pressure: float | None, catalogue: str | None, tolerance: float | None) -> "Reading":
     """Reads a problem, and tells the user what was ignored or assumed."""
     from comoga.cli.messages import say
     from comoga.formats.reading import read_problem
 
     reading = read_problem(path, min_pressure=min_pressure, catalogue=catalogue, tolerance=tolerance)
     for note in reading.notes:
-        say(f"note: {note}")
-    return reading.problem
+        say(f"{'warning' if note in reading.warnings else 'note'}: {note}")
+    return reading

@@ -7,23 +7,43 @@ from pathlib import Path
 from comoga.cli.messages import say
 from comoga.cli.summary import print_summary
 from comoga.errors import InputError, quoted
+from comoga.formats.reading import is_result_file
 from comoga.formats.writing import would_replace
 from comoga.network.problem import Problem
 from comoga.report.output import check_output, write_output
 from comoga.sizing.result import Result
 
 
-def check_outputs(outputs: Sequence[Path] | None, *inputs: Path, problem: Problem | None = None) -> None:
-    """Refuses now what could not be written later, or would replace the user's problem."""
+def check_outputs(
+    outputs: Sequence[Path] | None,
+    *inputs: Path,
+    problem: Problem | None = None,
+    catalogue: str | None = None,
+    design: Path | None = None,
+) -> None:
+    """Refuses now what could not be written later, or would replace a file that the user gave."""
     for path in outputs or ():
         check_output(path, problem)
-        if any(would_replace(path, source) for source in inputs):
-            raise InputError(f"--out {quoted(path.name)} would replace the problem. Choose another name")
+        is_newer_result = design and path.suffix.lower() == ".json" and is_result_file(design)
+        given = [*(("problem", file) for file in inputs), ("catalogue", catalogue)]
+        for what, file in given if is_newer_result else [*given, ("design", design)]:
+            if file is not None and would_replace(path, file):
+                raise InputError(f"--out {quoted(path.name)} would replace the {what}. Choose another name")
 
 
-def conclude(problem: Problem, result: Result, as_json: bool, outputs: Sequence[Path] | None) -> int:
-    """Prints before it writes, so that a file that fails does not lose the search."""
+def with_warnings(result: Result, warnings: Sequence[str]) -> Result:
+    return result.model_copy(update={"warnings": tuple(dict.fromkeys([*warnings, *result.warnings]))})
+
+
+def conclude(
+    problem: Problem, result: Result, as_json: bool, outputs: Sequence[Path] | None, said: Sequence[str] = ()
+) -> int:
+    """Prints before it writes, so that a file that fails does not lose the search.
+
+    `said` are the reader's warnings, which the user has seen, and which go into the result.
+    """
     warn(result)
+    result = with_warnings(result, said)
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False), flush=True)
     else:

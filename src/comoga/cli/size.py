@@ -3,8 +3,10 @@
 import typer
 
 from comoga.cli import options
+from comoga.cli.messages import outliving_readers, say_compiling
 
 
+@outliving_readers()
 def size(
     problem_file: options.ProblemFile,
     method: options.Method = None,
@@ -26,10 +28,10 @@ def size(
     from comoga.cli.outcome import check_outputs, conclude
 
     search = options.search_options(method, seed, time_limit, max_evaluations, settings)
-    problem = options.read(problem_file, min_pressure, catalogue, tolerance)
-    check_outputs(outputs, problem_file, problem=problem)
+    reading = options.read(problem_file, min_pressure, catalogue, tolerance)
+    problem = reading.problem
+    check_outputs(outputs, problem_file, problem=problem, catalogue=catalogue)
 
-    from comoga.cli.messages import say_compiling
     from comoga.cli.progress import interruption, live_progress
     from comoga.jit.compiling import announcing
     from comoga.sizing import local
@@ -41,4 +43,4 @@ def size(
         result = local.size(
             problem, **search.model_dump(), threads=threads, on_progress=show, cancelled=interrupted
         )
-    raise typer.Exit(conclude(problem, result, as_json, outputs))
+    raise typer.Exit(conclude(problem, result, as_json, outputs, reading.warnings))

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from comoga.cli import options, remote
-from comoga.cli.messages import say
+from comoga.cli.messages import outliving_readers, say
 from comoga.errors import ComogaError, InputError, printable
 
 if TYPE_CHECKING:
+    from comoga.formats.reading import Reading
     from comoga.network.problem import Problem
     from comoga.rpc.client import Client
     from comoga.rpc.job import Job
@@ -28,6 +29,7 @@ class _Entry:
     job: "Job | None" = None
     error: str | None = None
     status: int = 0
+    warnings: tuple[str, ...] = ()
 
     def refuse(self, error: ComogaError) -> None:
         self.error, self.status = str(error), 2 if isinstance(error, InputError) else 3
@@ -35,9 +37,17 @@ class _Entry:
             say(f"error: {line}" if self.file.name in line else f"error: {self.file}: {line}")
 
     def to_dict(self) -> dict[str, Any]:
-        return {"file": str(self.file), **(self.job.to_dict() if self.job else {"error": self.error})}
+        document = self.job.to_dict() if self.job else {"error": self.error}
+        return {"file": str(self.file), **document, **({"result": r} if (r := self.result()) else {})}
+
+    def result(self) -> dict[str, Any] | None:
+        from comoga.cli.outcome import with_warnings
+
+        result = self.job.result if self.job else None
+        return with_warnings(result, self.warnings).to_dict() if result else None
 
 
+@outliving_readers()
 def submit(
     problem_files: Annotated[
         list[Path],
@@ -68,7 +78,7 @@ def submit(
     if threads is not None:
         say("note: --threads is ignored, as the platform has its own workers")
     entries = _entries(problem_files, outputs or [])
-    check_outputs([path for entry in entries for path in entry.outputs], *problem_files)
+    check_outputs([path for entry in entries for path in entry.outputs], *problem_files, catalogue=catalogue)
     read = partial(options.read, min_pressure=min_pressure, catalogue=catalogue, tolerance=tolerance)
     with remote.connect(server) as client:
         for entry, job in _submitted(client, entries, search, read):
@@ -96,14 +106,15 @@ def _entries(files: list[Path], outputs: list[Path]) -> list[_Entry]:
 
 
 def _submitted(
-    client: "Client", entries: list[_Entry], search: "SearchOptions", read: Callable[[Path], "Problem"]
+    client: "Client", entries: list[_Entry], search: "SearchOptions", read: Callable[[Path], "Reading"]
 ) -> Iterator[tuple[_Entry, "Job"]]:
     """Goes on past a problem that is refused, but not past a server that has gone."""
     from comoga.rpc.errors import TokenError, UnavailableError
 
     for position, entry in enumerate(entries):
         try:
-            entry.problem = read(entry.file)
+            reading = read(entry.file).named_after(entry.file)
+            entry.problem, entry.warnings = reading.problem, reading.warnings
             entry.job = client.submit(entry.problem, **search.model_dump())
         except (TokenError, UnavailableError) as error:
             if not any(earlier.job for earlier in entries):
@@ -128,7 +139,9 @@ def _wait(client: "Client", entries: list[_Entry], as_json: bool) -> None:
                 entry.job = remote.follow(client, entry.job, entry.problem.units)
                 if len(entries) > 1 and not as_json:
                     print(f"\n{printable(str(entry.file))}", flush=True)
-                entry.status = remote.conclude_job(entry.problem, entry.job, not as_json, entry.outputs)
+                entry.status = remote.conclude_job(
+                    entry.problem, entry.job, not as_json, entry.outputs, entry.warnings
+                )
             except InputError as error:  # the job was deleted, or its files cannot be written
                 entry.refuse(error)
 
@@ -136,4 +149,4 @@ def _wait(client: "Client", entries: list[_Entry], as_json: bool) -> None:
 def _document(entries: list[_Entry], has_waited: bool) -> object:
     if len(entries) > 1 or not (job := entries[0].job):
         return [entry.to_dict() for entry in entries]
-    return job.result.to_dict() if has_waited and job.result else job.to_dict()
+    return entries[0].result() if has_waited and job.result else job.to_dict()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from comoga.cli import options, remote
+from comoga.cli.messages import outliving_readers
 from comoga.errors import ComogaError, ServiceError
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ _Outputs = typer.Option(
 )
 
 
+@outliving_readers()
 def sweep(
     problem_file: options.ProblemFile,
     vary: Annotated[str, _Vary],
@@ -66,11 +68,12 @@ def sweep(
         say("note: --threads is ignored, as the platform has its own workers")
     if varied == "min-pressure" and min_pressure is None:
         min_pressure = numbers[0]  # the file need not state the limit that is varied
-    problem = options.read(problem_file, min_pressure, catalogue, tolerance)
+    reading = options.read(problem_file, min_pressure, catalogue, tolerance)
+    problem = (reading if server is None else reading.named_after(problem_file)).problem
     problems = sweeping.variants(problem, varied, numbers)
     for path in outputs or ():
         check_place(path, SWEEP_SUFFIXES)
-    check_outputs(outputs, problem_file)
+    check_outputs(outputs, problem_file, catalogue=catalogue)
     for caution in sweeping.cautions(problem, varied):
         say(f"note: {caution}")
 

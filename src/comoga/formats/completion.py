@@ -8,6 +8,7 @@ from typing import Any
 from comoga.errors import Fault, InputError, Location, printable
 from comoga.formats.atomic import PathLike
 from comoga.formats.catalogue import read_catalogue
+from comoga.formats.outside_diameters import doubt_bores
 from comoga.formats.source import Bore, Item, Source, Unreadable, listed, tidy
 from comoga.formats.text import refusal
 from comoga.network.laws import DARCY_LAWS
@@ -95,6 +96,9 @@ def _lay_pipes(source: Source) -> list[Placer]:
         message = f"has {len(first_with):,} pairs of diameter and roughness, and the limit is {MAX_CATALOGUE}"
         raise refusal(source.name, f"{message}. Round the roughnesses to fewer values")
     unit: Any = str(_section(document, "units").get("diameter", "mm"))
+    if source.bores_in_doubt:
+        millimetres = 1000 * METRES.get(unit, 1.0)
+        source.notes += doubt_bores(source.name, (bore.diameter * millimetres for bore in first_with))
     is_darcy = _section(document, "flow_law").get("name", "colebrook") in DARCY_LAWS
     assumed = tidy(_ASSUMED_ROUGHNESS_M / METRES.get(unit, 1.0)) if is_darcy else None
     own = [entry for entry in document["catalogue"] if isinstance(entry, Mapping) and "id" in entry]

@@ -1,5 +1,6 @@
 """A problem in several files: a folder of tables and layers, or a Shapefile with its companions."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
@@ -12,7 +13,7 @@ from comoga.formats.json_text import parse_json
 from comoga.formats.tables import csv_files
 from comoga.formats.tables.assembly import Contents
 from comoga.formats.tables.columns import NODES, PIPES, layout_named
-from comoga.formats.tables.linking import pass_over, unmodelled_kind
+from comoga.formats.tables.linking import ignored_table, pass_over, unmodelled_kind
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.text import name_of, read_text, refusal
 
@@ -31,7 +32,7 @@ def read_shapefile_set(path: Path, notes: list[str]) -> Contents:
     contents = Contents(name_of(path), notes)
     read_shapefile(path, "pipes", contents)
     for other in _files_in(path.parent):
-        if title := companion_title(path, other):
+        if (title := companion_title(path, other)) and not is_node_schedule(other):
             _add(other, title, contents)
     return contents
 
@@ -45,6 +46,20 @@ def companion_title(shapefile: Path, other: Path) -> str | None:
         if is_known and other.suffix.lower() in _SUFFIXES:
             return title
     return None
+
+
+def is_node_schedule(path: Path) -> bool:
+    """Whether this is the table of pressures that `--out NAME.csv` writes, and so none of a problem's."""
+    pipes = path.with_name(path.stem.removesuffix("_nodes") + path.suffix)
+    if path.suffix.lower() != ".csv" or pipes == path or not (pipes.is_file() and path.is_file()):
+        return False
+    with suppress(OSError), path.open("rb") as stream:
+        return b",margin (" in stream.readline(10_000)
+    return False
+
+
+def tables_in(folder: Path) -> list[Path]:
+    return list(filter(is_table_file, _files_in(folder))) if os.path.isdir(folder) else []  # noqa: PTH112
 
 
 def is_table_file(path: Path) -> bool:
@@ -93,4 +108,4 @@ def _add(path: Path, title: str, contents: Contents) -> None:
         contents.stated |= layer.stated
         contents.crs = contents.crs or layer.crs
     else:
-        notes.append(f"ignored {name_of(path)}")
+        notes.append(ignored_table(title, name_of(path)))

@@ -9,16 +9,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from comoga.errors import quoted
+from comoga.errors import Fault, InputError, printable, quoted
 from comoga.formats.atomic import PathLike
 from comoga.formats.completion import complete
 from comoga.formats.epanet.reading import read_epanet
 from comoga.formats.folder import read_folder, read_shapefile_set
+from comoga.formats.gis.gaps import Gap
 from comoga.formats.gis.geojson import is_geojson, read_geojson
 from comoga.formats.gis.ogr import read_geopackage
 from comoga.formats.json_text import parse_json
 from comoga.formats.pandapipes.reading import is_pandapipes, read_pandapipes
-from comoga.formats.source import Source
+from comoga.formats.source import IS_A_RESULT, Caution, Source
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.assembly import Contents, assemble
 from comoga.formats.text import check_size, name_of, read_text, refusal
@@ -34,6 +35,16 @@ class Reading:
     notes: tuple[str, ...]
     """What was ignored or assumed, for the user to see."""
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the notes that may change the answer."""
+        return tuple(str(note) for note in self.notes if isinstance(note, Caution))
+
+    def named_after(self, path: Path) -> "Reading":
+        """With the file's name for a problem that has none."""
+        name = self.problem.name or printable(path.resolve().name if path.is_dir() else path.stem)
+        return Reading(self.problem.model_copy(update={"name": name}), self.notes)
+
 
 def read_problem(
     path: PathLike,
@@ -46,7 +57,13 @@ def read_problem(
     with _without_cycle_collection():
         found = _read(Path(path), [])
         source = assemble(found, tolerance) if isinstance(found, Contents) else found
-        problem = complete(source, min_pressure, catalogue)
+        try:
+            problem = complete(source, min_pressure, catalogue)
+        except InputError as error:
+            if not any("no path" in fault.message for fault in error.faults):
+                raise
+            causes = [Fault(source.name, str(note)) for note in source.notes if isinstance(note, Gap)]
+            raise InputError([*causes, *error.faults]) from None
     return Reading(problem, tuple(dict.fromkeys(source.notes)))
 
 
@@ -105,8 +122,19 @@ def _read(path: Path, notes: list[str]) -> Source | Contents:
             name, f"comoga does not read {quoted(suffix)}. Give {known}, .shp or a folder of CSV files"
         )
     document = parse_json(read_text(path, notes), name)
+    if _is_result(document):
+        raise refusal(name, IS_A_RESULT)
     if suffix == ".geojson" or is_geojson(document):
         return read_geojson(document, name, notes)
     return (
         read_pandapipes(document, name, notes) if is_pandapipes(document) else Source(name, document, notes)
     )
+
+
+def is_result_file(path: Path) -> bool:
+    return path.suffix.lower() == ".json" and _is_result(parse_json(read_text(path, []), name_of(path)))
+
+
+def _is_result(document: object) -> bool:
+    own = document.get("comoga", document) if isinstance(document, dict) else None
+    return isinstance(own, dict) and str(own.get("format")).startswith("comoga-result/")

@@ -8,6 +8,8 @@ from comoga.errors import Location, quoted
 
 Item = dict[str, Any]
 
+IS_A_RESULT = "is a result, not a problem. Give the problem that it was made from"
+
 _MOST_LISTED = 5
 _INSTEAD = {
     "regulator": "Split the network there: make its outlet a pressure source, and its inlet a demand",
@@ -16,6 +18,10 @@ _INSTEAD = {
 }
 _INSTEAD |= dict.fromkeys(("compressor", "pump"), _INSTEAD["regulator"])
 UNMODELLED = tuple(_INSTEAD)
+
+
+class Caution(str):
+    """A note on something that may change the answer, and so goes into the result's warnings."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,8 @@ class Source:
     """The file, row and column of a path in the document, where the format has them."""
     bores: dict[int, Bore] = field(default_factory=dict)
     """By the pipe's position in the document."""
+    bores_in_doubt: bool = False
+    """Whether they come from a column that does not say that it holds inside diameters."""
 
 
 def unmodelled(kind: str, like: str = "") -> str:

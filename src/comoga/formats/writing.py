@@ -6,7 +6,7 @@ from pathlib import Path
 
 from comoga.formats.atomic import PathLike, replacing
 from comoga.formats.epanet.writing import epanet_text
-from comoga.formats.folder import companion_title, is_table_file, write_folder
+from comoga.formats.folder import companion_title, is_node_schedule, is_table_file, write_folder
 from comoga.formats.gis.geojson import write_geojson
 from comoga.formats.gis.layers import Layer, network_layers, problem_layers
 from comoga.formats.gis.ogr import write_geopackage, write_shapefile
@@ -14,6 +14,7 @@ from comoga.formats.json_text import json_text
 from comoga.formats.pandapipes.writing import pandapipes_text
 from comoga.formats.snapshot import snapshot_of
 from comoga.formats.source import Item
+from comoga.formats.tables.columns import PROBLEM_LAYOUTS
 from comoga.formats.tables.csv_files import write_sheets
 from comoga.formats.tables.schedule import node_pressures, pipe_schedule, summary_sheets
 from comoga.formats.tables.sheets import Sheet, problem_sheets, routes_of
@@ -76,19 +77,27 @@ def check_result_format(problem: Problem, path: PathLike) -> None:
             file.unlink()
 
 
-def would_replace(target: PathLike, source: PathLike) -> bool:
+def would_replace(target: PathLike, source: PathLike, *, is_problem: bool = False) -> bool:
     """Whether writing `target` would change what `source` reads as: it is that file, or one of its tables."""
 
     def is_same(one: Path, other: Path) -> bool:
         return os.path.exists(one) and os.path.exists(other) and one.samefile(other)  # noqa: PTH110
 
     written, read = Path(target), Path(source)
-    if is_same(written, read) or (is_same(written.parent, read) and is_table_file(written)):
+    suffix = written.suffix.lower()
+    files = [written]
+    if suffix in (".csv", ".shp"):
+        files.append(written.with_name(f"{written.stem}_nodes{written.suffix}"))
+    if suffix == ".shp" and is_problem:
+        files += (written.with_name(f"{written.stem}_{layout.name}.csv") for layout in PROBLEM_LAYOUTS)
+    if any(is_same(file, read) for file in files) or (is_same(written, read.parent) and is_table_file(read)):
         return True
+    if is_same(written.parent, read):
+        return is_table_file(written)
+    if suffix == ".csv" and (not os.path.exists(files[1]) or is_node_schedule(files[1])):  # noqa: PTH110
+        del files[1]  # a Shapefile's reader passes over a result's nodes
     is_beside = read.suffix.lower() == ".shp" and is_same(written.parent, read.parent)
-    nodes = written.with_name(f"{written.stem}_nodes{written.suffix}") if written.name else written
-    beside = (written, nodes) if written.suffix.lower() in (".csv", ".shp") else (written,)
-    return is_beside and any(companion_title(read, path) for path in beside)
+    return is_beside and any(companion_title(read, path) for path in files)
 
 
 def _kind(path: Path, suffixes: tuple[str, ...], alternative: str = "") -> str:

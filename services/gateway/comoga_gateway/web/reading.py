@@ -117,8 +117,9 @@ def _read_upload(upload: JobUpload) -> Reading:
             raise InputError(
                 replace(one, message=_without_flags(one.message)) for one in error.faults
             ) from None
-    named = reading.problem.model_copy(update={"name": reading.problem.name or path.stem})
-    return Reading(named, tuple(map(_without_flags, reading.notes)))
+    harmless = (note for note in reading.notes if note not in reading.warnings)
+    notes = [*(f"Warning: {warning}" for warning in reading.warnings), *harmless]
+    return Reading(reading.named_after(path).problem, tuple(map(_without_flags, notes)))
 
 
 def _catalogue(given: UploadFile | str | None, folder: Path) -> Path | str | None:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any, TypeGuard
 
 from comoga.errors import Fault, InputError, quoted
+from comoga.formats.gis.gaps import gaps
 from comoga.formats.gis.ground import Ground, is_on_globe
 from comoga.formats.gis.shapes import Position, Shape, planar_length
-from comoga.formats.source import Item, Unreadable, listed, tidy, unused_names
+from comoga.formats.source import Caution, Item, Unreadable, listed, tidy, unused_names
 from comoga.formats.tables.records import Record
 from comoga.formats.text import refusal
 from comoga.network.units import METRES
@@ -39,7 +40,9 @@ def place_on_map(records: dict[str, list[Record]], document: Item, tolerance: An
         p.values.get("id") for p, route in routes if p.values.get("length") == 0 < planar_length(route)
     ]:
         notes.append(
-            f"pipes {listed(flat)} state a length of 0, and so lose no pressure. Blank it to measure them"
+            Caution(
+                f"pipes {listed(flat)} state a length of 0, and so lose no pressure. Blank it to measure them"
+            )
         )
     if ends or unmeasured:
         ground = _ground(document.get("crs"), routes, unit_m, notes)
@@ -48,9 +51,21 @@ def place_on_map(records: dict[str, list[Record]], document: Item, tolerance: An
         if unmeasured:
             how = "as longitude and latitude" if ground.is_geographic else "on the map"
             how += "" if document.get("crs") else f", taken to be in {unit}"
-            notes.append(f"{len(unmeasured):,} pipes state no length, so their lines were measured {how}")
+            notes.append(
+                f"{len(unmeasured):,} pipes state no length, so their lines were measured {how}"
+                if len(unmeasured) > 1
+                else f"1 pipe states no length, so its line was measured {how}"
+            )
         if ends:
+            unnamed = [(pipe, key, at) for pipe, key, at in ends if key not in pipe.values]
             heights += _join(ends, records, ground, _checked(tolerance), notes)
+            kept = set(map(id, pipes))
+            notes += gaps(
+                [(pipe.values, key, at) for pipe, key, at in unnamed if id(pipe) in kept],
+                [(pipe.values, route) for pipe, route in routes if id(pipe) in kept],
+                ground,
+                _checked(tolerance),
+            )
     _fill_elevations(nodes, heights, unit_m, notes)
 
 
@@ -138,7 +153,8 @@ def _join(
     _refuse_strays([n for n in nodes if id(n) not in reached], records["pipes"], ground, spots, tolerance)
     nodes += made.values()
     _drop_slivers(ends, records["pipes"], ground, tolerance, notes)
-    notes.append(f"joined lines whose ends are within {tolerance:g} m, which added {len(made):,} nodes")
+    added = f", which added {len(made):,} node{'s' * (len(made) > 1)}" if made else ""
+    notes.append(f"joined lines whose ends are within {tolerance:g} m{added}")
     return joined
 
 

@@ -1,11 +1,13 @@
 """From tables, wherever they were stored, to a problem document."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from comoga.errors import Location
 from comoga.formats.gis.joining import place_on_map
-from comoga.formats.source import Item, Source, listed
+from comoga.formats.outside_diameters import doubt_bores
+from comoga.formats.source import IS_A_RESULT, Item, Source, listed
 from comoga.formats.tables import columns
 from comoga.formats.tables.columns import Layout
 from comoga.formats.tables.grid import Grid, Table, find_table
@@ -24,6 +26,7 @@ from comoga.network.problem import Units
 
 _SECTIONS = ("catalogue", "nodes", "pipes", "load_cases")
 _UNIT_KEYS = ("pressure", "flow", "length", "diameter")
+_SAYS_BORE = re.compile(r"bore|internal|inner|inside|^id\b", re.IGNORECASE)
 
 
 @dataclass
@@ -63,6 +66,7 @@ def assemble(contents: Contents, tolerance: float | None = None) -> Source:
             document[section] = [record.values for record in records[section]]
     bores = take_bores(records["pipes"], _size_ids(document), notes)
     _check_demand(records)
+    notes += _doubt_catalogue(records["catalogue"], document["units"])
 
     def place(path: Location) -> str | None:
         if len(path) > 1 and isinstance(path[1], int) and records.get(str(path[0])):
@@ -70,7 +74,7 @@ def assemble(contents: Contents, tolerance: float | None = None) -> Source:
         setting = settings.get(".".join(map(str, path)))
         return setting.place if setting else None
 
-    return Source(contents.name, document, notes, place, bores)
+    return Source(contents.name, document, notes, place, bores, _may_be_outside(records["pipes"]))
 
 
 def read_tables(contents: Contents) -> tuple[Item, dict[str, Setting], dict[str, list[Record]]]:
@@ -91,13 +95,21 @@ def read_tables(contents: Contents) -> tuple[Item, dict[str, Setting], dict[str,
     document = {**contents.stated, "units": dict(contents.stated.get("units", {}))}
     apply_units(settings, document)
     contents.notes += _adopt_header_units(tables, settings, document["units"])
+    if "flow" not in document["units"]:
+        contents.notes += (
+            f"{table.grid.name}: the demands state no unit, so they are in {Units().flow}. "
+            'For another, head the column like "demand (kW)"'
+            for table in tables
+            for head in table.headings.values()
+            if head.column.key == "demand" and not head.unit and table.body
+        )
     converter = Converter(document)
     apply_settings(settings, CellReader(settings_grid, marks, converter), document)
     records: dict[str, list[Record]] = {layout.name: [] for layout in layouts}
     known = _size_ids(document)
     for table in tables:
         found = records_of(table, CellReader(table.grid, marks, converter, known))
-        _take_ids(table, found)
+        _take_ids(table, found, contents.notes)
         records[table.layout.name] += found
         known.update(name for record in found if isinstance(name := record.values.get("id"), str))
     drop_totals(records, contents.notes)
@@ -131,8 +143,15 @@ def _adopt_header_units(tables: Sequence[Table], settings: dict[str, Setting], u
                 yield f"the unit of {dimension} is {unit}, from a header, and so also for {', '.join(bare)}"
 
 
-def _take_ids(table: Table, records: list[Record]) -> None:
-    """Nodes with a name but no id go by their name."""
+def _take_ids(table: Table, records: list[Record], notes: list[str]) -> None:
+    """Nodes with a name but no id go by their name. Lines that share a name, as of a street, do not."""
+    header = table.header("id")
+    if table.layout is columns.PIPES and columns.squashed(header) in ("name", "label", "pipename"):
+        names = [record.values["id"] for record in records if "id" in record.values]
+        if len(set(names)) < len(names) and all("geometry" in record.values for record in records):
+            notes.append(f"{table.grid.name}: lines share a {header}, so their ids are P1, P2 and so on")
+            for record in records:
+                record.values.pop("id", None)
     if table.layout is columns.NODES and table.position("id") is None:
         for values in (record.values for record in records if "name" in record.values):
             values["id"] = values.pop("name")
@@ -146,6 +165,25 @@ def _check_demand(records: dict[str, list[Record]]) -> None:
     if in_cases or any(table.position("demand") is not None for table in nodes):
         return
     for table in nodes:
+        if {"margin", "load_case"} <= {name.partition(" (")[0] for name in table.ignored}:
+            raise refusal(table.grid.name, IS_A_RESULT)
         if table.ignored:
-            message = f"has no column demand, only {listed(table.ignored)} besides those known"
+            message = (
+                f"has no column demand. Rename the column that holds the loads to demand, "
+                "with its unit, as in demand (kW). "
+                f"These were not recognised: {listed(table.ignored)}"
+            )
             raise refusal(table.place(table.header_row), message)
+
+
+def _may_be_outside(records: list[Record]) -> bool:
+    tables = {id(record.table): record.table for record in records}.values()
+    return any(name and not _SAYS_BORE.search(name) for name in (t.header("diameter") for t in tables))
+
+
+def _doubt_catalogue(entries: list[Record], units: Item) -> Iterator[str]:
+    """Sizes such as PE63 whose diameter is the number in their name."""
+    if _may_be_outside(entries) and units.get("diameter", "mm") == "mm":
+        stated = ((str(entry.values.get("id")), entry.values.get("diameter")) for entry in entries)
+        same = [d for name, d in stated if isinstance(d, float) and f"{d:g}" in re.findall(r"\d+", name)]
+        yield from doubt_bores(entries[0].table.grid.name, same)

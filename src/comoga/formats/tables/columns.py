@@ -147,7 +147,7 @@ LOAD_CASES = Layout(
         Column("demand_factor", "number", "factor loadfactor demandmultiplier"),
         _MIN_PRESSURE,
         Column("closed_pipes", "list", "closedpipe pipesclosed"),
-        Column("closed_sources", "list", "closedsource sourcesclosed"),
+        Column("closed_sources", "list", "closedsource sourcesclosed closedgovernors closedgovernor"),
         Column("demands", "map"),
         Column("source_pressures", "map"),
     ),

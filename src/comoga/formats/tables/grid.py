@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
 from comoga.errors import Fault, InputError, printable, quoted
 from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from comoga.formats.source import listed
+from comoga.formats.source import Caution, listed
 from comoga.formats.tables.cells import Cell, CellError, trimmed
-from comoga.formats.tables.columns import Heading, Layout, squashed
+from comoga.formats.tables.columns import Heading, Layout
 from comoga.formats.tables.measures import DIMENSIONS, check_unit, measure
+from comoga.formats.tables.resemblance import column_like
 from comoga.formats.text import refusal
 
 Row = tuple[int, Sequence[Cell]]
@@ -76,15 +76,24 @@ class Table:
         numeric = [index for index, head in self.headings.items() if head.column.kind in DIMENSIONS]
         return (cells[index] for _, cells in self.body for index in numeric if index < len(cells))
 
+    def header(self, key: str) -> str:
+        """The column's name as the user wrote it, or nothing."""
+        at = self.position(key)
+        cells = next((cells for number, cells in self.grid.rows if number == self.header_row), ())
+        return "" if at is None else str(cells[at])
+
     def notes(self) -> Iterator[str]:
-        if self.ignored:
-            absent = [column.key for column in self.layout.columns if self.position(column.key) is None]
-            guesses = (
-                f" Is {quoted(name)} meant to be {near[0]}?"
-                for name in self.ignored[:ROWS_SEARCHED]
-                if (near := get_close_matches(squashed(name[:60]), absent, n=1, cutoff=0.7))
-            )
-            yield f"{self.grid.name}: ignored the columns {listed(self.ignored)}.{''.join(guesses)}"
+        like = {name: column_like(name, self.layout) for name in self.ignored}
+        if harmless := [name for name, key in like.items() if key is None]:
+            yield f"{self.grid.name}: ignored the columns {listed(harmless)}."
+        for name, key in like.items():
+            if key is not None:
+                read = self.header(key)
+                advice = f"merge it into {quoted(read)}" if read else f"rename it to {key}"
+                yield Caution(
+                    f"{self.grid.name}: ignored the column {quoted(name)}, which looks like {key}. "
+                    f"If it should count, {advice}"
+                )
 
 
 def find_table(grid: Grid, layout: Layout) -> Table:
@@ -157,8 +166,11 @@ def _header_faults(table: Table) -> Iterator[Fault]:
     is_drawn = table.position("geometry") is not None
     for key in (*table.layout.required, *(() if is_drawn or table.grid.is_layer else table.layout.undrawn)):
         if table.position(key) is None:
-            others = f", only {listed(table.ignored)} besides those known" if table.ignored else ""
-            yield Fault(table.grid.place(table.header_row), f"has no column {key}{others}")
+            others = (
+                f". If one of {listed(table.ignored)} holds it, rename that column" if table.ignored else ""
+            )
+            meaning = " (the bore, not the outside diameter)" if key == "diameter" else ""
+            yield Fault(table.grid.place(table.header_row), f"has no column {key}{meaning}{others}")
     for index, heading in table.headings.items():
         try:
             if heading.unit:

@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Callable, Container
 
 from comoga.errors import Fault, InputError, quoted, suggestion
-from comoga.formats.source import UNMODELLED, Bore, Unreadable, listed, unmodelled
+from comoga.formats.source import UNMODELLED, Bore, Caution, Unreadable, listed, unmodelled
 from comoga.formats.tables.cells import flag_of, is_flag, is_total
 from comoga.formats.tables.columns import squashed
 from comoga.formats.tables.grid import Grid
 from comoga.formats.tables.records import Record
+from comoga.formats.tables.resemblance import table_like
 from comoga.formats.text import refusal
 
 _REFERENCES = {
@@ -30,7 +31,14 @@ def pass_over(name: str, grid: Callable[[], Grid], place: str, notes: list[str])
     """A table that is none of ours is ignored, unless it lists equipment that would change the answer."""
     if (kind := unmodelled_kind(name)) and len(grid().rows) > 1:
         raise refusal(place, f"{unmodelled(kind)}. Then remove or rename this table")
-    notes.append(f"ignored {place}")
+    notes.append(ignored_table(name, place))
+
+
+def ignored_table(name: str, place: str) -> str:
+    if like := table_like(name):
+        advice = f"If it should count, rename it to {like}, or merge it into the table of that name"
+        return Caution(f"ignored {place}, which looks like part of the problem. {advice}")
+    return f"ignored {place}"
 
 
 def refuse_unmodelled(nodes: list[Record], pipes: list[Record]) -> None:
