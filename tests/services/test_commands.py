@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 import comoga
+from comoga.formats.writing import write_problem
 from tests.platform import COMOGA, PATIENCE_S, Platform, environment, free_port, until
 from tests.services.workloads import ESTATE, EXAMPLES, QUICK, untimed
 
@@ -108,3 +109,12 @@ def test_a_name_cannot_steer_the_terminal(platform, run):
     with platform.client() as client:
         client.submit(ESTATE.model_copy(update={"name": "a\x1b[2J\nb"}), **QUICK)
     assert run("jobs", "list", "--limit", "1").stdout.splitlines()[1].endswith(r"a\x1b[2J\nb")
+
+
+def test_a_files_name_and_warnings_go_with_its_job(run, tmp_path):
+    write_problem(ESTATE.model_copy(update={"name": ""}), tmp_path / "town")
+    (tmp_path / "town" / "loads.csv").write_text("node,load\nN1,5")
+    done = run("submit", "town", "--json", *QUICKLY, "--out", "r.json")
+    assert "loads.csv" in json.loads(done.stdout)["warnings"][0]
+    assert json.loads((tmp_path / "r.json").read_text()) == json.loads(done.stdout)
+    assert run("jobs", "list", "--limit", "1").stdout.splitlines()[1].endswith("town")
