@@ -16,21 +16,23 @@ from comoga.jit.lanes import (
 )
 
 _LN2 = scalar_log(2)
-_ATANH_TERMS = tuple(2 / n for n in range(17, 0, -2))
+_ATANH_TERMS = tuple(2 / n for n in range(15, 0, -2))
 _EXP_TERMS = tuple(1 / factorial(n) for n in range(11, -1, -1))
 
 
 @formula
 def _polynomial(terms: tuple[float, ...], x: Lanes) -> Lanes:
-    total = everywhere(terms[0])
-    for index in range(1, len(terms)):
-        total = total * x + terms[index]
+    """The highest power first. Four terms at a time, as one long chain leaves the processor waiting."""
+    square, total = x * x, everywhere(0.0)
+    for index in range(0, len(terms), 4):
+        cubic = (terms[index] * x + terms[index + 1]) * square + (terms[index + 2] * x + terms[index + 3])
+        total = cubic if index == 0 else total * (square * square) + cubic
     return total
 
 
 @formula
 def log(x: Lanes) -> Lanes:
-    """For positive x, to about 1e-15: ln m = 2·atanh((m − 1) / (m + 1))."""
+    """For positive x, to about 1e-14: ln m = 2·atanh((m − 1) / (m + 1))."""
     m = mantissa(x)
     s = (m - 1.0) / (m + 1.0)
     return binary_exponent(x) * _LN2 + s * _polynomial(_ATANH_TERMS, s * s)
