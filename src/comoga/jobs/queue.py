@@ -53,10 +53,8 @@ def _celery_app(database: Database) -> Any:
             "health_check_interval": 5,
             "max_retries": 0,
             "priority_steps": [0],
-            "visibility_timeout": 600,
-            "unacked_key": key("unacked"),
-            "unacked_index_key": key("unacked_index"),
-            "unacked_mutex_key": key("unacked_mutex"),
+            # Leases recover lost work. An acknowledgement that fails with Redis would hang the worker.
+            "ack_emulation": False,
         },
         accept_content=["json"],
         task_serializer="json",
