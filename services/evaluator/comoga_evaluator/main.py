@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import grpc
 from grpc_health.v1.health import HealthServicer
 
+from comoga.cores import granted_cores
 from comoga.hydraulics.evaluator import warm_up
 from comoga.rpc.errors import UnavailableError
 from comoga.serving.allocator import keep_freed_memory
-from comoga.serving.cores import granted_cores
 from comoga.serving.grpc_server import SERVING, bind, describe, server_options
 from comoga.serving.guard import ThreadedGuard
 from comoga.serving.lifecycle import DRAIN_S, announce_ready, on_stop, run_service

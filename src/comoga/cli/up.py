@@ -37,7 +37,7 @@ def up(
     """
     from platformdirs import user_data_path
 
-    from comoga.serving.cores import granted_cores
+    from comoga.cores import granted_cores
     from comoga.supervisor.up import Addresses, run_platform
 
     folder = data_dir or user_data_path("comoga", appauthor=False)

@@ -1,11 +1,11 @@
 """Runs a search on this machine's threads."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
+from comoga.cores import granted_cores
 from comoga.errors import InputError
 from comoga.hydraulics.evaluator import Solver
 from comoga.network.problem import Problem
@@ -39,7 +39,7 @@ def size(
     options = parse_options(method, seed, time_limit, max_evaluations, parameters)
     if threads is not None and not 1 <= threads <= _MOST_THREADS:
         raise InputError(f"threads: must be from 1 to {_MOST_THREADS}, not {threads}")
-    threads = threads or available_cores()
+    threads = threads or granted_cores()
     warm_up(options.method)
     search = Search(problem, options)
     solver, checkpoint = Solver(search.network), search.start()
@@ -66,8 +66,3 @@ def size(
         finally:
             abandoned.set()
     return search.result(checkpoint, solver)
-
-
-def available_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1

@@ -1,4 +1,4 @@
-"""How many cores a service may keep busy."""
+"""How many cores a process may keep busy."""
 
 import math
 import os
