@@ -12,7 +12,7 @@ from comoga.sizing.meter import Meter, nominal_violations
 from comoga.sizing.pacing import epoch_evaluations
 from comoga.sizing.parameters import PenaltySettings
 
-_BROOD_OVERHEAD = 100  # what one call to the solver costs, in designs of a small network
+_BROOD_OVERHEAD = 1000  # what one call to a remote solver costs, in designs of a small network
 
 
 class Genetic:

@@ -27,7 +27,7 @@ def repaired(physics: Physics, design: NDArray[np.uint8], solutions: Solutions) 
     mended = design.copy()
     mended[np.unique(genome.pipe_gene[too_narrow & can_widen])] += 1
     if network.problem.limits.upstream_rule:
-        _meet_upstream_rule(network, supply_tree(physics, solutions, 0), mended)
+        meet_upstream_rule(network, supply_tree(physics, solutions, 0), mended)
     return mended
 
 
@@ -53,7 +53,7 @@ def _steepest(network: Network, tree: SupplyTree, can_widen: Flags, is_low: Flag
     return [steepest[node][1] for node in np.flatnonzero(is_low).tolist() if steepest[node][0] > 0]
 
 
-def _meet_upstream_rule(network: Network, tree: SupplyTree, design: NDArray[np.uint8]) -> None:
+def meet_upstream_rule(network: Network, tree: SupplyTree, design: NDArray[np.uint8]) -> None:
     """From the far ends up, widens each node's main feed; a pipe whose feed cannot follow is narrowed."""
     genome = network.genome
     menu_bores = network.bore_m[genome.menus]

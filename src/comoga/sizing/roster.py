@@ -30,7 +30,7 @@ class Roster:
     steps: dict[str, Step]
     is_exhaustive: bool = False
     open_ended: str | None = None
-    """The kind of island, if any, that trades designs with the others, and goes on until it is told to stop."""
+    """The kind of island, if any, that trades designs and goes on until it is told to stop."""
 
 
 def roster_of(physics: Physics, options: SearchOptions) -> Roster:

@@ -20,11 +20,10 @@ class SupplyTree:
     """For each node that takes flow in, the pipe that brings the most, after the one that feeds it."""
 
 
-def supply_tree(physics: Physics, solutions: Solutions, case: int) -> SupplyTree:
-    """Of the first design in `solutions`."""
+def supply_tree(physics: Physics, solutions: Solutions, case: int, design: int = 0) -> SupplyTree:
     network = physics.network
-    flows = np.nan_to_num(solutions.flows[0, case]) * network.scales.flow_m3_s
-    potential = physics.potential.of(solutions.pressures[0, case] * network.scales.pressure_pa)
+    flows = np.nan_to_num(solutions.flows[design, case]) * network.scales.flow_m3_s
+    potential = physics.potential.of(solutions.pressures[design, case] * network.scales.pressure_pa)
     forward = flows >= 0
     inlet, outlet = (
         np.where(forward, network.start, network.end),

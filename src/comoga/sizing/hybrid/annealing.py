@@ -106,7 +106,7 @@ class Annealing:
             )
             accepted = brood.subset((brood.infeasibility == 0) & (brood.costs < allowed))
             if len(accepted.costs):
-                self._island.walker = merged(shop.meter, walker.design, accepted)
+                self._island.walker = merged(shop.meter, walker.design, accepted, self._schedule.merges)
         rivals = [Candidate(*state["cycle_best"]), self._walker, *([brood.best()] if has_improved else [])]
         state["cycle_best"] = best_of(rivals)
 

@@ -7,15 +7,13 @@ from comoga.sizing.hybrid.brood import Brood
 from comoga.sizing.island import Candidate
 from comoga.sizing.meter import Meter
 
-_ATTEMPTS = 3
 
-
-def merged(meter: Meter, parent: NDArray[np.uint8], children: Brood) -> Candidate:
+def merged(meter: Meter, parent: NDArray[np.uint8], children: Brood, attempts: int) -> Candidate:
     """The cheapest of these feasible children of `parent`, with those of the others' changes that hold."""
     children = children.subset(np.argsort(children.costs, kind="stable"))
     changes, taken = children.designs != parent, children.candidate(0)
     waiting = list(range(1, len(changes)))
-    for _ in range(_ATTEMPTS):
+    for _ in range(attempts):
         design, tried, stages = taken.design, [], []
         for child in waiting:
             if not (changes[child] & (design != parent)).any():

@@ -42,8 +42,9 @@ def seeded(shop: Workshop, count: int) -> Brood:
     designs = np.maximum(np.ceil(genome.widest * (1 - narrowing)), 1).astype(np.uint8)
     trial = shop.trial_of(designs, np.empty((count, 0), np.int32))
     for design, feed in zip(designs, trial.feeds, strict=True):
-        is_cut = pipes["is_free"].copy()
+        is_cut = pipes["gene"] >= 0
         is_cut[feed[feed >= 0]] = False
+        is_cut &= pipes["is_free"] | ~genome.may_be_unbuilt
         design[pipes["gene"][is_cut]] = pipes["cheapest"][is_cut]
     if len(shop.network.cases) > 1:
         # Another load case may need the loops, so half the seeds keep them.

@@ -28,7 +28,8 @@ def note_side_pipes(
             continue
         other, inflow = across(pipes, pipe, n), toward(pipes, pipe, n) * flows[pipe]
         size = graph.menus[pipes[pipe].menu, value_of(pipes, design, pipe)]
-        is_being_sized = feed[other] == pipe and notes[other].place >= 0
+        is_of_the_feeds_group = pipes[pipe].gene >= 0 and pipes[pipe].gene == pipes[feed[n]].gene
+        is_being_sized = is_of_the_feeds_group or (feed[other] == pipe and notes[other].place >= 0)
         if inflow > 0:
             note.side_feed = max(note.side_feed, graph.bores[size])
         elif inflow < 0 and pipes[pipe].is_ruled and size != pipes[pipe].existing and not is_being_sized:

@@ -10,6 +10,7 @@ from comoga.sizing.pacing import EPOCH_WORK, design_work
 from comoga.sizing.parameters import HybridSettings
 
 _SMALL = 60  # genes
+_MIDDLING = 600
 _LARGE = 1500
 
 
@@ -21,6 +22,7 @@ class Schedule:
     epoch_rounds: int
     first_cycle: int
     brood: int
+    merges: int
     seeds: int
     generations: int
     breeding: ComogaSettings
@@ -53,17 +55,18 @@ class Schedule:
 def schedule_of(network: Network, settings: HybridSettings) -> Schedule:
     genes, nodes = len(network.genome.names), len(network.elevation_m)
     is_small = genes <= _SMALL
-    # A round solves about 100 designs. Handling one costs as much again, and resizing a node 25 times that.
-    round_work = 100 * (2 * design_work(network) + 25 * min(nodes, 250))
+    # A round solves about 200 designs. Handling one costs as much again, and resizing a node 25 times that.
+    round_work = 200 * (2 * design_work(network) + 25 * min(nodes, 250))
     islands = settings.islands or (4 if is_small else 8)
-    first_cycle = 4 + genes // 6 // (islands if genes > _LARGE else 1)
+    first_cycle = 4 + genes // 9 // (islands if genes > _LARGE else 1)
     return Schedule(
         settings=settings,
         genes=genes,
         islands=islands,
         epoch_rounds=max(2, min(EPOCH_WORK // round_work, 2 * first_cycle)),
         first_cycle=first_cycle,
-        brood=32,
+        brood=64 if genes <= _MIDDLING or genes > _LARGE else 96,
+        merges=1 if genes <= _MIDDLING else 3,
         seeds=8 if is_small else 2 if genes <= _LARGE else 1,
         generations=4 if is_small else 1,
         breeding=ComogaSettings(

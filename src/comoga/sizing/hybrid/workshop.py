@@ -10,15 +10,19 @@ from numpy.typing import NDArray
 from comoga.evolve.random import Stream, new_stream
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.scores import Solutions
-from comoga.jit.arrays import Floats, Indices, indices
+from comoga.jit.arrays import Flags, Floats, Indices, indices
 from comoga.sizing.hybrid.brood import Brood
 from comoga.sizing.hybrid.forest import spanning_forest
 from comoga.sizing.hybrid.resizing import resize
 from comoga.sizing.hybrid.terrain import Terrain
 from comoga.sizing.hybrid.trial import KNOBS, NOTES, POINTS, TABLE, Desk, Trial
 from comoga.sizing.meter import Meter
+from comoga.sizing.repair import meet_upstream_rule
+from comoga.sizing.supply_tree import supply_tree
 
 _MOST_TABLE_CELLS = 16_000_000
+_NOT_WORTH_A_CALL = 0.15  # of the brood
+_STUCK = 0.95  # of the last infeasibility
 
 
 class Turn(NamedTuple):
@@ -53,12 +57,13 @@ class Workshop:
         self.random = np.random.default_rng(seeds)
         self.stream: Stream = new_stream(*seeds)
         self.node_count = len(terrain.nodes)
+        genes = self.network.genome.pipe_gene
+        self._is_group = np.bincount(genes[genes >= 0]) > 1
 
     @cached_property
     def _desk(self) -> Desk:
         choices = self.terrain.costs.shape[1]
-        has_groups = len(self.network.genome.names) < np.count_nonzero(self.network.genome.pipe_gene >= 0)
-        table = (choices if self.terrain.has_upstream_rule or has_groups else 1, TABLE)
+        table = (choices if self.terrain.has_upstream_rule or self._is_group.any() else 1, TABLE)
         room = min(self.node_count, _MOST_TABLE_CELLS // (table[0] * table[1]))
         return Desk(
             notes=np.zeros(self.node_count, NOTES),
@@ -106,11 +111,15 @@ class Workshop:
     def settle(self, trial: Trial, turns: list[Turn], parent: NDArray[np.uint8] | None = None) -> Brood:
         """Sizes for the flows and solves for the sizes, in turn. Gives the best that each design came to."""
         places, best = indices(range(len(trial.designs))), None
+        last = np.full(len(places), np.inf)
         for turn in turns:
             for knob in ("window", "inertia", "reserve", "noise"):
                 trial.knobs[knob] = getattr(turn, knob)
             before = trial.designs.copy()
             resize(self.terrain, trial, self.stream, self._desk)
+            if turn.reserve:
+                # A group's runs would take turns at narrowing it, so a repair may only widen one.
+                np.maximum(trial.designs, before * self._is_group, out=trial.designs)
             solutions = self.meter.simulate(trial.designs, detailed=turn.then_repairs)
             brood = Brood.scored(self.meter, trial.designs, solutions.scores)
             is_novel = (trial.designs != parent).any(axis=1)
@@ -121,11 +130,13 @@ class Workshop:
             is_at_rest = (trial.designs == before).all(axis=1) & (parent is not None)
             is_done = (brood.infeasibility == 0) & turn.then_repairs
             goes_on = is_novel & ~is_at_rest & ~is_done & (brood.costs < turn.cost_cap)
-            if not goes_on.any():
+            if np.count_nonzero(goes_on) <= (0 if parent is None else _NOT_WORTH_A_CALL * len(best.costs)):
                 break
             trial = trial._replace(flows=solutions.flows, pressures=solutions.pressures)
             if turn.then_repairs:
-                self._focus_on_faults(trial, solutions)
+                is_stuck = brood.infeasibility > _STUCK * last[places]
+                last[places] = brood.infeasibility
+                self._focus_on_faults(trial, solutions, is_stuck)
             if not goes_on.all():
                 trial, places = trial.subset(goes_on), places[goes_on]
             if len(self.network.cases) > 1:
@@ -133,19 +144,27 @@ class Workshop:
         assert best is not None
         return best.subset(np.isfinite(best.infeasibility))
 
-    def _focus_on_faults(self, trial: Trial, solutions: Solutions) -> None:
-        """On the pipes that break a limit; resizing finds the short nodes itself, but never sizes a chord."""
+    def _focus_on_faults(self, trial: Trial, solutions: Solutions, is_stuck: Flags) -> None:
+        """Resizing finds the short nodes itself, but not the other faults, and it never sizes a chord."""
         network, genome = self.network, self.network.genome
         is_fast = (solutions.velocities > self.terrain.max_velocity).any(axis=1)
-        is_wide = solutions.upstream_excess.any(axis=1)
-        is_faulty, nudges = np.asarray(is_fast | is_wide), is_fast.astype(int) - is_wide
+        nudges = is_fast.astype(int) - solutions.upstream_excess.any(axis=1)
         trial.focus[:] = -1
-        for t, design in enumerate(trial.designs):
-            ends = np.union1d(network.start[is_faulty[t]], network.end[is_faulty[t]])[: trial.focus.shape[1]]
+        for t, (design, case) in enumerate(zip(trial.designs, trial.knobs["case"], strict=True)):
+            if is_stuck[t]:
+                # The forest alone cannot serve some nodes, so open the loops that lead to them.
+                is_short = self.slacks(trial.pressures[t])[case] < 0
+                nudges[t, is_short[network.start] != is_short[network.end]] = 1
+            faulty = np.flatnonzero(nudges[t])
+            ends = np.union1d(network.start[faulty], network.end[faulty])[: trial.focus.shape[1]]
             trial.focus[t, : len(ends)] = ends
-            chords = np.setdiff1d(np.flatnonzero(is_faulty[t] & (genome.pipe_gene >= 0)), trial.feeds[t])
+            chords = np.setdiff1d(faulty[genome.pipe_gene[faulty] >= 0], trial.feeds[t])
             genes = genome.pipe_gene[chords]
-            design[genes] = np.clip(design[genes] + nudges[t, chords], 0, genome.widest[genes])
+            design[genes] = np.clip(
+                design[genes] + nudges[t, chords], design[genes] * self._is_group[genes], genome.widest[genes]
+            )
+            if is_stuck[t] and solutions.upstream_excess[t].any():
+                meet_upstream_rule(network, supply_tree(self.physics, solutions, 0, t), design)
 
     def _follow_tightest_case(self, trial: Trial) -> None:
         least = self.slacks(trial.pressures).min(axis=2)
