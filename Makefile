@@ -29,9 +29,9 @@ lock: .venv/created
 	touch $@
 
 .venv/runtime: .venv/created pyproject.toml requirements.lock
-	$(BIN)/uv pip install --quiet --python .venv --constraints requirements.lock --editable .
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv --constraints requirements.lock --editable .
 	touch $@
 
 .venv/development: .venv/runtime
-	$(BIN)/uv pip install --quiet --python .venv --requirements requirements.lock
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv --requirements requirements.lock
 	touch $@

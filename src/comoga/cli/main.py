@@ -1,5 +1,7 @@
 """The `comoga` command, and the one place where errors become exit statuses."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -18,6 +20,7 @@ from comoga.cli.up import up
 from comoga.errors import InputError, ServiceError
 
 _BAD_INPUT, _SERVICE_FAILED = 2, 3
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     help="Finds the cheapest pipe sizes for a gas network that still meet every pressure limit.",
@@ -53,6 +56,9 @@ def _options(
 
 
 def main() -> None:
+    # Imports make many objects and little garbage. Collecting it, then and at exit, took a fifth of a run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     # Nothing here uses BLAS, whose idle threads would only take time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -1,4 +1,4 @@
-"""An island's way to the solver for one epoch. It counts evaluations, and keeps the best design that it sees."""
+"""An island's way to the solver for one epoch. It counts evaluations, and keeps the best design."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +27,7 @@ def nominal_violations(network: Network) -> Floats:
         "max_pressure": pressure / scales.pressure_pa,
         "velocity": network.problem.limits.max_velocity,
         "upstream": (network.bore_m.max() or 1.0) / scales.diameter_m,
-        # Any design that supplies every node ranks above one that does not, and any solved one above the rest.
+        # A design that supplies every node ranks above one that does not, and an unsolved one last.
         "disconnected": 1e-9 * demand / scales.flow_m3_s,
         "unsolved": 1e-30,
     }

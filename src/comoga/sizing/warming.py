@@ -23,7 +23,7 @@ _RING = {
 
 @cache
 def warm_up(method: str = "hybrid") -> None:
-    """Compiles the solver and a method's kernels, or loads them from the cache, by trying them on a tiny ring."""
+    """Compiles the solver and a method's kernels, or loads them from the cache, on a tiny ring."""
     evaluator.warm_up()
     physics = physics_of(parse_problem(_RING))
     physics.drops(indices([0]), physics.network.length_m[:1])
