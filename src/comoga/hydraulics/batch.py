@@ -52,28 +52,24 @@ class Readings(NamedTuple):
 def _lay_pipes(
     pipes: Records, sizes: Records, menus: NDArray[np.uint8], block: NDArray[np.uint8], work: Workspace
 ) -> None:
-    """Spare lanes repeat the last design."""
+    """Blending in each size beats a look-up for each lane. Spare lanes repeat the last design."""
     last = len(block) - 1
     for p in range(len(pipes)):
         gene, menu, existing, run = pipes[p].gene, pipes[p].menu, pipes[p].existing, pipes[p].run
-        if gene < 0:
-            size = sizes[menus[menu, 0]]
-            work.bore[p] = size.bore
-            work.new_bore[p] = 0.0 if menus[menu, 0] == existing else size.bore
-            work.inverse_bore[p] = size.inverse_bore
-            work.roughness[p] = size.roughness
-            work.resistance[p] = run * size.resistance
-            work.slope[p] = run * size.linear
-            continue
         for lane in range(WIDTH):
-            chosen = menus[menu, block[min(lane, last), gene]]
-            size = sizes[chosen]
-            work.bore[p, lane] = size.bore
-            work.new_bore[p, lane] = 0.0 if chosen == existing else size.bore
-            work.inverse_bore[p, lane] = size.inverse_bore
-            work.roughness[p, lane] = size.roughness
-            work.resistance[p, lane] = run * size.resistance
-            work.slope[p, lane] = run * size.linear
+            work.bore[p, lane] = block[min(lane, last), gene] if gene >= 0 else 0
+        values = work.bore[p]
+        bore = new_bore = inverse_bore = roughness = resistance = linear = everywhere(0.0)
+        for value in range(menus.shape[1] if gene >= 0 else 1):
+            size, takes = sizes[menus[menu, value]], values >= value
+            bore = where(takes, size.bore, bore)
+            new_bore = where(takes, 0.0 if menus[menu, value] == existing else size.bore, new_bore)
+            inverse_bore = where(takes, size.inverse_bore, inverse_bore)
+            roughness = where(takes, size.roughness, roughness)
+            resistance = where(takes, size.resistance, resistance)
+            linear = where(takes, size.linear, linear)
+        work.bore[p], work.new_bore[p], work.inverse_bore[p] = bore, new_bore, inverse_bore
+        work.roughness[p], work.resistance[p], work.slope[p] = roughness, run * resistance, run * linear
 
 
 @step
