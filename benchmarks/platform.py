@@ -114,4 +114,4 @@ def _latencies(client: comoga.Client, estate: comoga.Problem, city: comoga.Probl
 if __name__ == "__main__":
     if not INSTANCES.exists():
         sys.exit(f"Skipped: {ABSENT}.")
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 15.0, int(sys.argv[2]) if len(sys.argv) > 2 else 2)
+    main(float(sys.argv[1]) if len(sys.argv) > 1 else 15.0, int(sys.argv[2]) if len(sys.argv) > 2 else 3)

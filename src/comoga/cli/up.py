@@ -12,7 +12,7 @@ _MOST_USUAL_WORKERS = 8
 
 def up(
     workers: Annotated[
-        int | None, Option(metavar="N", min=1, max=256, help="By default one for each core, up to 8.")
+        int | None, Option(metavar="N", min=1, max=256, help="By default one more than the cores, up to 8.")
     ] = None,
     grpc_port: Annotated[
         int | None, Option(metavar="P", min=0, max=65535, help="By default 50051. 0 is any free port.")
@@ -50,4 +50,5 @@ def up(
         say(f"  Web   {addresses.http}")
         say(f"  Data  {folder}")
 
-    run_platform(workers or min(granted_cores(), _MOST_USUAL_WORKERS), folder, overrides, on_ready)
+    # A spare worker keeps the cores busy while the others wait on the evaluator.
+    run_platform(workers or min(granted_cores() + 1, _MOST_USUAL_WORKERS), folder, overrides, on_ready)
