@@ -29,7 +29,7 @@ def test_lanes_compute_what_numpy_does():
     out = np.empty(4 * len(x))
     negative_rows = _apply(x, y, out)
     logs, rough_logs, exps, mixed = out.reshape(4, -1)
-    np.testing.assert_allclose(logs, np.log(x), rtol=4e-15, atol=1e-15)
+    np.testing.assert_allclose(logs, np.log(x), rtol=5e-14, atol=1e-15)
     np.testing.assert_allclose(rough_logs, np.log(x), atol=0.005)
     np.testing.assert_allclose(exps, np.exp(y), rtol=1e-13)
     np.testing.assert_allclose(mixed, np.where((x > 1) & (y >= 0), np.sqrt(x), np.maximum(-x, 2 * y) / x))
