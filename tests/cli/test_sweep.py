@@ -8,6 +8,8 @@ from xml.etree import ElementTree
 import openpyxl
 import pytest
 
+import comoga
+from comoga.formats.writing import write_problem
 from tests.platform import COMOGA, PATIENCE_S
 from tests.report.designs import EXAMPLES, MARKUP, with_markup
 
@@ -88,3 +90,13 @@ def test_ctrl_c_gives_the_values_searched_so_far():
     (point,) = json.loads(output)["points"]
     assert (process.returncode, point["value"], point["result"]["stopped_by"]) == (1, 0.5, "cancelled")
     assert "no result for demand-factor 1" in messages
+
+
+def test_a_doubt_about_the_files_reaches_the_page(tmp_path):
+    write_problem(comoga.load(EXAMPLES / "village.json"), tmp_path / "village")
+    (tmp_path / "village" / "loads.csv").write_text("node,load\nN1,5")
+    run = sweep(
+        tmp_path / "village", "--vary", "demand-factor", "--values", "1", "--out", tmp_path / "s.html"
+    )
+    assert run.stderr.count("loads.csv") == 1
+    assert "loads.csv" in (tmp_path / "s.html").read_text(encoding="utf-8")

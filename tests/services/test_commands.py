@@ -117,4 +117,16 @@ def test_a_files_name_and_warnings_go_with_its_job(run, tmp_path):
     done = run("submit", "town", "--json", *QUICKLY, "--out", "r.json")
     assert "loads.csv" in json.loads(done.stdout)["warnings"][0]
     assert json.loads((tmp_path / "r.json").read_text()) == json.loads(done.stdout)
-    assert run("jobs", "list", "--limit", "1").stdout.splitlines()[1].endswith("town")
+    assert done.stderr.count("loads.csv") == 1
+    (job,) = json.loads(run("jobs", "list", "--limit", "1", "--json").stdout)
+    assert job["name"] == "town"
+    assert "loads.csv" in run("jobs", "show", job["id"], "--out", "r.html").stderr
+    assert "loads.csv" in (tmp_path / "r.html").read_text()
+
+
+def test_warnings_are_bounded_and_stay_text(platform):
+    with platform.client() as client:
+        with pytest.raises(comoga.InputError, match="warnings: are longer than 100,000 characters"):
+            client.submit(ESTATE, warnings=["x" * 100_001])
+        job = client.submit(ESTATE, **QUICK, warnings=["a\x1b[2J"])
+        assert client.result(job).warnings == (r"a\x1b[2J",)

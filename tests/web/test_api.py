@@ -124,6 +124,16 @@ def test_a_file_of_each_format_is_read_as_the_library_reads_it(api, tmp_path, na
     assert (answer.json["options"]["seed"], len(answer.json["notes"])) == (9, len(notes))
 
 
+def test_a_doubt_about_an_upload_reaches_its_report(api, tmp_path):
+    saved(fork(), tmp_path / "a.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    book.create_sheet("Failure cases").append(["name", "closed_pipes"])
+    book.save(tmp_path / "a.xlsx")
+    job = api.upload(file=("a.xlsx", (tmp_path / "a.xlsx").read_bytes())).headers["Location"]
+    assert "Failure cases" in api.ended(job)["result"]["warnings"][0]
+    assert b"Failure cases" in api.get(f"{job}/report.html").body
+
+
 def test_a_catalogue_is_a_file_or_a_name_and_never_a_path_on_the_server(api):
     file = ("net.inp", EPANET)
     prices = ("prices.csv", b"id,diameter,cost,roughness\nown,150,2,140\n")

@@ -2,15 +2,16 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator, Callable, Collection, Mapping
+from collections.abc import AsyncGenerator, Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing, suppress
 from typing import Any, TypeVar
 
-from comoga.errors import Fault, InputError, ServiceError
+from comoga.errors import Fault, InputError, ServiceError, printable
 from comoga.jobs.database import Database
 from comoga.jobs.queue import TurnQueue
 from comoga.jobs.store import JobStore
+from comoga.network.network import network_of
 from comoga.network.problem import Problem
 from comoga.rpc.errors import LimitError, UnavailableError
 from comoga.rpc.job import Job, JobPage, JobState
@@ -22,6 +23,7 @@ from comoga_gateway.changes import Changes
 
 _PAGE_SIZE, _MAX_PAGE_SIZE = 100, 1000
 _LONGEST_REQUEST_ID = 256
+_MOST_WARNING_TEXT = 100_000
 _CANCEL_WAIT_S = 5.0
 _WATCH_POLL_S = 2.0
 
@@ -46,10 +48,19 @@ class JobManager:
         """Runs what grows with a problem's size, such as parsing it, where it holds up no small call."""
         return await asyncio.get_running_loop().run_in_executor(self._heavy, work, *arguments)
 
-    async def create(self, problem: Problem, options: SearchOptions, request_id: str = "") -> Job:
+    async def create(
+        self, problem: Problem, options: SearchOptions, request_id: str, warnings: Sequence[str]
+    ) -> Job:
         """The job is durable once this returns. The same `request_id` gives the same job."""
-        self._check_request(options, request_id)
-        job = await self.compute(self.store.create, problem, options, request_id, self._settings.max_queue)
+        self._check_request(options, request_id, warnings)
+        job = await self.compute(
+            self.store.create,
+            problem,
+            options,
+            request_id,
+            self._settings.max_queue,
+            [*map(printable, warnings)],
+        )
         _log.info(
             "job accepted", extra={"job_id": job.id, "method": options.method, "pipes": len(problem.pipes)}
         )
@@ -111,9 +122,12 @@ class JobManager:
 
     async def check(self, problem: Problem, sizes: Mapping[str, str | None] | None) -> Result:
         def solve() -> Result:
-            from comoga.sizing.check import check  # slow to import, and few gateways need it
+            from comoga.sizing.check import result_of  # slow to import, and few gateways need it
 
-            return check(problem, sizes, RemoteEvaluator(self._evaluators, problem))
+            network = network_of(problem)
+            return result_of(
+                network, network.genome.design(sizes or {}), RemoteEvaluator(self._evaluators, problem)
+            )
 
         return await self.compute(solve)
 
@@ -136,7 +150,7 @@ class JobManager:
         with suppress(ServiceError):  # the workers' own pulse makes up for it
             await asyncio.to_thread(self._queue.top_up)
 
-    def _check_request(self, options: SearchOptions, request_id: str) -> None:
+    def _check_request(self, options: SearchOptions, request_id: str, warnings: Sequence[str]) -> None:
         faults = []
         for name, asked, limit, setting in (
             ("time_limit", options.time_limit, self._settings.max_time_limit, "MAX_TIME_LIMIT"),
@@ -148,6 +162,10 @@ class JobManager:
         if len(request_id) > _LONGEST_REQUEST_ID:
             faults.append(
                 Fault("request_id", f"is longer than {_LONGEST_REQUEST_ID} characters", ("request_id",))
+            )
+        if sum(len(warning) + 1 for warning in warnings) > _MOST_WARNING_TEXT:
+            faults.append(
+                Fault("warnings", f"are longer than {_MOST_WARNING_TEXT:,} characters in all", ("warnings",))
             )
         if faults:
             raise InputError(faults)

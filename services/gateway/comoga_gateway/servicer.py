@@ -3,13 +3,13 @@
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import aclosing
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from comoga.errors import Fault, InputError
 from comoga.rpc import codec
 from comoga.v1 import jobs_pb2 as pb
 from comoga.v1.jobs_pb2_grpc import JobServiceServicer
+from comoga_gateway.fields import all_of
 from comoga_gateway.manager import JobManager
 
 
@@ -20,7 +20,7 @@ class JobServicer(JobServiceServicer):
     async def CreateJob(self, request: pb.CreateJobRequest, context: Any) -> pb.CreateJobResponse:
         decoders = {"options": codec.options_of, "problem": codec.problem_of}
         options, problem = await self._manager.compute(_decoded, request, decoders)
-        job = await self._manager.create(problem, options, request.request_id)
+        job = await self._manager.create(problem, options, request.request_id, request.warnings)
         return pb.CreateJobResponse(job=codec.job_message(job))
 
     async def GetJob(self, request: pb.GetJobRequest, context: Any) -> pb.GetJobResponse:
@@ -57,13 +57,4 @@ class JobServicer(JobServiceServicer):
 
 
 def _decoded(request: object, decoders: dict[str, Callable[[Any], Any]]) -> list[Any]:
-    """These fields of the request, or the faults of all of them, with their paths from the request."""
-    values, faults = [], list[Fault]()
-    for field, decode in decoders.items():
-        try:
-            values.append(decode(getattr(request, field)))
-        except InputError as error:
-            faults += (replace(fault, path=(field, *fault.path)) for fault in error.faults)
-    if faults:
-        raise InputError(faults)
-    return values
+    return all_of(**{field: partial(decode, getattr(request, field)) for field, decode in decoders.items()})

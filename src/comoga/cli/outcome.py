@@ -11,7 +11,7 @@ from comoga.formats.reading import is_result_file
 from comoga.formats.writing import would_replace
 from comoga.network.problem import Problem
 from comoga.report.output import check_output, write_output
-from comoga.sizing.result import Result
+from comoga.sizing.result import Result, with_warnings
 
 
 def check_outputs(
@@ -31,10 +31,6 @@ def check_outputs(
                 raise InputError(f"--out {quoted(path.name)} would replace the {what}. Choose another name")
 
 
-def with_warnings(result: Result, warnings: Sequence[str]) -> Result:
-    return result.model_copy(update={"warnings": tuple(dict.fromkeys([*warnings, *result.warnings]))})
-
-
 def conclude(
     problem: Problem, result: Result, as_json: bool, outputs: Sequence[Path] | None, said: Sequence[str] = ()
 ) -> int:
@@ -42,7 +38,7 @@ def conclude(
 
     `said` are the reader's warnings, which the user has seen, and which go into the result.
     """
-    warn(result)
+    warn(result.warnings, said)
     result = with_warnings(result, said)
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False), flush=True)
@@ -51,9 +47,10 @@ def conclude(
     return deliver(problem, result, outputs)
 
 
-def warn(result: Result) -> None:
-    for warning in result.warnings:
-        say(f"warning: {warning}")
+def warn(warnings: Sequence[str], said: Sequence[str]) -> None:
+    for warning in warnings:
+        if warning not in said:
+            say(f"warning: {warning}")
 
 
 def deliver(problem: Problem, result: Result, outputs: Sequence[Path] | None) -> int:

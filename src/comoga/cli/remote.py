@@ -66,12 +66,12 @@ def conclude_job(
     problem: "Problem", job: "Job", prints: bool, outputs: Sequence[Path] | None, said: Sequence[str] = ()
 ) -> int:
     """Tells how a job that has ended went, writes its files, and gives the exit status."""
-    from comoga.cli.outcome import conclude, deliver, warn, with_warnings
+    from comoga.cli.outcome import conclude, deliver, warn
 
     if job.result is None:
         say(f"error: job {job.id} failed: {job.error}" if job.error else f"Job {job.id} never started.")
         return 3 if job.error else 1
     if prints:
         return conclude(problem, job.result, False, outputs, said)
-    warn(job.result)
-    return deliver(problem, with_warnings(job.result, said), outputs)
+    warn(job.result.warnings, said)
+    return deliver(problem, job.result, outputs)

@@ -38,13 +38,7 @@ class _Entry:
 
     def to_dict(self) -> dict[str, Any]:
         document = self.job.to_dict() if self.job else {"error": self.error}
-        return {"file": str(self.file), **document, **({"result": r} if (r := self.result()) else {})}
-
-    def result(self) -> dict[str, Any] | None:
-        from comoga.cli.outcome import with_warnings
-
-        result = self.job.result if self.job else None
-        return with_warnings(result, self.warnings).to_dict() if result else None
+        return {"file": str(self.file), **document}
 
 
 @outliving_readers()
@@ -115,7 +109,7 @@ def _submitted(
         try:
             reading = read(entry.file).named_after(entry.file)
             entry.problem, entry.warnings = reading.problem, reading.warnings
-            entry.job = client.submit(entry.problem, **search.model_dump())
+            entry.job = client.submit(entry.problem, **search.model_dump(), warnings=entry.warnings)
         except (TokenError, UnavailableError) as error:
             if not any(earlier.job for earlier in entries):
                 raise
@@ -149,4 +143,4 @@ def _wait(client: "Client", entries: list[_Entry], as_json: bool) -> None:
 def _document(entries: list[_Entry], has_waited: bool) -> object:
     if len(entries) > 1 or not (job := entries[0].job):
         return [entry.to_dict() for entry in entries]
-    return entries[0].result() if has_waited and job.result else job.to_dict()
+    return job.result.to_dict() if has_waited and job.result else job.to_dict()

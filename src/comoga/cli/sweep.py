@@ -1,7 +1,8 @@
 """`comoga sweep`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -56,11 +57,12 @@ def sweep(
     import json
 
     from comoga.cli.messages import say
-    from comoga.cli.outcome import check_outputs
+    from comoga.cli.outcome import check_outputs, warn
     from comoga.cli.summary import grid_of, terminal
     from comoga.report.output import check_place
     from comoga.report.sweep import SWEEP_SUFFIXES, sweep_table, sweep_warnings, write_sweep
     from comoga.sizing import sweep as sweeping
+    from comoga.sizing.result import with_warnings
 
     search = options.search_options(method, seed, time_limit, max_evaluations, settings)
     varied, numbers = sweeping.parse_varied(vary), sweeping.parse_values(values)
@@ -79,14 +81,16 @@ def sweep(
 
     failures: list[str] = []
     points = (
-        _here(problems, search, threads) if server is None else _there(problems, search, server, failures)
+        _here(problems, search, threads)
+        if server is None
+        else _there(problems, search, reading.warnings, server, failures)
     )
     if missed := sorted(problems.keys() - {point.value for point in points}):
         say(f"warning: no result for {varied} {', '.join(f'{value:.15g}' for value in missed)}")
     if points:
-        swept = sweeping.Sweep(problem, varied, points)
-        for warning in sweep_warnings(swept):
-            say(f"warning: {warning}")
+        warned = (replace(point, result=with_warnings(point.result, reading.warnings)) for point in points)
+        swept = sweeping.Sweep(problem, varied, tuple(warned))
+        warn(sweep_warnings(swept), reading.warnings)
         if as_json:
             print(json.dumps(swept.to_dict(), allow_nan=False), flush=True)
         else:
@@ -124,14 +128,14 @@ def _here(problems: Problems, search: "SearchOptions", threads: int | None) -> t
 
 
 def _there(
-    problems: Problems, search: "SearchOptions", server: str, failures: list[str]
+    problems: Problems, search: "SearchOptions", warnings: Sequence[str], server: str, failures: list[str]
 ) -> tuple["Point", ...]:
     from comoga.cli.messages import say
     from comoga.sizing.sweep import best_points
 
     found = {}
     with remote.connect(server) as client:
-        jobs = _submitted(client, problems, search)
+        jobs = _submitted(client, problems, search, warnings)
         with remote.cancelling_on_interrupt(client, list(jobs.values())):
             for number, (value, job) in enumerate(jobs.items(), 1):
                 say(f"Sizing {number} of {len(jobs)} as job {job.id}: {job.name}")
@@ -143,12 +147,14 @@ def _there(
             return best_points(problems, found, client.check)
 
 
-def _submitted(client: "Client", problems: Problems, search: "SearchOptions") -> dict[float, "Job"]:
+def _submitted(
+    client: "Client", problems: Problems, search: "SearchOptions", warnings: Sequence[str]
+) -> dict[float, "Job"]:
     """All the jobs or, if the server refuses one, none: nobody would collect the others."""
     jobs = {}
     try:
         for value, problem in problems.items():
-            jobs[value] = client.submit(problem, **search.model_dump())
+            jobs[value] = client.submit(problem, **search.model_dump(), warnings=warnings)
     except ComogaError:
         with suppress(ComogaError):
             for job in jobs.values():

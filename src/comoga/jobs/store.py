@@ -1,10 +1,11 @@
 """The jobs that users create, read and delete."""
 
 import hashlib
+import json
 import re
 import secrets
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from comoga.errors import Fault, InputError, quoted
@@ -14,7 +15,7 @@ from comoga.network.problem import Problem
 from comoga.rpc.errors import ConflictError, LimitError, NotFoundError, UnavailableError
 from comoga.rpc.job import JOB_STATES, Job, JobPage, JobState
 from comoga.sizing.options import SearchOptions
-from comoga.sizing.result import Result
+from comoga.sizing.result import Result, with_warnings
 
 _FULLEST = 0.8  # of Redis's maxmemory: the rest is for accepted jobs to finish in
 _MOST_SCANNED = 2000
@@ -38,7 +39,14 @@ class JobStore:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def create(self, problem: Problem, options: SearchOptions, request_id: str, max_unfinished: int) -> Job:
+    def create(
+        self,
+        problem: Problem,
+        options: SearchOptions,
+        request_id: str,
+        max_unfinished: int,
+        warnings: Sequence[str] = (),
+    ) -> Job:
         """The new job, or the one that this request id made before."""
         packed, stated = records.pack(problem), options.model_dump_json()
         fingerprint = hashlib.sha256(zlib.decompress(packed) + stated.encode()).hexdigest()
@@ -48,8 +56,9 @@ class JobStore:
         if not job_id:
             self._check_room(len(packed))
             fields = ("name", problem.name, "options", stated, "fingerprint", fingerprint)
+            doubts = ("warnings", json.dumps(list(warnings))) if warnings else ()
             job_id = self._database.run(
-                "create", secrets.token_hex(8), request, max_unfinished, packed, *fields
+                "create", secrets.token_hex(8), request, max_unfinished, packed, *fields, *doubts
             )
         if not job_id:
             raise LimitError(f"the queue is at its limit of {max_unfinished:,} jobs (COMOGA_MAX_QUEUE)")
@@ -64,7 +73,8 @@ class JobStore:
         return records.unpack_job(job_id, self._record(job_id))
 
     def result(self, job_id: str) -> Result:
-        return records.unpack_result(self._part("result", job_id))
+        warnings = json.loads(self._record(job_id).get(b"warnings", b"[]"))
+        return with_warnings(records.unpack_result(self._part("result", job_id)), warnings)
 
     def problem(self, job_id: str) -> Problem:
         return records.unpack_problem(self._part("problem", job_id))

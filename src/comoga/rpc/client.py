@@ -3,7 +3,7 @@
 import os
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -77,13 +77,18 @@ class Client:
         max_evaluations: int | None = None,
         parameters: Mapping[str, float] | None = None,
         request_id: str | None = None,
+        warnings: Sequence[str] = (),
     ) -> Job:
-        """Queues a job with the options of `comoga.size`. The same `request_id` gives the same job."""
+        """Queues a job with the options of `comoga.size`. The same `request_id` gives the same job.
+
+        `warnings` are doubts about the problem's data, which will head those of the result.
+        """
         options = parse_options(method, seed, time_limit, max_evaluations, parameters)
         request = pb.CreateJobRequest(
             problem=codec.problem_message(problem),
             options=codec.options_message(options),
             request_id=request_id or str(uuid.uuid4()),
+            warnings=map(printable, [warnings] if isinstance(warnings, str) else warnings),
         )
         return codec.job_of(self._call(self._stub.CreateJob, request).job)
 

@@ -31,6 +31,7 @@ class Settings(BaseModel):
 
     credentials: Credentials = Credentials()
     allow_no_token: bool = False
+    allowed_hosts: str = ""
     tls_cert: Path | None = None
     tls_key: Path | None = None
 

@@ -18,12 +18,11 @@ from comoga.sizing.cautions import cautions
 from comoga.sizing.result import CaseState, Critical, Quantity, Result, Violation, ViolationKind
 
 
-def check(
-    problem: Problem, sizes: Mapping[str, str | None] | None = None, hydraulics: Hydraulics | None = None
-) -> Result:
+def check(problem: Problem, sizes: Mapping[str, str | None] | None = None) -> Result:
+    """Solves one design, given as a catalogue id for each pipe. An existing pipe that it omits is kept."""
     network = network_of(problem)
     design = network.genome.design(sizes or {})
-    return result_of(network, design, hydraulics or Solver(network))
+    return result_of(network, design, Solver(network))
 
 
 def result_of(network: Network, design: NDArray[np.uint8], hydraulics: Hydraulics) -> Result:

@@ -1,5 +1,6 @@
 """The result file's schema. Every number is in the problem's units."""
 
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -107,3 +108,8 @@ class Result(_Record):
     def to_dict(self) -> dict[str, Any]:
         """The result as its JSON document."""
         return self.model_dump(mode="json")
+
+
+def with_warnings(result: Result, warnings: Iterable[str]) -> Result:
+    """With these ahead of its own."""
+    return result.model_copy(update={"warnings": tuple(dict.fromkeys([*warnings, *result.warnings]))})

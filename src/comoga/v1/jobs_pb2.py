@@ -27,7 +27,7 @@ from comoga.v1 import result_pb2 as comoga_dot_v1_dot_result__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14\x63omoga/v1/jobs.proto\x12\tcomoga.v1\x1a\x17\x63omoga/v1/problem.proto\x1a\x16\x63omoga/v1/result.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xa3\x03\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\"\n\x05state\x18\x03 \x01(\x0e\x32\x13.comoga.v1.JobState\x12)\n\x07options\x18\x04 \x01(\x0b\x32\x18.comoga.v1.SearchOptions\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12%\n\x08progress\x18\x08 \x01(\x0b\x32\x13.comoga.v1.Progress\x12\x18\n\x10\x63\x61ncel_requested\x18\t \x01(\x08\x12\x12\n\x05\x65rror\x18\n \x01(\tH\x00\x88\x01\x01\x12\x15\n\x08\x66\x65\x61sible\x18\x0b \x01(\x08H\x01\x88\x01\x01\x12!\n\x06result\x18\x0c \x01(\x0b\x32\x11.comoga.v1.ResultB\x08\n\x06_errorB\x0b\n\t_feasible\"\x96\x02\n\rSearchOptions\x12\x13\n\x06method\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x11\n\x04seed\x18\x02 \x01(\x04H\x01\x88\x01\x01\x12\x17\n\ntime_limit\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x1c\n\x0fmax_evaluations\x18\x04 \x01(\x03H\x03\x88\x01\x01\x12<\n\nparameters\x18\x05 \x03(\x0b\x32(.comoga.v1.SearchOptions.ParametersEntry\x1a\x31\n\x0fParametersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\t\n\x07_methodB\x07\n\x05_seedB\r\n\x0b_time_limitB\x12\n\x10_max_evaluations\"\xa6\x01\n\x08Progress\x12\x13\n\x0b\x65valuations\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x16\n\tbest_cost\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0e\x66\x65\x61sible_share\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x06p_cost\x18\x05 \x01(\x01H\x02\x88\x01\x01\x42\x0c\n\n_best_costB\x11\n\x0f_feasible_shareB\t\n\x07_p_cost\"v\n\x10\x43reateJobRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.comoga.v1.Problem\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.comoga.v1.SearchOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"0\n\x11\x43reateJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.comoga.v1.Job\"4\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x17\n\x0finclude_problem\x18\x02 \x01(\x08\"R\n\x0eGetJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.comoga.v1.Job\x12#\n\x07problem\x18\x02 \x01(\x0b\x32\x12.comoga.v1.Problem\"t\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12#\n\x06states\x18\x03 \x03(\x0e\x32\x13.comoga.v1.JobState\x12\x15\n\rname_contains\x18\x04 \x01(\t\"I\n\x10ListJobsResponse\x12\x1c\n\x04jobs\x18\x01 \x03(\x0b\x32\x0e.comoga.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x10WatchJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.comoga.v1.Job\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"0\n\x11\x43\x61ncelJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.comoga.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"]\n\x12\x43heckDesignRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.comoga.v1.Problem\x12\"\n\x05sizes\x18\x02 \x03(\x0b\x32\x13.comoga.v1.PipeSize\"8\n\x13\x43heckDesignResponse\x12!\n\x06result\x18\x01 \x01(\x0b\x32\x11.comoga.v1.Result*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\x96\x04\n\nJobService\x12\x46\n\tCreateJob\x12\x1b.comoga.v1.CreateJobRequest\x1a\x1c.comoga.v1.CreateJobResponse\x12\x42\n\x06GetJob\x12\x18.comoga.v1.GetJobRequest\x1a\x19.comoga.v1.GetJobResponse\"\x03\x90\x02\x01\x12H\n\x08ListJobs\x12\x1a.comoga.v1.ListJobsRequest\x1a\x1b.comoga.v1.ListJobsResponse\"\x03\x90\x02\x01\x12J\n\x08WatchJob\x12\x1a.comoga.v1.WatchJobRequest\x1a\x1b.comoga.v1.WatchJobResponse\"\x03\x90\x02\x01\x30\x01\x12K\n\tCancelJob\x12\x1b.comoga.v1.CancelJobRequest\x1a\x1c.comoga.v1.CancelJobResponse\"\x03\x90\x02\x02\x12\x46\n\tDeleteJob\x12\x1b.comoga.v1.DeleteJobRequest\x1a\x1c.comoga.v1.DeleteJobResponse\x12Q\n\x0b\x43heckDesign\x12\x1d.comoga.v1.CheckDesignRequest\x1a\x1e.comoga.v1.CheckDesignResponse\"\x03\x90\x02\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14\x63omoga/v1/jobs.proto\x12\tcomoga.v1\x1a\x17\x63omoga/v1/problem.proto\x1a\x16\x63omoga/v1/result.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xa3\x03\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\"\n\x05state\x18\x03 \x01(\x0e\x32\x13.comoga.v1.JobState\x12)\n\x07options\x18\x04 \x01(\x0b\x32\x18.comoga.v1.SearchOptions\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12%\n\x08progress\x18\x08 \x01(\x0b\x32\x13.comoga.v1.Progress\x12\x18\n\x10\x63\x61ncel_requested\x18\t \x01(\x08\x12\x12\n\x05\x65rror\x18\n \x01(\tH\x00\x88\x01\x01\x12\x15\n\x08\x66\x65\x61sible\x18\x0b \x01(\x08H\x01\x88\x01\x01\x12!\n\x06result\x18\x0c \x01(\x0b\x32\x11.comoga.v1.ResultB\x08\n\x06_errorB\x0b\n\t_feasible\"\x96\x02\n\rSearchOptions\x12\x13\n\x06method\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x11\n\x04seed\x18\x02 \x01(\x04H\x01\x88\x01\x01\x12\x17\n\ntime_limit\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x1c\n\x0fmax_evaluations\x18\x04 \x01(\x03H\x03\x88\x01\x01\x12<\n\nparameters\x18\x05 \x03(\x0b\x32(.comoga.v1.SearchOptions.ParametersEntry\x1a\x31\n\x0fParametersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\t\n\x07_methodB\x07\n\x05_seedB\r\n\x0b_time_limitB\x12\n\x10_max_evaluations\"\xa6\x01\n\x08Progress\x12\x13\n\x0b\x65valuations\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x16\n\tbest_cost\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0e\x66\x65\x61sible_share\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x06p_cost\x18\x05 \x01(\x01H\x02\x88\x01\x01\x42\x0c\n\n_best_costB\x11\n\x0f_feasible_shareB\t\n\x07_p_cost\"\x88\x01\n\x10\x43reateJobRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.comoga.v1.Problem\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.comoga.v1.SearchOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x10\n\x08warnings\x18\x04 \x03(\t\"0\n\x11\x43reateJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.comoga.v1.Job\"4\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x17\n\x0finclude_problem\x18\x02 \x01(\x08\"R\n\x0eGetJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.comoga.v1.Job\x12#\n\x07problem\x18\x02 \x01(\x0b\x32\x12.comoga.v1.Problem\"t\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12#\n\x06states\x18\x03 \x03(\x0e\x32\x13.comoga.v1.JobState\x12\x15\n\rname_contains\x18\x04 \x01(\t\"I\n\x10ListJobsResponse\x12\x1c\n\x04jobs\x18\x01 \x03(\x0b\x32\x0e.comoga.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x10WatchJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.comoga.v1.Job\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"0\n\x11\x43\x61ncelJobResponse\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0e.comoga.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"]\n\x12\x43heckDesignRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.comoga.v1.Problem\x12\"\n\x05sizes\x18\x02 \x03(\x0b\x32\x13.comoga.v1.PipeSize\"8\n\x13\x43heckDesignResponse\x12!\n\x06result\x18\x01 \x01(\x0b\x32\x11.comoga.v1.Result*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\x96\x04\n\nJobService\x12\x46\n\tCreateJob\x12\x1b.comoga.v1.CreateJobRequest\x1a\x1c.comoga.v1.CreateJobResponse\x12\x42\n\x06GetJob\x12\x18.comoga.v1.GetJobRequest\x1a\x19.comoga.v1.GetJobResponse\"\x03\x90\x02\x01\x12H\n\x08ListJobs\x12\x1a.comoga.v1.ListJobsRequest\x1a\x1b.comoga.v1.ListJobsResponse\"\x03\x90\x02\x01\x12J\n\x08WatchJob\x12\x1a.comoga.v1.WatchJobRequest\x1a\x1b.comoga.v1.WatchJobResponse\"\x03\x90\x02\x01\x30\x01\x12K\n\tCancelJob\x12\x1b.comoga.v1.CancelJobRequest\x1a\x1c.comoga.v1.CancelJobResponse\"\x03\x90\x02\x02\x12\x46\n\tDeleteJob\x12\x1b.comoga.v1.DeleteJobRequest\x1a\x1c.comoga.v1.DeleteJobResponse\x12Q\n\x0b\x43heckDesign\x12\x1d.comoga.v1.CheckDesignRequest\x1a\x1e.comoga.v1.CheckDesignResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -46,8 +46,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_JOBSERVICE'].methods_by_name['CancelJob']._serialized_options = b'\220\002\002'
   _globals['_JOBSERVICE'].methods_by_name['CheckDesign']._loaded_options = None
   _globals['_JOBSERVICE'].methods_by_name['CheckDesign']._serialized_options = b'\220\002\001'
-  _globals['_JOBSTATE']._serialized_start=1859
-  _globals['_JOBSTATE']._serialized_end=2013
+  _globals['_JOBSTATE']._serialized_start=1878
+  _globals['_JOBSTATE']._serialized_end=2032
   _globals['_JOB']._serialized_start=118
   _globals['_JOB']._serialized_end=537
   _globals['_SEARCHOPTIONS']._serialized_start=540
@@ -56,34 +56,34 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SEARCHOPTIONS_PARAMETERSENTRY']._serialized_end=763
   _globals['_PROGRESS']._serialized_start=821
   _globals['_PROGRESS']._serialized_end=987
-  _globals['_CREATEJOBREQUEST']._serialized_start=989
-  _globals['_CREATEJOBREQUEST']._serialized_end=1107
-  _globals['_CREATEJOBRESPONSE']._serialized_start=1109
-  _globals['_CREATEJOBRESPONSE']._serialized_end=1157
-  _globals['_GETJOBREQUEST']._serialized_start=1159
-  _globals['_GETJOBREQUEST']._serialized_end=1211
-  _globals['_GETJOBRESPONSE']._serialized_start=1213
-  _globals['_GETJOBRESPONSE']._serialized_end=1295
-  _globals['_LISTJOBSREQUEST']._serialized_start=1297
-  _globals['_LISTJOBSREQUEST']._serialized_end=1413
-  _globals['_LISTJOBSRESPONSE']._serialized_start=1415
-  _globals['_LISTJOBSRESPONSE']._serialized_end=1488
-  _globals['_WATCHJOBREQUEST']._serialized_start=1490
-  _globals['_WATCHJOBREQUEST']._serialized_end=1519
-  _globals['_WATCHJOBRESPONSE']._serialized_start=1521
-  _globals['_WATCHJOBRESPONSE']._serialized_end=1568
-  _globals['_CANCELJOBREQUEST']._serialized_start=1570
-  _globals['_CANCELJOBREQUEST']._serialized_end=1600
-  _globals['_CANCELJOBRESPONSE']._serialized_start=1602
-  _globals['_CANCELJOBRESPONSE']._serialized_end=1650
-  _globals['_DELETEJOBREQUEST']._serialized_start=1652
-  _globals['_DELETEJOBREQUEST']._serialized_end=1682
-  _globals['_DELETEJOBRESPONSE']._serialized_start=1684
-  _globals['_DELETEJOBRESPONSE']._serialized_end=1703
-  _globals['_CHECKDESIGNREQUEST']._serialized_start=1705
-  _globals['_CHECKDESIGNREQUEST']._serialized_end=1798
-  _globals['_CHECKDESIGNRESPONSE']._serialized_start=1800
-  _globals['_CHECKDESIGNRESPONSE']._serialized_end=1856
-  _globals['_JOBSERVICE']._serialized_start=2016
-  _globals['_JOBSERVICE']._serialized_end=2550
+  _globals['_CREATEJOBREQUEST']._serialized_start=990
+  _globals['_CREATEJOBREQUEST']._serialized_end=1126
+  _globals['_CREATEJOBRESPONSE']._serialized_start=1128
+  _globals['_CREATEJOBRESPONSE']._serialized_end=1176
+  _globals['_GETJOBREQUEST']._serialized_start=1178
+  _globals['_GETJOBREQUEST']._serialized_end=1230
+  _globals['_GETJOBRESPONSE']._serialized_start=1232
+  _globals['_GETJOBRESPONSE']._serialized_end=1314
+  _globals['_LISTJOBSREQUEST']._serialized_start=1316
+  _globals['_LISTJOBSREQUEST']._serialized_end=1432
+  _globals['_LISTJOBSRESPONSE']._serialized_start=1434
+  _globals['_LISTJOBSRESPONSE']._serialized_end=1507
+  _globals['_WATCHJOBREQUEST']._serialized_start=1509
+  _globals['_WATCHJOBREQUEST']._serialized_end=1538
+  _globals['_WATCHJOBRESPONSE']._serialized_start=1540
+  _globals['_WATCHJOBRESPONSE']._serialized_end=1587
+  _globals['_CANCELJOBREQUEST']._serialized_start=1589
+  _globals['_CANCELJOBREQUEST']._serialized_end=1619
+  _globals['_CANCELJOBRESPONSE']._serialized_start=1621
+  _globals['_CANCELJOBRESPONSE']._serialized_end=1669
+  _globals['_DELETEJOBREQUEST']._serialized_start=1671
+  _globals['_DELETEJOBREQUEST']._serialized_end=1701
+  _globals['_DELETEJOBRESPONSE']._serialized_start=1703
+  _globals['_DELETEJOBRESPONSE']._serialized_end=1722
+  _globals['_CHECKDESIGNREQUEST']._serialized_start=1724
+  _globals['_CHECKDESIGNREQUEST']._serialized_end=1817
+  _globals['_CHECKDESIGNRESPONSE']._serialized_start=1819
+  _globals['_CHECKDESIGNRESPONSE']._serialized_end=1875
+  _globals['_JOBSERVICE']._serialized_start=2035
+  _globals['_JOBSERVICE']._serialized_end=2569
 # @@protoc_insertion_point(module_scope)

@@ -2,7 +2,6 @@
 
 import ipaddress
 import logging
-import os
 import re
 from contextlib import suppress
 from http import HTTPStatus
@@ -20,7 +19,6 @@ from comoga_gateway.web.exchange import Exchange
 
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _NEED_THE_TOKEN = ("/v1", "/openapi.json")
-_ALLOWED_HOSTS = variable("allowed_hosts")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d+)?")
 
 _log = logging.getLogger("comoga")
@@ -29,7 +27,7 @@ _log = logging.getLogger("comoga")
 class Guard:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app, self._settings = app, settings
-        listed = os.environ.get(_ALLOWED_HOSTS, "").lower().replace(",", " ").split()
+        listed = settings.allowed_hosts.lower().replace(",", " ").split()
         self._names = {"localhost", settings.host.lower(), *listed}
         # A server on a network goes by names that it cannot know, and there the token keeps other sites out.
         self._any_name = bool(settings.credentials.token) and not settings.is_loopback and not listed
@@ -54,9 +52,8 @@ class Guard:
     def _admit(self, method: str, path: str, headers: Headers) -> None:
         host = headers.get("host", "").lower()
         if not (self._is_ours(host) or (path in _PROBES and not self._settings.is_loopback)):
-            message = (
-                f"this server does not go by the name {quoted(host)}. If it should, set {_ALLOWED_HOSTS}"
-            )
+            setting = variable("allowed_hosts")
+            message = f"this server does not go by the name {quoted(host)}. If it should, set {setting}"
             raise HTTPException(HTTPStatus.FORBIDDEN, message)
         if _is_from_another_site(method, headers, host):
             raise HTTPException(HTTPStatus.FORBIDDEN, "requests from another site's pages are refused")

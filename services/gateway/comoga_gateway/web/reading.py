@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
@@ -22,6 +22,7 @@ from comoga.network.validation import parse_problem
 from comoga.rpc.status import field_path
 from comoga.schema_faults import schema_faults
 from comoga.sizing.options import SearchOptions, parse_options
+from comoga_gateway.fields import all_of
 from comoga_gateway.web.messages import CheckRequest, JobRequest, JobUpload
 
 CATALOGUE_SUFFIXES = (".json", *csv_files.SUFFIXES, *workbook.SUFFIXES)
@@ -39,11 +40,12 @@ class Submission:
     options: SearchOptions
     request_id: str
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def job_from_json(body: bytes) -> Submission:
     request = _validated(JobRequest, _document(body))
-    options, problem = _all_of(
+    options, problem = all_of(
         options=lambda: _options(request.options), problem=lambda: parse_problem(request.problem)
     )
     return Submission(problem, options, request.request_id)
@@ -59,13 +61,16 @@ def job_from_form(form: FormData) -> Submission:
     upload = _validated(JobUpload, given)
     stated = upload.model_dump(include=set(SearchOptions.model_fields))
     stated["parameters"] = upload.parameters and parse_json(upload.parameters, "parameters")
-    options, reading = _all_of(options=lambda: _options(stated), problem=lambda: _read_upload(upload))
-    return Submission(reading.problem, options, upload.request_id, reading.notes)
+    options, reading = all_of(options=lambda: _options(stated), problem=lambda: _read_upload(upload))
+    warnings = tuple(map(_without_flags, reading.warnings))
+    harmless = (_without_flags(note) for note in reading.notes if note not in reading.warnings)
+    notes = (*(f"Warning: {warning}" for warning in warnings), *harmless)
+    return Submission(reading.problem, options, upload.request_id, notes, warnings)
 
 
 def check_from_json(body: bytes) -> tuple[Problem, dict[str, str | None]]:
     request = _validated(CheckRequest, _document(body))
-    (problem,) = _all_of(problem=lambda: parse_problem(request.problem))
+    (problem,) = all_of(problem=lambda: parse_problem(request.problem))
     return problem, request.sizes
 
 
@@ -81,19 +86,6 @@ def _validated(model: type[_Model], document: object) -> _Model:
         raise InputError(
             Fault(printable(field_path(path)), message, path) for path, message in found
         ) from None
-
-
-def _all_of(**readers: Callable[[], Any]) -> list[Any]:
-    """What each reads, or the faults of all of them, with their paths from the request."""
-    values, faults = [], list[Fault]()
-    for field, read in readers.items():
-        try:
-            values.append(read())
-        except InputError as error:
-            faults += (replace(fault, path=(field, *fault.path)) for fault in error.faults)
-    if faults:
-        raise InputError(faults)
-    return values
 
 
 def _options(stated: object) -> SearchOptions:
@@ -117,9 +109,7 @@ def _read_upload(upload: JobUpload) -> Reading:
             raise InputError(
                 replace(one, message=_without_flags(one.message)) for one in error.faults
             ) from None
-    harmless = (note for note in reading.notes if note not in reading.warnings)
-    notes = [*(f"Warning: {warning}" for warning in reading.warnings), *harmless]
-    return Reading(reading.named_after(path).problem, tuple(map(_without_flags, notes)))
+    return reading.named_after(path)
 
 
 def _catalogue(given: UploadFile | str | None, folder: Path) -> Path | str | None:

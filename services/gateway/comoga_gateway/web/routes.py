@@ -57,7 +57,7 @@ async def create_job(request: Request, manager: Manager) -> Response:
                 given = await manager.compute(reading.job_from_form, form)
         except FormParserError:
             raise InputError("the form is malformed") from None
-    job = await manager.create(given.problem, given.options, given.request_id)
+    job = await manager.create(given.problem, given.options, given.request_id, given.warnings)
     document = {**job.to_dict(), "notes": given.notes}
     return json_response(document, HTTPStatus.CREATED, {"Location": f"/v1/jobs/{job.id}"})
 
