@@ -2,14 +2,14 @@ import numba
 import numpy as np
 
 from comoga.jit.compiling import step
-from comoga.jit.elementary import exp, log, rough_log
+from comoga.jit.elementary import exp2, log2, rough_ln
 from comoga.jit.lanes import WIDTH, any_lane, maximum, sqrt, where
 from comoga.jit.rows import rows_at, scratch
 
 
 @step
 def _results(x, y):
-    return log(x), rough_log(x), exp(y), where((x > 1.0) & ~(y < 0.0), sqrt(x), maximum(-x, 2 * y) / x)
+    return log2(x), rough_ln(x), exp2(y), where((x > 1.0) & ~(y < 0.0), sqrt(x), maximum(-x, 2 * y) / x)
 
 
 @numba.njit
@@ -25,13 +25,13 @@ def _apply(xs, ys, out):
 
 def test_lanes_compute_what_numpy_does():
     x = np.concatenate([np.geomspace(1e-300, 1e300, 4096), np.linspace(0.5, 2, 4096)])
-    y = np.concatenate([np.linspace(-690, 690, 4096), np.linspace(-1.003, 1, 4096)])
+    y = np.concatenate([np.linspace(-990, 990, 4096), np.linspace(-1.003, 1, 4096)])
     out = np.empty(4 * len(x))
     negative_rows = _apply(x, y, out)
     logs, rough_logs, exps, mixed = out.reshape(4, -1)
-    np.testing.assert_allclose(logs, np.log(x), rtol=5e-14, atol=1e-15)
+    np.testing.assert_allclose(logs, np.log2(x), rtol=5e-14, atol=1e-15)
     np.testing.assert_allclose(rough_logs, np.log(x), atol=0.005)
-    np.testing.assert_allclose(exps, np.exp(y), rtol=1e-13)
+    np.testing.assert_allclose(exps, np.exp2(y), rtol=3e-14)
     np.testing.assert_allclose(mixed, np.where((x > 1) & (y >= 0), np.sqrt(x), np.maximum(-x, 2 * y) / x))
     assert negative_rows == (y.reshape(-1, WIDTH) < 0).any(axis=1).sum()
 

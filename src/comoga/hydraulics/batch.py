@@ -14,7 +14,7 @@ from comoga.hydraulics.workspace import Workspace, workspace_in
 from comoga.jit.arrays import Floats, Indices, Records
 from comoga.jit.compiling import kernel, step
 from comoga.jit.lanes import WIDTH, any_lane, everywhere, where
-from comoga.jit.rows import Rows
+from comoga.jit.rows import Rows, byte_column
 
 _KIND_COUNT = len(KINDS)
 
@@ -52,12 +52,11 @@ class Readings(NamedTuple):
 def _lay_pipes(
     pipes: Records, sizes: Records, menus: NDArray[np.uint8], block: NDArray[np.uint8], work: Workspace
 ) -> None:
-    """Blending in each size beats a look-up for each lane. Spare lanes repeat the last design."""
-    last = len(block) - 1
+    """Blending in each size beats a look-up for each lane."""
+    for p in range(len(pipes)):
+        work.bore[p] = byte_column(block, pipes[p].gene) if pipes[p].gene >= 0 else everywhere(0.0)
     for p in range(len(pipes)):
         gene, menu, existing, run = pipes[p].gene, pipes[p].menu, pipes[p].existing, pipes[p].run
-        for lane in range(WIDTH):
-            work.bore[p, lane] = block[min(lane, last), gene] if gene >= 0 else 0
         values = work.bore[p]
         bore = new_bore = inverse_bore = roughness = resistance = linear = everywhere(0.0)
         for value in range(menus.shape[1] if gene >= 0 else 1):
@@ -156,10 +155,13 @@ def price_batch(
 ) -> bool:
     """Adds to `costs`. False if a gene has a value that it may not."""
     for design in range(len(designs)):
+        is_outside = False
+        for gene in range(len(cardinalities)):
+            is_outside |= designs[design, gene] >= cardinalities[gene]
+        if is_outside:
+            return False
         total = costs[design]
         for gene in range(len(cardinalities)):
-            if designs[design, gene] >= cardinalities[gene]:
-                return False
             total += gene_costs[gene, designs[design, gene]]
         costs[design] = total
     return True

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from comoga.hydraulics.friction import Law, drop_and_slope
+from comoga.hydraulics.friction import Law, drop_and_slope, first_half
 from comoga.hydraulics.potential import Potential, potential_of
 from comoga.hydraulics.resistance import Resistances, resistances_of
 from comoga.jit.arrays import Floats, Indices
@@ -22,8 +22,9 @@ def fill_drops(law: Law, sizes: Floats, run: float, fittings: float, flow: float
     resistance, inverse_bore, roughness = rows_at(sizes[0], 0), rows_at(sizes[1], 0), rows_at(sizes[2], 0)
     out = rows_at(drops, 0)
     for row in range(len(drops) // WIDTH):
+        half = first_half(law, everywhere(flow), inverse_bore[row], roughness[row])
         out[row] = drop_and_slope(
-            law, everywhere(flow), run * resistance[row], inverse_bore[row], roughness[row], fittings
+            law, everywhere(flow), run * resistance[row], inverse_bore[row], roughness[row], fittings, half
         )[0]
 
 

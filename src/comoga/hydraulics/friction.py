@@ -1,17 +1,17 @@
 """A pipe's drop in potential at a given flow, and the slope of that, on lanes."""
 
-from math import log as scalar_log
+from math import log
 from typing import NamedTuple
 
 from comoga.jit.compiling import formula
-from comoga.jit.elementary import exp, log, rough_log
+from comoga.jit.elementary import LN2, exp2, log2, rough_ln
 from comoga.jit.lanes import Lanes, everywhere, maximum, where
 
 EMPIRICAL, COLEBROOK, SWAMEE_JAIN = range(3)
 
 _LAMINAR_UNTIL = 2000.0
 _TURBULENT_FROM = 4000.0
-_HALF_LN10 = scalar_log(10) / 2
+_HALF_LN10 = log(10) / 2
 
 
 class Law(NamedTuple):
@@ -23,13 +23,18 @@ class Law(NamedTuple):
 
 
 @formula
-def _colebrook(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
-    """f, and d ln f / d ln Re. With x = ln 10 / (2√f), the equation is x = −ln(a + b·x)."""
-    a, b = roughness * (1 / 3.7), (2.51 / _HALF_LN10) / reynolds
-    guess = -rough_log(a + b * -rough_log(a + b * 7.0))
+def _colebrook_terms(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
+    """With x = ln 10 / (2√f), the equation is x = −ln(a + b·x)."""
+    return roughness * (1 / 3.7), (2.51 / _HALF_LN10) / maximum(reynolds, _TURBULENT_FROM)
+
+
+@formula
+def _colebrook(reynolds: Lanes, roughness: Lanes, guess: Lanes) -> tuple[Lanes, Lanes]:
+    """f, and d ln f / d ln Re."""
+    a, b = _colebrook_terms(reynolds, roughness)
     argument = a + b * guess
     # The guess is short by d, where d + ln(1 + d·b/argument) = miss. Its series is good to 1e-9.
-    miss = -log(argument) - guess
+    miss = -LN2 * log2(argument) - guess
     share = b / (argument + b)
     u = miss * share
     x = guess + (1.0 - share) * (miss + u * u * (0.5 + u * (0.5 * share - 1 / 3)))
@@ -37,21 +42,20 @@ def _colebrook(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @formula
-def _swamee_jain(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
-    """The same two, with x = −ln(ε/3.7 + 5.74 / Re^0.9)."""
-    viscous = 5.74 * exp(-0.9 * log(reynolds))
+def _swamee_jain(roughness: Lanes, viscous: Lanes) -> tuple[Lanes, Lanes]:
+    """The same two, with x = −ln(ε/3.7 + viscous)."""
     argument = roughness * (1 / 3.7) + viscous
-    inverse_x = -1.0 / log(argument)
+    inverse_x = (-1 / LN2) / log2(argument)
     return (_HALF_LN10 * _HALF_LN10) * inverse_x * inverse_x, -1.8 * inverse_x * viscous / argument
 
 
 @formula
-def _darcy(kind: int, reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
+def _darcy(kind: int, reynolds: Lanes, roughness: Lanes, half: Lanes) -> tuple[Lanes, Lanes]:
     """f, and Re × df/dRe: laminar, then linear in Re, then turbulent."""
     if kind == COLEBROOK:
-        turbulent, elasticity = _colebrook(maximum(reynolds, _TURBULENT_FROM), roughness)
+        turbulent, elasticity = _colebrook(reynolds, roughness, half)
     else:
-        turbulent, elasticity = _swamee_jain(maximum(reynolds, _TURBULENT_FROM), roughness)
+        turbulent, elasticity = _swamee_jain(roughness, half)
     laminar = 64.0 / reynolds
     rise = (turbulent - 64 / _LAMINAR_UNTIL) * (1 / (_TURBULENT_FROM - _LAMINAR_UNTIL))
     between = 64 / _LAMINAR_UNTIL + rise * (reynolds - _LAMINAR_UNTIL)
@@ -63,16 +67,35 @@ def _darcy(kind: int, reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @formula
+def first_half(law: Law, flow: Lanes, inverse_bore: Lanes, roughness: Lanes) -> Lanes:
+    """The `half` that `drop_and_slope` goes on from. In two short loops a processor overlaps more pipes."""
+    size = maximum(abs(flow), law.least_flow)
+    if law.kind == EMPIRICAL:
+        return size if law.exponent == 2.0 else (law.exponent - 1.0) * log2(size)
+    reynolds = law.reynolds_factor * size * inverse_bore
+    if law.kind == SWAMEE_JAIN:
+        return 5.74 * exp2(-0.9 * log2(maximum(reynolds, _TURBULENT_FROM)))
+    a, b = _colebrook_terms(reynolds, roughness)
+    return -rough_ln(a + b * -rough_ln(a + b * 7.0))
+
+
+@formula
 def drop_and_slope(
-    law: Law, flow: Lanes, resistance: Lanes, inverse_bore: Lanes, roughness: Lanes, fittings: float
+    law: Law,
+    flow: Lanes,
+    resistance: Lanes,
+    inverse_bore: Lanes,
+    roughness: Lanes,
+    fittings: float,
+    half: Lanes,
 ) -> tuple[Lanes, Lanes]:
     size = maximum(abs(flow), law.least_flow)
     if law.kind != EMPIRICAL:
-        factor, change = _darcy(law.kind, law.reynolds_factor * size * inverse_bore, roughness)
+        factor, change = _darcy(law.kind, law.reynolds_factor * size * inverse_bore, roughness, half)
         secant = resistance * size * factor
         slope = resistance * size * (2.0 * factor + change)
     else:
-        secant = resistance * (size if law.exponent == 2.0 else exp((law.exponent - 1.0) * log(size)))
+        secant = resistance * (size if law.exponent == 2.0 else exp2(half))
         slope = law.exponent * secant
     local = everywhere(0.0)
     if fittings > 0.0:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from comoga.hydraulics.cholesky import Pattern, solve_in_place
-from comoga.hydraulics.friction import Law, drop_and_slope
+from comoga.hydraulics.friction import Law, drop_and_slope, first_half
 from comoga.hydraulics.workspace import Workspace
 from comoga.jit.arrays import Floats, Records
 from comoga.jit.compiling import formula, step
@@ -41,8 +41,16 @@ def looped_pipes(loops: Loops) -> int:
 @step
 def apply_law(law: Law, pipes: Records, span: tuple[int, int], work: Workspace) -> None:
     for p in range(span[0], span[1]):
+        work.drop[p] = first_half(law, work.flow[p], work.inverse_bore[p], work.roughness[p])
+    for p in range(span[0], span[1]):
         drop, slope = drop_and_slope(
-            law, work.flow[p], work.resistance[p], work.inverse_bore[p], work.roughness[p], pipes[p].fittings
+            law,
+            work.flow[p],
+            work.resistance[p],
+            work.inverse_bore[p],
+            work.roughness[p],
+            pipes[p].fittings,
+            work.drop[p],
         )
         work.drop[p] = drop
         work.slope[p] = slope

@@ -1,53 +1,51 @@
 """The logarithm and the exponential on lanes, as polynomials: LLVM has no vector form of either."""
 
-from math import factorial
-from math import log as scalar_log
-
 from comoga.jit.compiling import formula
-from comoga.jit.lanes import (
-    Lanes,
-    binary_exponent,
-    everywhere,
-    mantissa,
-    maximum,
-    minimum,
-    power_of_two,
-    rounded,
-)
+from comoga.jit.lanes import Lanes, binary_exponent, mantissa, maximum, minimum, power_of_two, rounded
 
-_LN2 = scalar_log(2)
-_ATANH_TERMS = tuple(2 / n for n in range(15, 0, -2))
-_EXP_TERMS = tuple(1 / factorial(n) for n in range(11, -1, -1))
+LN2 = 0.6931471805599453
+
+# Interpolants at the Chebyshev points, the highest power first. Literals are the same on every machine.
+# fmt: off
+_LOG_TERMS = (  # log2((1 + s) / (1 − s)) / s in powers of s², for |s| up to 3 − 2√2
+    0.2828850234074823, 0.31990680380701336, 0.41220922406110433, 0.5770779426603044, 0.9617966941122649,
+    2.885390081777851,
+)
+_EXP_TERMS = (  # 2^r, for |r| up to ½
+    1.0205905413765595e-07, 1.325964524488711e-06, 1.5252672924850737e-05, 0.0001540343375125101,
+    0.0013333558200794592, 0.009618129193934313, 0.05550410866465167, 0.2402265069564034, 0.6931471805599462,
+    1.0000000000000135,
+)
+# fmt: on
 
 
 @formula
 def _polynomial(terms: tuple[float, ...], x: Lanes) -> Lanes:
-    """The highest power first. Four terms at a time, as one long chain leaves the processor waiting."""
-    square, total = x * x, everywhere(0.0)
-    for index in range(0, len(terms), 4):
-        cubic = (terms[index] * x + terms[index + 1]) * square + (terms[index + 2] * x + terms[index + 3])
-        total = cubic if index == 0 else total * (square * square) + cubic
+    """Two terms at a time, as one long chain leaves the processor waiting."""
+    square, total = x * x, terms[0] * x + terms[1]
+    for index in range(2, len(terms), 2):
+        total = total * square + (terms[index] * x + terms[index + 1])
     return total
 
 
 @formula
-def log(x: Lanes) -> Lanes:
-    """For positive x, to about 1e-14: ln m = 2·atanh((m − 1) / (m + 1))."""
+def log2(x: Lanes) -> Lanes:
+    """For positive x, to about 2e-14."""
     m = mantissa(x)
     s = (m - 1.0) / (m + 1.0)
-    return binary_exponent(x) * _LN2 + s * _polynomial(_ATANH_TERMS, s * s)
+    return binary_exponent(x) + s * _polynomial(_LOG_TERMS, s * s)
 
 
 @formula
-def rough_log(x: Lanes) -> Lanes:
+def rough_ln(x: Lanes) -> Lanes:
     """To about 0.005, for a first guess."""
     u = mantissa(x) - 1.0
-    return binary_exponent(x) * _LN2 + u * (1.0 + u * (-0.5 + 0.3 * u))
+    return binary_exponent(x) * LN2 + u * (1.0 + u * (-0.5 + 0.3 * u))
 
 
 @formula
-def exp(x: Lanes) -> Lanes:
-    """To about 1e-14."""
-    bounded = minimum(700.0, maximum(-700.0, x))
-    whole = rounded(bounded * (1 / _LN2))
-    return _polynomial(_EXP_TERMS, bounded - whole * _LN2) * power_of_two(whole)
+def exp2(x: Lanes) -> Lanes:
+    """To about 2 parts in 1e14."""
+    bounded = minimum(1000.0, maximum(-1000.0, x))
+    whole = rounded(bounded)
+    return _polynomial(_EXP_TERMS, bounded - whole) * power_of_two(whole)
