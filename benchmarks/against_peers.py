@@ -26,13 +26,12 @@ RACE_SECONDS, SEEDS = 10, 3
 
 # Seconds for each, and how many seeds: a small network's runs are short, and their luck is greater.
 TRIALS = {
-    "hanoi": (0.15, 20),
-    "el-mahdy-21": (0.15, 20),
-    "modena": (3, SEEDS),
-    "balerma": (3, SEEDS),
-    "town-1000": (3, SEEDS),
+    "el-mahdy-21": (1, 20),
+    "district-200": (10, 6),
+    "modena": (15, 6),
+    "balerma": (15, 6),
     "reinforcement": (2, SEEDS),
-    "load-cases": (2, SEEDS),
+    "load-cases": (10, 6),
 }
 VARIANTS = {
     "Everything": {},

@@ -5,6 +5,7 @@ A cost only falls, so each seed but the first stops once it has met its target. 
 
 import argparse
 import sys
+import time
 from statistics import median
 from typing import NamedTuple
 
@@ -37,27 +38,38 @@ TARGETS = {
 }
 
 
-def run(problem: comoga.Problem, target: Target, seed: int, in_full: bool) -> tuple[comoga.Result, int]:
-    """The result, and the most memory that the process held between epochs."""
-    costs, memory = [float("inf")], [0]
+class Run(NamedTuple):
+    result: comoga.Result
+    seconds: float
+    """By the caller's clock, set-up and the last check included."""
+    first_feasible: float
+    """When the caller was first told of a feasible design."""
+    memory: int
+    """The most that the process held between epochs."""
+
+
+def run(problem: comoga.Problem, target: Target, seed: int, in_full: bool) -> Run:
+    costs, memory, feasible_at, began = [float("inf")], [0], [], time.perf_counter()
 
     def note(progress: comoga.Progress) -> None:
-        costs.append(progress.best_cost or costs[-1])
+        if progress.best_cost is not None:
+            costs.append(progress.best_cost)
+            feasible_at.append(time.perf_counter() - began)
         memory.append(psutil.Process().memory_info().rss)
 
     def is_met() -> bool:
         return not in_full and costs[-1] <= target.cost
 
     result = comoga.size(problem, seed=seed, time_limit=target.seconds, on_progress=note, cancelled=is_met)
-    return result, max(memory)
+    seconds = time.perf_counter() - began
+    return Run(result, seconds, min(feasible_at, default=seconds), max(memory))
 
 
 def row(name: str, in_full: bool) -> list[str]:
     target, document, referee = TARGETS[name], instance(name), load_referee()
     problem = comoga.load(document)
-    results, memory = zip(
-        *(run(problem, target, s, in_full or s == 0) for s in range(target.seeds)), strict=True
-    )
+    runs = [run(problem, target, seed, in_full or seed == 0) for seed in range(target.seeds)]
+    results = [one.result for one in runs]
     for result in results:
         if objections := referee.objections(document, result.to_dict()) or not result.feasible:
             sys.exit(f"{name}, seed {result.seed}: {objections}")
@@ -74,9 +86,9 @@ def row(name: str, in_full: bool) -> list[str]:
         f"{median(met):.2f} s" if met else "",
         f"{cost:,.1f} ({cost / target.cost - 1:+z.2%})",
         f"{results[0].saving:.1%}" if results[0].saving else "",
-        f"{results[0].history[0].seconds:.2f} s",
-        f"{max(result.seconds for result in whole) - target.seconds:.2f} s",
-        f"{max(memory) / 2**20:.0f} MiB",
+        f"{max(one.first_feasible for one in runs):.2f} s",
+        f"{max(one.seconds for one in runs) - target.seconds:.2f} s",
+        f"{max(one.memory for one in runs) / 2**20:.0f} MiB",
     ]
 
 
@@ -87,6 +99,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if not INSTANCES.is_dir():
         sys.exit(f"Skipped: {ABSENT}")
+    comoga.size(comoga.load(instance("hanoi")), time_limit=0.1)  # compiling and loading are not timed
     headings = ["Problem", "Limit", "Target", "Seeds that met it", "Median time to it", "Cost at the limit"]
     headings += ["Under the heuristic", "First feasible", "Overrun", "Memory"]
     print(f"| {' | '.join(headings)} |\n{'| --- ' * len(headings)}|")

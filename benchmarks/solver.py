@@ -80,17 +80,23 @@ def ratio_row(measure: str, ours: float, theirs: float, target: float) -> Row:
     return measure, figure, f"{target:g}×", ours / theirs >= target
 
 
+def rates_in_turn(
+    peer: Epanet | Pandapipes, solver: Solver, designs: NDArray[np.uint8], step: int
+) -> tuple[float, float]:
+    """Ours and the peer's, from the round with the median ratio: a machine's pace drifts between rounds."""
+    rounds = [
+        (our_rate(solver, designs), peer_rate(peer, solver, designs[start::step])) for start in range(_ROUNDS)
+    ]
+    return sorted(rounds, key=lambda rates: rates[0] / rates[1])[_ROUNDS // 2]
+
+
 def beside_solvers() -> Iterator[Row]:
     for name, target in {"hanoi": 25, "balerma": 20, "modena": 10}.items():
-        solver, designs = designs_met(name, "comoga", 4096)
-        theirs = peer_rate(Epanet(instance(name)), solver, designs[::4])
-        yield ratio_row(
-            f"Designs a second over EPANET's solver, {name}", our_rate(solver, designs), theirs, target
-        )
+        rates = rates_in_turn(Epanet(instance(name)), *designs_met(name, "comoga", 4096), step=_ROUNDS)
+        yield ratio_row(f"Designs a second over EPANET's solver, {name}", *rates, target)
     for name in ("town-1000", "schutterwald"):
-        solver, designs = designs_met(name, "heuristic", 1024)
-        theirs = peer_rate(Pandapipes(instance(name)), solver, designs[::64])
-        yield ratio_row(f"Designs a second over pandapipes, {name}", our_rate(solver, designs), theirs, 500)
+        rates = rates_in_turn(Pandapipes(instance(name)), *designs_met(name, "heuristic", 1024), step=128)
+        yield ratio_row(f"Designs a second over pandapipes, {name}", *rates, 500)
 
 
 def pymoo_rate(name: str, evaluations: int) -> float:
