@@ -14,7 +14,8 @@ from comoga.hydraulics.workspace import Workspace, workspace_in
 from comoga.jit.arrays import Floats, Indices, Records
 from comoga.jit.compiling import kernel, step
 from comoga.jit.lanes import WIDTH, any_lane, everywhere, where
-from comoga.jit.rows import Rows, byte_column
+from comoga.jit.lookup import look_up
+from comoga.jit.rows import Rows
 
 _KIND_COUNT = len(KINDS)
 
@@ -52,23 +53,18 @@ class Readings(NamedTuple):
 def _lay_pipes(
     pipes: Records, sizes: Records, menus: NDArray[np.uint8], block: NDArray[np.uint8], work: Workspace
 ) -> None:
-    """Blending in each size beats a look-up for each lane."""
     for p in range(len(pipes)):
-        work.bore[p] = byte_column(block, pipes[p].gene) if pipes[p].gene >= 0 else everywhere(0.0)
-    for p in range(len(pipes)):
-        gene, menu, existing, run = pipes[p].gene, pipes[p].menu, pipes[p].existing, pipes[p].run
-        values = work.bore[p]
-        bore = new_bore = inverse_bore = roughness = resistance = linear = everywhere(0.0)
-        for value in range(menus.shape[1] if gene >= 0 else 1):
-            size, takes = sizes[menus[menu, value]], values >= value
-            bore = where(takes, size.bore, bore)
-            new_bore = where(takes, 0.0 if menus[menu, value] == existing else size.bore, new_bore)
-            inverse_bore = where(takes, size.inverse_bore, inverse_bore)
-            roughness = where(takes, size.roughness, roughness)
-            resistance = where(takes, size.resistance, resistance)
-            linear = where(takes, size.linear, linear)
-        work.bore[p], work.new_bore[p], work.inverse_bore[p] = bore, new_bore, inverse_bore
-        work.roughness[p], work.resistance[p], work.slope[p] = roughness, run * resistance, run * linear
+        gene, menu, run = pipes[p].gene, menus[pipes[p].menu], pipes[p].run
+        if gene >= 0:
+            index, bore, inverse_bore, resistance, roughness, linear = look_up(sizes, menu, block, gene)
+        else:
+            size = sizes[menu[0]]
+            index, bore = everywhere(size.index), everywhere(size.bore)
+            inverse_bore, resistance = everywhere(size.inverse_bore), everywhere(size.resistance)
+            roughness, linear = everywhere(size.roughness), everywhere(size.linear)
+        work.bore[p], work.new_bore[p] = bore, where(abs(index - pipes[p].existing) > 0.0, bore, 0.0)
+        work.inverse_bore[p], work.roughness[p] = inverse_bore, roughness
+        work.resistance[p], work.slope[p] = run * resistance, run * linear
 
 
 @step

@@ -29,7 +29,7 @@ class Resistances:
     run: Floats
     fittings: Floats
     sizes: Records
-    """By size, and last for "unbuilt"."""
+    """By size, and last for "unbuilt". The kernel takes the fields in their order."""
 
 
 def resistances_of(network: Network, potential: Potential) -> Resistances:
@@ -59,6 +59,7 @@ def resistances_of(network: Network, potential: Potential) -> Resistances:
         run=np.maximum(network.length_m, _SHORTEST_RUN_M) * (1 if law.name == "power" else mean_lift),
         fittings=network.loss_coefficient * momentum * mean_lift,
         sizes=records(
+            index=np.arange(len(network.bore_m), dtype=float),
             bore=network.bore_m,
             inverse_bore=np.append(1 / bore, 1.0),
             resistance=np.append(resistance, 0.0),

@@ -45,26 +45,6 @@ rows_at: Any = intrinsic(_rows_at)
 """`rows_at(memory, first)`: the rows of a contiguous float64 array, from row `first` on."""
 
 
-def _byte_column(typing_context: Any, table: Any, column: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array = context.make_array(table)(context, builder, values[0])
-        height, width = (builder.extract_value(array.shape, axis) for axis in range(2))
-        place = context.cast(builder, values[1], column, types.int64)
-        lanes = ir.VectorType(ir.IntType(8), WIDTH)(ir.Undefined)
-        for lane in range(WIDTH):
-            wanted = height.type(lane)
-            row = builder.select(builder.icmp_signed("<", wanted, height), wanted, height.type(0))
-            byte = builder.load(builder.gep(array.data, [builder.add(builder.mul(row, width), place)]))
-            lanes = builder.insert_element(lanes, byte, ir.IntType(32)(lane))
-        return builder.uitofp(lanes, VECTOR)
-
-    return LANES(table, column), lower
-
-
-byte_column: Any = intrinsic(_byte_column)
-"""`byte_column(table, column)`: a column of a contiguous uint8 array. Spare lanes repeat its first row."""
-
-
 def _pointer(context: Any, builder: Any, rows: Any, index: Any, kind: Any) -> Any:
     if isinstance(kind, types.Integer):
         return builder.bitcast(_address(context, builder, rows, index, kind), VECTOR.as_pointer())
