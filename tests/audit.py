@@ -208,9 +208,7 @@ class _Case:
             outlet = pipe["to" if flows[pipe["id"]] > 0 else "from"]
             widest[outlet] = max(widest[outlet], self.sizes[pipe["id"]]["diameter"])
         exempt = {
-            name
-            for name, node in self.nodes.items()
-            if "pressure" in node or min(node.get("demand", 0), self.demands[name]) < 0
+            name for name, node in self.nodes.items() if "pressure" in node or node.get("demand", 0) < 0
         }
         return {
             ("upstream", pipe["id"]): widest[pipe["from" if flows[pipe["id"]] > 0 else "to"]]

@@ -98,11 +98,11 @@ def test_the_upstream_rule_sums_the_excess_of_new_pipes_away_from_sources():
     assert checked(line({}, {}, {}, limits={"min_pressure": 20, "upstream_rule": False}), **sizes).feasible
 
 
-@pytest.mark.parametrize("keys", [{}, {"load_cases": [{"name": "injecting", "demands": {"C": -15}}]}])
-def test_a_pipe_that_touches_a_flow_source_is_exempt(keys):
-    problem = line({}, {}, {}, **keys)
-    problem["nodes"][3]["demand"] = 10 if keys else -15
-    assert checked(problem, P1="D50", P2="D50", P3="D200").feasible
+@pytest.mark.parametrize(("own_demand", "broken"), [(-1, []), (10, [("upstream", "P3")])])
+def test_only_a_negative_demand_of_its_own_exempts_a_node(own_demand, broken):
+    problem = line({}, {}, {}, load_cases=[{"name": "injecting", "demands": {"C": -15}}])
+    problem["nodes"][3]["demand"] = own_demand
+    assert breaches(checked(problem, P1="D50", P2="D50", P3="D200")) == broken
 
 
 def test_limits_on_velocity_and_on_each_node():

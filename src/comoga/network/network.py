@@ -62,8 +62,6 @@ def network_of(problem: Problem) -> Network:
     start = np.array([position[pipe.start] for pipe in problem.pipes], np.int32)
     end = np.array([position[pipe.end] for pipe in problem.pipes], np.int32)
     is_source = np.array([node.pressure is not None or (node.demand or 0) < 0 for node in problem.nodes])
-    cases = tuple(_case(problem, case, scales) for case in problem.cases)
-    is_source |= cases[0].demand_m3_s < 0
     pipe_costs = _pipe_costs(problem, genome)
     is_fixed = genome.pipe_gene == NO_GENE
     gene_costs = np.zeros((len(genome.names), pipe_costs.shape[1]))
@@ -73,7 +71,7 @@ def network_of(problem: Problem) -> Network:
         fluid=fluid,
         scales=scales,
         genome=genome,
-        cases=cases,
+        cases=tuple(_case(problem, case, scales) for case in problem.cases),
         elevation_m=_in_si((node.elevation or 0 for node in problem.nodes), scales.length_m),
         start=start,
         end=end,
