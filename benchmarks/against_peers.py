@@ -37,7 +37,6 @@ VARIANTS = {
     "Everything": {},
     "No rerouting": {"reroute": 0},
     "No retuning": {"retune": 0},
-    "No grafting": {"graft": 0},
     "No COMOGA population": {"breed": 0},
     "No annealing": {"heat": 0},
 }
