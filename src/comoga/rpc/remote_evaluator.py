@@ -14,7 +14,7 @@ from comoga.rpc import arrays
 from comoga.rpc.codec import problem_message
 from comoga.rpc.errors import NotFoundError
 from comoga.rpc.link import Credentials, open_channel
-from comoga.rpc.status import error_of
+from comoga.rpc.status import error_of, is_server_gone
 from comoga.v1 import evaluator_pb2 as pb
 from comoga.v1 import problem_pb2
 from comoga.v1.evaluator_pb2_grpc import EvaluatorServiceStub
@@ -48,7 +48,7 @@ class EvaluatorPool:
             try:
                 return method(request, timeout=_DEADLINE_S, metadata=self._metadata)
             except grpc.RpcError as failure:
-                if failure.code() != grpc.StatusCode.UNAVAILABLE or (pause := next(pauses, None)) is None:
+                if not is_server_gone(failure) or (pause := next(pauses, None)) is None:
                     raise error_of(failure, self._name) from None
             time.sleep(pause)
 

@@ -53,6 +53,13 @@ def rich_status(error: InputError | ServiceError) -> grpc.Status:
     return rpc_status.to_status(status)
 
 
+def is_server_gone(failure: grpc.RpcError) -> bool:
+    """A server that starts to drain cancels the calls that it has received but not begun."""
+    if failure.code() == grpc.StatusCode.CANCELLED:
+        return "Channel closed" not in (failure.details() or "")  # which is the caller's own doing
+    return failure.code() == grpc.StatusCode.UNAVAILABLE
+
+
 def error_of(failure: grpc.RpcError, server: str) -> InputError | ServiceError:
     """What a failed call means to its caller."""
     code, details = failure.code(), failure.details() or ""
@@ -61,7 +68,7 @@ def error_of(failure: grpc.RpcError, server: str) -> InputError | ServiceError:
     if rich is None:  # gRPC's own failure, not an answer of ours
         if code == grpc.StatusCode.DEADLINE_EXCEEDED:
             return UnavailableError(f"{server} did not answer in time")
-        if kind is UnavailableError:
+        if is_server_gone(failure):
             return UnavailableError(f"cannot reach {server}: {_cause(details)}")
         if kind is LimitError:
             return LimitError(f"{server} refused a message past its size limit: {printable(details)}")
@@ -107,6 +114,7 @@ def _cause(details: str) -> str:
     """The gist of gRPC's long account of a failed connection."""
     for pattern, cause in (
         ("connection refused", "the connection was refused"),
+        ("cancel", "it is stopping"),
         ("timed out|timeout", "it does not answer"),
         ("resolving|dns|lookup", "the name is not known"),
         ("peer name|hostname verification", "its TLS certificate is for another name"),
