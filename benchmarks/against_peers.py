@@ -28,6 +28,7 @@ RACE_SECONDS, SEEDS = 10, 3
 TRIALS = {
     "el-mahdy-21": (1, 20),
     "district-200": (10, 6),
+    "schutterwald": (20, 6),
     "modena": (15, 6),
     "balerma": (15, 6),
     "reinforcement": (2, SEEDS),
@@ -37,6 +38,7 @@ VARIANTS = {
     "Everything": {},
     "No rerouting": {"reroute": 0},
     "No retuning": {"retune": 0},
+    "No grafting": {"graft": 0},
     "No COMOGA population": {"breed": 0},
     "No annealing": {"heat": 0},
 }

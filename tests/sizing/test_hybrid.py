@@ -13,7 +13,7 @@ from tests.problems import breaches, document, source
 from tests.sizing.brute_force import least_cost, small_problems
 
 SEARCH_ONLY = {"prove": 0}
-MOVES = ("reroute", "retune", "breed")
+MOVES = ("reroute", "retune", "graft", "breed")
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -32,6 +32,7 @@ class HybridSettings(Parameters):
     fresh_share: Share = 0.4
     reroute: _Weight = 1.0
     retune: _Weight = 1.0
+    graft: _Weight = 1.0
     breed: _Weight = 1.0
     prove: Annotated[int, Field(ge=0, le=1)] = 1
 

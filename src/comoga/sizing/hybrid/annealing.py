@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from comoga.evolve.evolution import Evolution
 from comoga.jit.arrays import indices
@@ -31,7 +32,12 @@ class Annealing:
         self._new_population, self._population = population, population()
         self._solved: Solved | None = None
         self._places = indices(np.unique(shop.network.start[shop.network.genome.pipe_gene >= 0]))
-        self._moves = {"reroute": self._reroute, "retune": self._retune, "breed": self._breed}
+        self._moves = {
+            "reroute": self._reroute,
+            "retune": self._retune,
+            "graft": self._graft,
+            "breed": self._breed,
+        }
         if "population" in self._state:
             self._population.restore(self._state["population"])
 
@@ -106,6 +112,7 @@ class Annealing:
 
     def _pick_move(self, coolness: float) -> str:
         weights = self._schedule.weights(coolness)
+        weights["graft"] *= bool(self._donors())
         weights["breed"] *= self._population.members > 1
         credits = np.array([self._state["credit"].get(name, 1.0) for name in weights])
         odds = np.array(list(weights.values())) * (_LEAST_CREDIT + credits)
@@ -121,6 +128,12 @@ class Annealing:
         self._solved = self._shop.solved(self._walker.design, self._solved)
         return self._solved
 
+    def _donors(self) -> list[NDArray[np.uint8]]:
+        if self._schedule.is_shared:
+            return []
+        others = [*self._state["elders"], *(self._island.migrants if self._state["cycle"] else [])]
+        return [other[2] for other in others if not np.array_equal(other[2], self._walker.design)]
+
     def _admit(self, brood: Brood) -> Brood:
         self._population.tell(brood.designs, brood.costs, brood.violations)
         return brood
@@ -128,6 +141,11 @@ class Annealing:
     def _reroute(self, leeway: float) -> Brood:
         return self._admit(
             moves.rerouted(self._shop, self._parent(), self._places, self._schedule.brood, leeway)
+        )
+
+    def _graft(self, leeway: float) -> Brood:
+        return self._admit(
+            moves.grafted(self._shop, self._parent(), self._donors(), self._schedule.brood // 2, leeway)
         )
 
     def _retune(self, leeway: float) -> Brood:

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from comoga.jit.arrays import Indices, records
 from comoga.sizing.hybrid.brood import Brood
+from comoga.sizing.hybrid.neighbourhood import nearest
 from comoga.sizing.hybrid.rerouting import reroute
 from comoga.sizing.hybrid.trial import KNOBS, Trial
 from comoga.sizing.hybrid.workshop import Solved, Turn, Workshop
@@ -87,6 +88,30 @@ def rerouted(shop: Workshop, parent: Solved, places: Indices, count: int, leeway
     )
     reroute(graph, is_open, trial, plans, shop.stream, sides, seen)
     return shop.settle(trial, _turns(parent.solutions.scores.cost[0], leeway), parent.design)
+
+
+def grafted(
+    shop: Workshop, parent: Solved, donors: list[NDArray[np.uint8]], count: int, leeway: float
+) -> Brood:
+    """The crossover that cuts the graph: each child takes one district from a donor, and is sized to fit."""
+    network, random = shop.network, shop.random
+    genes = network.genome.pipe_gene
+    designs = np.repeat(parent.design[None], count, axis=0)
+    focus = np.full((count, _LARGEST_FOCUS), -1, np.int32)
+    for design, nodes in zip(designs, focus, strict=True):
+        donor = donors[random.integers(len(donors))]
+        differing = np.flatnonzero(np.append(donor != design, False)[genes])
+        centre = network.start[random.choice(differing)]
+        wanted = 2 + int(min(_LARGEST_FOCUS - 2, 0.7 * shop.node_count) * random.random())
+        district = nearest(shop.terrain.graph, int(centre), wanted)
+        nodes[: len(district)] = district
+        is_inside = np.zeros(shop.node_count, bool)
+        is_inside[district] = True
+        taken = genes[differing[is_inside[network.start[differing]] | is_inside[network.end[differing]]]]
+        design[taken] = donor[taken]
+    return shop.settle(
+        shop.trial_of(designs, focus), _turns(parent.solutions.scores.cost[0], leeway), parent.design
+    )
 
 
 def repaired(shop: Workshop, design: NDArray[np.uint8]) -> Brood:

@@ -47,6 +47,7 @@ class Schedule:
         return {
             "reroute": settings.reroute,
             "retune": settings.retune * (0.1 + 3 * late**2),
+            "graft": settings.graft * 0.5 * late,
             "breed": settings.breed * late * min(1.0, _SMALL / self.genes) ** 2,
         }
 
