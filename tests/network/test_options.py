@@ -98,6 +98,12 @@ def test_the_upstream_rule_sums_the_excess_of_new_pipes_away_from_sources():
     assert checked(line({}, {}, {}, limits={"min_pressure": 20, "upstream_rule": False}), **sizes).feasible
 
 
+def test_a_pipe_that_touches_a_flow_source_is_exempt():
+    problem = line({}, {}, {})
+    problem["nodes"][3]["demand"] = -15
+    assert checked(problem, P1="D50", P2="D50", P3="D200").feasible
+
+
 @pytest.mark.parametrize(("own_demand", "broken"), [(-1, []), (10, [("upstream", "P3")])])
 def test_only_a_negative_demand_of_its_own_exempts_a_node(own_demand, broken):
     problem = line({}, {}, {}, load_cases=[{"name": "injecting", "demands": {"C": -15}}])
