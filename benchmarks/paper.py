@@ -14,7 +14,7 @@ import comoga
 from benchmarks.paper_runs import Runs, runs_of, solvers_of
 from comoga.evolve.settings import ComogaSettings
 from comoga.hydraulics.evaluator import Solver
-from comoga.sizing.parameters import PenaltySettings
+from comoga.search.parameters import PenaltySettings
 
 _NETWORKS, _SEEDS = range(10), 30
 _RANDOM_DESIGNS = 1_000_000

@@ -13,8 +13,8 @@ from comoga.evolve.random import new_stream
 from comoga.evolve.settings import ComogaSettings
 from comoga.hydraulics.evaluator import Solver
 from comoga.network.network import network_of
-from comoga.sizing.genetic import criteria_of
-from comoga.sizing.parameters import PenaltySettings
+from comoga.search.paper.genetic import criteria_of
+from comoga.search.parameters import PenaltySettings
 
 _SETTINGS = {"comoga": ComogaSettings, "penalty": PenaltySettings}
 

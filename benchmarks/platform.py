@@ -12,7 +12,7 @@ from typing import Any
 
 import comoga
 from benchmarks.instances import ABSENT, INSTANCES, instance
-from tests.platform import Platform, until
+from tests.processes import Platform, until
 
 Row = tuple[str, str, str]
 

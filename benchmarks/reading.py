@@ -13,7 +13,7 @@ from typing import Any
 from comoga.formats.reading import read_problem
 from comoga.formats.writing import write_problem
 from comoga.network.validation import parse_problem
-from comoga.sizing.check import check
+from comoga.results.check import check
 
 _SIZES = (10_000, 100_000)
 _FILES = {

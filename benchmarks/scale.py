@@ -18,13 +18,13 @@ import redis
 import comoga
 from benchmarks.networks import grid
 from benchmarks.relay import Relay
-from comoga.jobs.database import Database, key
-from comoga.jobs.queue import QUEUE, TurnQueue
-from comoga.jobs.store import JobStore
-from comoga.jobs.work import Effort, WorkStore
-from comoga.sizing.checkpoint import Checkpoint
-from comoga.sizing.options import parse_options
-from tests.platform import PATIENCE_S, Services, metric
+from comoga.platform.jobs.database import Database, key
+from comoga.platform.jobs.queue import QUEUE, TurnQueue
+from comoga.platform.jobs.store import JobStore
+from comoga.platform.jobs.work import Effort, WorkStore
+from comoga.search.checkpoint import Checkpoint
+from comoga.search.options import parse_options
+from tests.processes import PATIENCE_S, Services, metric
 
 _PIPES = (25, 500, 10_000)
 _ENDLESS = {"hybrid": {}, "comoga": {"stall_evaluations": 1e15}}

@@ -19,8 +19,8 @@ import psutil
 import redis
 
 import comoga
-from comoga.jobs.database import key
-from tests.platform import PATIENCE_S, Platform, metric, until
+from comoga.platform.jobs.database import key
+from tests.processes import PATIENCE_S, Platform, metric, until
 from tests.services.workloads import ESTATE, LONG, TOWN, untimed
 
 _CLIENTS = 20

@@ -26,9 +26,9 @@ from benchmarks.peers import Epanet, Pandapipes
 from benchmarks.pymoo_ga import run_pymoo
 from comoga.hydraulics.evaluator import Solver
 from comoga.hydraulics.scores import Scores
-from comoga.sizing.options import parse_options
-from comoga.sizing.search import Search
-from comoga.sizing.stop import Stop
+from comoga.search.options import parse_options
+from comoga.search.search import Search
+from comoga.search.stop import Stop
 
 Row = tuple[str, str, str, bool]
 

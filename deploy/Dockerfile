@@ -26,7 +26,7 @@ COPY src src
 RUN python -m venv /opt/comoga \
     && /opt/comoga/bin/pip install --no-cache-dir --constraint requirements.lock ".[gis]" \
     && COMOGA_CACHE_DIR=/opt/comoga/kernels /opt/comoga/bin/python -c \
-        "from comoga.sizing.warming import warm_up; warm_up()" \
+        "from comoga.search.precompiling import precompile; precompile()" \
     && chmod -R a+rX /opt/comoga/kernels
 
 FROM base

@@ -12,30 +12,30 @@ if TYPE_CHECKING:
     from comoga.hydraulics.evaluator import Evaluator
     from comoga.hydraulics.scores import Scores
     from comoga.network.problem import Problem
-    from comoga.rpc.client import Client
-    from comoga.rpc.job import Job
-    from comoga.sizing.check import check
-    from comoga.sizing.checkpoint import Progress
-    from comoga.sizing.local import size
-    from comoga.sizing.result import Result
+    from comoga.platform.rpc.client import Client
+    from comoga.platform.rpc.job import Job
+    from comoga.results.check import check
+    from comoga.results.result import Result
+    from comoga.search.checkpoint import Progress
+    from comoga.search.local import size
 
 # Imported on first use, so that the command line starts at once.
 _EXPORTS = {
-    "Client": "rpc.client",
+    "Client": "platform.rpc.client",
     "ComogaError": "errors",
     "Evaluator": "hydraulics.evaluator",
     "InputError": "errors",
-    "Job": "rpc.job",
+    "Job": "platform.rpc.job",
     "Minimum": "evolve.minimize",
     "Problem": "network.problem",
-    "Progress": "sizing.checkpoint",
-    "Result": "sizing.result",
+    "Progress": "search.checkpoint",
+    "Result": "results.result",
     "Scores": "hydraulics.scores",
     "ServiceError": "errors",
-    "check": "sizing.check",
+    "check": "results.check",
     "load": "formats.reading",
     "minimize": "evolve.minimize",
-    "size": "sizing.local",
+    "size": "search.local",
 }
 
 __all__ = [

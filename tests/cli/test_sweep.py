@@ -10,7 +10,7 @@ import pytest
 
 import comoga
 from comoga.formats.writing import write_problem
-from tests.platform import COMOGA, PATIENCE_S
+from tests.processes import COMOGA, PATIENCE_S
 from tests.report.designs import EXAMPLES, MARKUP, with_markup
 
 

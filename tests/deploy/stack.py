@@ -10,12 +10,12 @@ import subprocess
 
 import yaml
 
-from comoga.serving.settings import Settings
+from comoga.platform.serving.settings import Settings
 from comoga_evaluator import main as evaluator
 from comoga_optimizer import main as optimizer
 from tests.deploy.dockerfile import image_environment
 from tests.deploy.tools import DEPLOY, SECRETS, tool
-from tests.platform import Process, free_port
+from tests.processes import Process, free_port
 
 SERVICES = ("gateway", "evaluator", "optimizer")
 _METRICS_PORTS = {"evaluator": evaluator._METRICS_PORT, "optimizer": optimizer._METRICS_PORT}

@@ -48,7 +48,9 @@ def test_what_is_copied_builds_the_wheel(tmp_path):
             shutil.copy(ROOT / name, tmp_path / name)
     run("uv", "build", "--wheel", cwd=tmp_path)
     (wheel,) = tmp_path.glob("dist/*.whl")
-    assert {"comoga/jobs/store.lua", "comoga_optimizer/main.py"} <= set(zipfile.ZipFile(wheel).namelist())
+    assert {"comoga/platform/jobs/store.lua", "comoga_optimizer/main.py"} <= set(
+        zipfile.ZipFile(wheel).namelist()
+    )
 
 
 @pytest.mark.skipif(sys.platform != "linux" or platform.machine() != "x86_64", reason="tries the amd64 image")

@@ -13,7 +13,7 @@ import comoga
 from tests.deploy.queries import alert_queries, dashboard_queries, scaling_query
 from tests.deploy.stack import SERVICES, Stack
 from tests.deploy.tools import SECRETS
-from tests.platform import PATIENCE_S, fetch, until
+from tests.processes import PATIENCE_S, fetch, until
 from tests.services.workloads import ESTATE, QUICK, outcome, untimed
 
 TOKEN = SECRETS["COMOGA_TOKEN"]

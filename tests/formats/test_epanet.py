@@ -9,7 +9,7 @@ from epanet import toolkit
 from comoga.errors import InputError
 from comoga.formats.reading import read_problem
 from comoga.formats.writing import write_problem, write_result
-from comoga.sizing.check import check
+from comoga.results.check import check
 from tests.formats.samples import INP, INP_SI, SMALL, quiet_load, refused, saved
 
 NETWORKS = Path(find_spec("epyt").origin).parent / "networks" / "asce-tf-wdst"

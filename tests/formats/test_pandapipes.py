@@ -11,8 +11,8 @@ import pytest
 from comoga.errors import InputError
 from comoga.formats.reading import read_problem
 from comoga.formats.writing import write_problem, write_result
-from comoga.sizing.check import check
-from comoga.sizing.local import size
+from comoga.results.check import check
+from comoga.search.local import size
 from tests.formats.samples import SMALL, quiet_load, refused, rich_document, saved
 
 pytestmark = pytest.mark.filterwarnings("ignore")

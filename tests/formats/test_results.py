@@ -10,7 +10,7 @@ import pytest
 from comoga.errors import InputError
 from comoga.formats.design import read_design
 from comoga.formats.writing import check_result_format, would_replace, write_result
-from comoga.sizing.check import check
+from comoga.results.check import check
 from tests.formats.samples import SMALL, quiet_load, rich_document, saved
 
 SIZES = {"A": "none", "@B": "3.0", "12.0": "3.0", "D": "3.0", "E": None}

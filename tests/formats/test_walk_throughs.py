@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 from comoga.cli.main import main
-from comoga.sizing.local import size
+from comoga.search.local import size
 from tests.formats.samples import SMALL, folder_of, quiet_load, saved
 
 ROOT = Path(__file__).parents[2]

@@ -16,7 +16,7 @@ from comoga.report.html import render_map, render_report
 from comoga.report.output import check_output, write_output
 from comoga.report.plots import cost_history, pressure_profile, supply_route
 from comoga.report.verdict import MOST_VIOLATIONS_LISTED, verdict_of, violations_table
-from comoga.sizing.result import Violation
+from comoga.results.result import Violation
 from tests.random_problems import random_designs, random_problem
 from tests.report.designs import checked, example, fork, narrowest, sized
 

@@ -11,7 +11,7 @@ import comoga
 from benchmarks.networks import grid
 from comoga.report.design import Design
 from comoga.report.output import write_output
-from tests.platform import COMOGA
+from tests.processes import COMOGA
 from tests.report.designs import EXAMPLES, MARKUP, checked, sized, with_markup
 
 MAP, DETAILS = "#map .map-view", "#map .map-details"

@@ -4,7 +4,7 @@ import os
 import signal
 
 from comoga.hydraulics.evaluator import Solver
-from comoga.sizing.search import Search
+from comoga.search.search import Search
 
 
 def poison(kind, method, part):

@@ -8,7 +8,7 @@ import pytest
 
 import comoga
 from comoga.formats.writing import write_problem
-from tests.platform import COMOGA, PATIENCE_S, Platform, environment, free_port, until
+from tests.processes import COMOGA, PATIENCE_S, Platform, environment, free_port, until
 from tests.services.workloads import ESTATE, EXAMPLES, QUICK, untimed
 
 ESTATE_FILE = EXAMPLES / "estate-25.json"

@@ -8,12 +8,12 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 import comoga
 from comoga.hydraulics.evaluator import Solver
 from comoga.network.network import network_of
-from comoga.rpc.arrays import MAX_BATCH, SOLUTION_ARRAYS
-from comoga.rpc.codec import problem_message
-from comoga.rpc.link import Credentials, open_channel
-from comoga.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
+from comoga.platform.rpc.arrays import MAX_BATCH, SOLUTION_ARRAYS
+from comoga.platform.rpc.codec import problem_message
+from comoga.platform.rpc.link import Credentials, open_channel
+from comoga.platform.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
 from comoga.v1 import evaluator_pb2 as pb
-from tests.platform import Services, metric, until
+from tests.processes import Services, metric, until
 from tests.random_problems import random_designs, random_problem
 from tests.services.workloads import ESTATE, TOWN
 

@@ -8,8 +8,8 @@ import pytest
 import redis
 
 import comoga
-from comoga.jobs.queue import QUEUE
-from tests.platform import PATIENCE_S, Services, fetch, metric, until
+from comoga.platform.jobs.queue import QUEUE
+from tests.processes import PATIENCE_S, Services, fetch, metric, until
 from tests.services.workloads import ENDLESS, ESTATE, LONG, QUICK, TOWN, outcome, under_way, undisturbed
 
 POISONED = "tests.services.poisoned"

@@ -8,9 +8,9 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import comoga
-from comoga.rpc.link import Credentials, open_channel
+from comoga.platform.rpc.link import Credentials, open_channel
 from comoga.v1 import evaluator_pb2, jobs_pb2, jobs_pb2_grpc
-from tests.platform import PATIENCE_S, Services, fetch, free_port, until
+from tests.processes import PATIENCE_S, Services, fetch, free_port, until
 from tests.services.workloads import ENDLESS, ESTATE, QUICK, TOWN, outcome, untimed
 
 TOKEN, WATCHERS = "sesame", 40

@@ -14,11 +14,11 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 from grpc_status import rpc_status
 
 import comoga
-from comoga.rpc import codec
-from comoga.rpc.link import Credentials, open_channel
-from comoga.sizing.options import Method
+from comoga.platform.rpc import codec
+from comoga.platform.rpc.link import Credentials, open_channel
+from comoga.search.options import Method
 from comoga.v1 import jobs_pb2, jobs_pb2_grpc
-from tests.platform import PATIENCE_S, Platform, environment, fetch, metric, until
+from tests.processes import PATIENCE_S, Platform, environment, fetch, metric, until
 from tests.services.workloads import (
     ENDLESS,
     ESTATE,

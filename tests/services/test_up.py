@@ -8,7 +8,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from tests.platform import PATIENCE_S, Platform, Services, free_port, is_gone, metric, until
+from tests.processes import PATIENCE_S, Platform, Services, free_port, is_gone, metric, until
 from tests.services.workloads import ESTATE, QUICK, outcome, under_way, undisturbed
 
 

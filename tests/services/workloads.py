@@ -5,7 +5,7 @@ from pathlib import Path
 
 import comoga
 from benchmarks.networks import grid
-from tests.platform import PATIENCE_S
+from tests.processes import PATIENCE_S
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ESTATE = comoga.load(EXAMPLES / "estate-25.json")

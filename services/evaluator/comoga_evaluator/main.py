@@ -9,14 +9,14 @@ from grpc_health.v1.health import HealthServicer
 
 from comoga.cores import granted_cores
 from comoga.hydraulics.evaluator import warm_up
-from comoga.rpc.errors import UnavailableError
-from comoga.serving.allocator import keep_freed_memory
-from comoga.serving.grpc_server import SERVING, bind, describe, server_options
-from comoga.serving.guard import ThreadedGuard
-from comoga.serving.lifecycle import DRAIN_S, announce_ready, on_stop, run_service
-from comoga.serving.ports import listen
-from comoga.serving.probes import serve_probes
-from comoga.serving.settings import Settings
+from comoga.platform.rpc.errors import UnavailableError
+from comoga.platform.serving.allocator import keep_freed_memory
+from comoga.platform.serving.grpc_server import SERVING, bind, describe, server_options
+from comoga.platform.serving.guard import ThreadedGuard
+from comoga.platform.serving.lifecycle import DRAIN_S, announce_ready, on_stop, run_service
+from comoga.platform.serving.ports import listen
+from comoga.platform.serving.probes import serve_probes
+from comoga.platform.serving.settings import Settings
 from comoga.v1.evaluator_pb2_grpc import add_EvaluatorServiceServicer_to_server
 from comoga_evaluator.networks import Networks
 from comoga_evaluator.servicer import EvaluatorServicer

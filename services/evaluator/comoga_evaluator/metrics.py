@@ -2,7 +2,7 @@
 
 from prometheus_client import Counter, Gauge, Histogram
 
-from comoga.serving.metrics import LATENCY_BUCKETS
+from comoga.platform.serving.metrics import LATENCY_BUCKETS
 
 EVALUATIONS = Counter("comoga_evaluations", "Designs solved")
 SOLVER_FAILURES = Counter("comoga_solver_failures", "Designs whose flows did not converge")

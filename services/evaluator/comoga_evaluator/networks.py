@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from comoga.errors import quoted
 from comoga.hydraulics.evaluator import Solver
 from comoga.network.network import network_of
-from comoga.rpc.codec import problem_of
-from comoga.rpc.errors import NotFoundError
-from comoga.serving.cache import BoundedCache
+from comoga.platform.rpc.codec import problem_of
+from comoga.platform.rpc.errors import NotFoundError
+from comoga.platform.serving.cache import BoundedCache
 from comoga.v1 import evaluator_pb2, problem_pb2
 from comoga_evaluator import metrics
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.scores import Scores
-from comoga.rpc import arrays
-from comoga.rpc.errors import LimitError
+from comoga.platform.rpc import arrays
+from comoga.platform.rpc.errors import LimitError
 from comoga.v1 import evaluator_pb2 as pb
 from comoga.v1.evaluator_pb2_grpc import EvaluatorServiceServicer
 from comoga_evaluator import metrics

@@ -5,8 +5,8 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from comoga._version import __version__
-from comoga.serving.access import check_token
-from comoga.serving.settings import Settings
+from comoga.platform.serving.access import check_token
+from comoga.platform.serving.settings import Settings
 from comoga_gateway.manager import JobManager
 from comoga_gateway.web.site import add_site
 

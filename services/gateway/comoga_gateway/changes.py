@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from comoga.errors import ServiceError
-from comoga.jobs.store import JobStore
-from comoga.rpc.errors import LimitError
+from comoga.platform.jobs.store import JobStore
+from comoga.platform.rpc.errors import LimitError
 
 
 class Changes:

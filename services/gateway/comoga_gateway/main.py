@@ -12,11 +12,11 @@ from grpc_health.v1.health import aio as health_aio
 from prometheus_client import REGISTRY
 
 from comoga.errors import ServiceError
-from comoga.serving.grpc_server import NOT_SERVING, SERVING, bind, describe, server_options
-from comoga.serving.guard import AsyncGuard
-from comoga.serving.lifecycle import DRAIN_S, announce_ready, run_service, stop_event
-from comoga.serving.ports import listen
-from comoga.serving.settings import Settings
+from comoga.platform.serving.grpc_server import NOT_SERVING, SERVING, bind, describe, server_options
+from comoga.platform.serving.guard import AsyncGuard
+from comoga.platform.serving.lifecycle import DRAIN_S, announce_ready, run_service, stop_event
+from comoga.platform.serving.ports import listen
+from comoga.platform.serving.settings import Settings
 from comoga.v1.jobs_pb2_grpc import add_JobServiceServicer_to_server
 from comoga_gateway.app import create_app
 from comoga_gateway.manager import JobManager

@@ -1,4 +1,4 @@
-"""What the gateway does with jobs, whatever the protocol. `comoga.rpc.status` has each error's status."""
+"""What the gateway does with jobs, whatever the protocol. `rpc.status` has each error's status."""
 
 import asyncio
 import logging
@@ -8,17 +8,17 @@ from contextlib import aclosing, suppress
 from typing import Any, TypeVar
 
 from comoga.errors import Fault, InputError, ServiceError, printable
-from comoga.jobs.database import Database
-from comoga.jobs.queue import TurnQueue
-from comoga.jobs.store import JobStore
 from comoga.network.network import network_of
 from comoga.network.problem import Problem
-from comoga.rpc.errors import LimitError, UnavailableError
-from comoga.rpc.job import Job, JobPage, JobState
-from comoga.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
-from comoga.serving.settings import Settings
-from comoga.sizing.options import SearchOptions
-from comoga.sizing.result import Result
+from comoga.platform.jobs.database import Database
+from comoga.platform.jobs.queue import TurnQueue
+from comoga.platform.jobs.store import JobStore
+from comoga.platform.rpc.errors import LimitError, UnavailableError
+from comoga.platform.rpc.job import Job, JobPage, JobState
+from comoga.platform.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
+from comoga.platform.serving.settings import Settings
+from comoga.results.result import Result
+from comoga.search.options import SearchOptions
 from comoga_gateway.changes import Changes
 
 _PAGE_SIZE, _MAX_PAGE_SIZE = 100, 1000
@@ -122,7 +122,7 @@ class JobManager:
 
     async def check(self, problem: Problem, sizes: Mapping[str, str | None] | None) -> Result:
         def solve() -> Result:
-            from comoga.sizing.check import result_of  # slow to import, and few gateways need it
+            from comoga.results.check import result_of  # slow to import, and few gateways need it
 
             network = network_of(problem)
             return result_of(

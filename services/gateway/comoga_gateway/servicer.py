@@ -6,7 +6,7 @@ from contextlib import aclosing
 from functools import partial
 from typing import Any
 
-from comoga.rpc import codec
+from comoga.platform.rpc import codec
 from comoga.v1 import jobs_pb2 as pb
 from comoga.v1.jobs_pb2_grpc import JobServiceServicer
 from comoga_gateway.fields import all_of

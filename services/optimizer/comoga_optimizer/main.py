@@ -10,15 +10,15 @@ from celery.exceptions import WorkerShutdown
 from celery.worker import state
 from celery.worker.consumer import Consumer
 
-from comoga.jobs.database import Database
-from comoga.jobs.queue import TASK, TurnQueue
-from comoga.rpc.errors import UnavailableError
-from comoga.serving.allocator import keep_freed_memory
-from comoga.serving.lifecycle import announce_ready, on_stop, run_service
-from comoga.serving.probes import serve_probes
-from comoga.serving.settings import Settings
-from comoga.sizing.options import Method
-from comoga.sizing.warming import warm_up
+from comoga.platform.jobs.database import Database
+from comoga.platform.jobs.queue import TASK, TurnQueue
+from comoga.platform.rpc.errors import UnavailableError
+from comoga.platform.serving.allocator import keep_freed_memory
+from comoga.platform.serving.lifecycle import announce_ready, on_stop, run_service
+from comoga.platform.serving.probes import serve_probes
+from comoga.platform.serving.settings import Settings
+from comoga.search.options import Method
+from comoga.search.precompiling import precompile
 from comoga_optimizer.patience import STOPPING, StoppingError, persist
 from comoga_optimizer.worker import Worker
 
@@ -51,7 +51,7 @@ def _run(settings: Settings) -> None:
     metrics_port = serve_probes(settings, _METRICS_PORT, check_ready)
     keep_freed_memory()
     for method in get_args(Method):
-        warm_up(method)
+        precompile(method)
     queue.app.task(name=TASK)(take_turn)
     on_stop(_drain)
     queue.app.WorkController(

@@ -2,7 +2,7 @@
 
 from prometheus_client import Counter, Histogram
 
-from comoga.serving.metrics import JOB_BUCKETS, LATENCY_BUCKETS
+from comoga.platform.serving.metrics import JOB_BUCKETS, LATENCY_BUCKETS
 
 QUEUE_WAIT = Histogram(
     "comoga_queue_wait_seconds", "From a job's creation until a worker first took it", buckets=JOB_BUCKETS

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import count
 from typing import TypeVar
 
-from comoga.rpc.errors import LimitError, UnavailableError
+from comoga.platform.rpc.errors import LimitError, UnavailableError
 
 STORE_TROUBLE = (UnavailableError, LimitError)
 STOPPING = threading.Event()

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from comoga.jobs.store import JobStore
-from comoga.jobs.work import Effort, Piece, WorkStore
-from comoga.rpc.errors import NotFoundError
-from comoga.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
-from comoga.serving.cache import BoundedCache
-from comoga.sizing.checkpoint import Checkpoint
-from comoga.sizing.search import Search
-from comoga.sizing.stop import Stop
+from comoga.platform.jobs.store import JobStore
+from comoga.platform.jobs.work import Effort, Piece, WorkStore
+from comoga.platform.rpc.errors import NotFoundError
+from comoga.platform.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
+from comoga.platform.serving.cache import BoundedCache
+from comoga.search.checkpoint import Checkpoint
+from comoga.search.search import Search
+from comoga.search.stop import Stop
 from comoga_optimizer import metrics
 from comoga_optimizer.patience import persist
 

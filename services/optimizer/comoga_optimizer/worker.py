@@ -8,13 +8,13 @@ from contextlib import suppress
 from functools import partial
 
 from comoga.errors import ComogaError, InputError, printable
-from comoga.jobs.database import Database
-from comoga.jobs.queue import TurnQueue
-from comoga.jobs.store import JobStore
-from comoga.jobs.work import Piece, WorkStore
-from comoga.rpc.errors import UnavailableError
-from comoga.rpc.remote_evaluator import EvaluatorPool
-from comoga.serving.settings import Settings
+from comoga.platform.jobs.database import Database
+from comoga.platform.jobs.queue import TurnQueue
+from comoga.platform.jobs.store import JobStore
+from comoga.platform.jobs.work import Piece, WorkStore
+from comoga.platform.rpc.errors import UnavailableError
+from comoga.platform.rpc.remote_evaluator import EvaluatorPool
+from comoga.platform.serving.settings import Settings
 from comoga_optimizer import metrics
 from comoga_optimizer.patience import STOPPING, STORE_TROUBLE, StoppingError, persist
 from comoga_optimizer.runner import Runner

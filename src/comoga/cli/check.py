@@ -34,7 +34,7 @@ def check(
     from comoga.cli.outcome import check_outputs, conclude
     from comoga.formats.design import read_design
     from comoga.jit.compiling import announcing
-    from comoga.sizing import check as checking
+    from comoga.results import check as checking
 
     reading = options.read(problem_file, min_pressure, catalogue, tolerance)
     problem = reading.problem

@@ -12,8 +12,8 @@ from comoga.cli.messages import outliving_readers, say
 from comoga.errors import InputError, printable
 
 if TYPE_CHECKING:
-    from comoga.rpc.client import Client
-    from comoga.rpc.job import Job
+    from comoga.platform.rpc.client import Client
+    from comoga.platform.rpc.job import Job
 
 _LONGEST_NAME = 40
 

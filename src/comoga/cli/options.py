@@ -9,7 +9,7 @@ from comoga.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from comoga.formats.reading import Reading
-    from comoga.sizing.options import SearchOptions
+    from comoga.search.options import SearchOptions
 
 ProblemFile = Annotated[
     Path,
@@ -66,7 +66,7 @@ def search_options(
     max_evaluations: int | None,
     settings: list[str] | None,
 ) -> "SearchOptions":
-    from comoga.sizing.options import parse_options
+    from comoga.search.options import parse_options
 
     parameters: dict[str, float | str] = {}
     for setting in settings or ():

@@ -11,7 +11,7 @@ from comoga.formats.reading import is_result_file
 from comoga.formats.writing import would_replace
 from comoga.network.problem import Problem
 from comoga.report.output import check_output, write_output
-from comoga.sizing.result import Result, with_warnings
+from comoga.results.result import Result, with_warnings
 
 
 def check_outputs(

@@ -13,7 +13,7 @@ from comoga.cli.messages import say
 from comoga.errors import printable
 from comoga.network.problem import Units
 from comoga.report.numbers import money
-from comoga.sizing.checkpoint import Progress
+from comoga.search.checkpoint import Progress
 
 _SECONDS_BETWEEN_LINES = 5
 

@@ -14,8 +14,8 @@ from comoga.errors import ComogaError
 
 if TYPE_CHECKING:
     from comoga.network.problem import Problem, Units
-    from comoga.rpc.client import Client
-    from comoga.rpc.job import Job
+    from comoga.platform.rpc.client import Client
+    from comoga.platform.rpc.job import Job
 
 Server = Annotated[
     str | None, Option(metavar="HOST:PORT", help="The gateway. By default COMOGA_SERVER, or localhost:50051.")
@@ -24,7 +24,7 @@ Server = Annotated[
 
 def connect(server: str | None) -> "Client":
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # our own message says the same in one line
-    from comoga.rpc.client import Client
+    from comoga.platform.rpc.client import Client
 
     return Client(server)
 

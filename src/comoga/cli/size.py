@@ -34,11 +34,11 @@ def size(
 
     from comoga.cli.progress import interruption, live_progress
     from comoga.jit.compiling import announcing
-    from comoga.sizing import local
-    from comoga.sizing.warming import warm_up
+    from comoga.search import local
+    from comoga.search.precompiling import precompile
 
     with announcing(say_compiling):
-        warm_up(search.method)
+        precompile(search.method)
     with interruption() as interrupted, live_progress(problem.units) as show:
         result = local.size(
             problem, **search.model_dump(), threads=threads, on_progress=show, cancelled=interrupted

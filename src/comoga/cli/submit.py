@@ -16,9 +16,9 @@ from comoga.errors import ComogaError, InputError, printable
 if TYPE_CHECKING:
     from comoga.formats.reading import Reading
     from comoga.network.problem import Problem
-    from comoga.rpc.client import Client
-    from comoga.rpc.job import Job
-    from comoga.sizing.options import SearchOptions
+    from comoga.platform.rpc.client import Client
+    from comoga.platform.rpc.job import Job
+    from comoga.search.options import SearchOptions
 
 
 @dataclass
@@ -103,7 +103,7 @@ def _submitted(
     client: "Client", entries: list[_Entry], search: "SearchOptions", read: Callable[[Path], "Reading"]
 ) -> Iterator[tuple[_Entry, "Job"]]:
     """Goes on past a problem that is refused, but not past a server that has gone."""
-    from comoga.rpc.errors import TokenError, UnavailableError
+    from comoga.platform.rpc.errors import TokenError, UnavailableError
 
     for position, entry in enumerate(entries):
         try:

@@ -12,7 +12,7 @@ from comoga.report.numbers import counted, titled
 from comoga.report.quantities import quantities_table
 from comoga.report.table import Table
 from comoga.report.verdict import verdict_of, violations_table
-from comoga.sizing.result import Result, StopReason
+from comoga.results.result import Result, StopReason
 
 _LONGEST_SCHEDULE = 40
 _PIPED_WIDTH = 200

@@ -14,10 +14,10 @@ from comoga.errors import ComogaError, ServiceError
 
 if TYPE_CHECKING:
     from comoga.network.problem import Problem
-    from comoga.rpc.client import Client
-    from comoga.rpc.job import Job
-    from comoga.sizing.options import SearchOptions
-    from comoga.sizing.sweep import Point
+    from comoga.platform.rpc.client import Client
+    from comoga.platform.rpc.job import Job
+    from comoga.search.options import SearchOptions
+    from comoga.studies.sweep import Point
 
 Problems = Mapping[float, "Problem"]
 
@@ -61,8 +61,8 @@ def sweep(
     from comoga.cli.summary import grid_of, terminal
     from comoga.report.output import check_place
     from comoga.report.sweep import SWEEP_SUFFIXES, sweep_table, sweep_warnings, write_sweep
-    from comoga.sizing import sweep as sweeping
-    from comoga.sizing.result import with_warnings
+    from comoga.results.result import with_warnings
+    from comoga.studies import sweep as sweeping
 
     search = options.search_options(method, seed, time_limit, max_evaluations, settings)
     varied, numbers = sweeping.parse_varied(vary), sweeping.parse_values(values)
@@ -76,7 +76,7 @@ def sweep(
     for path in outputs or ():
         check_place(path, SWEEP_SUFFIXES)
     check_outputs(outputs, problem_file, catalogue=catalogue)
-    for caution in sweeping.cautions(problem, varied):
+    for caution in sweeping.unvaried_limits(problem, varied):
         say(f"note: {caution}")
 
     failures: list[str] = []
@@ -107,13 +107,13 @@ def _here(problems: Problems, search: "SearchOptions", threads: int | None) -> t
     from comoga.cli.messages import say, say_compiling
     from comoga.cli.progress import interruption, live_progress
     from comoga.jit.compiling import announcing
-    from comoga.sizing import local
-    from comoga.sizing.check import check
-    from comoga.sizing.sweep import best_points
-    from comoga.sizing.warming import warm_up
+    from comoga.results.check import check
+    from comoga.search import local
+    from comoga.search.precompiling import precompile
+    from comoga.studies.sweep import best_points
 
     with announcing(say_compiling):
-        warm_up(search.method)
+        precompile(search.method)
     found = {}
     with interruption() as interrupted:
         for number, (value, problem) in enumerate(problems.items(), 1):
@@ -131,7 +131,7 @@ def _there(
     problems: Problems, search: "SearchOptions", warnings: Sequence[str], server: str, failures: list[str]
 ) -> tuple["Point", ...]:
     from comoga.cli.messages import say
-    from comoga.sizing.sweep import best_points
+    from comoga.studies.sweep import best_points
 
     found = {}
     with remote.connect(server) as client:

@@ -38,7 +38,7 @@ def up(
     from platformdirs import user_data_path
 
     from comoga.cores import granted_cores
-    from comoga.supervisor.up import Addresses, run_platform
+    from comoga.platform.supervisor.up import Addresses, run_platform
 
     folder = data_dir or user_data_path("comoga", appauthor=False)
     ports = {"COMOGA_GRPC_PORT": grpc_port, "COMOGA_HTTP_PORT": http_port}

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 
-from comoga.formats.source import Caution
+from comoga.formats.source import InputWarning
 
 _ONLY_OUTSIDE_MM = {63, 90, 110, 140, 160, 180, 280, 315, 355, 560, 630}
 _ALSO_NOMINAL_BORES_MM = {20, 25, 32, 40, 50, 75, 125, 200, 225, 250, 400, 450, 500}
 
 
-def doubt_bores(place: str, diameters_mm: Iterable[float]) -> Iterator[Caution]:
+def doubt_bores(place: str, diameters_mm: Iterable[float]) -> Iterator[InputWarning]:
     distinct = {round(diameter, 3) for diameter in diameters_mm}
     standard = distinct & (_ONLY_OUTSIDE_MM | _ALSO_NOMINAL_BORES_MM)
     if distinct & _ONLY_OUTSIDE_MM and 2 * len(standard) >= len(distinct):
-        yield Caution(
+        yield InputWarning(
             f"{place}: the diameters {', '.join(f'{one:g}' for one in sorted(standard))} mm are standard "
             "outside diameters of PE pipe, but were read as bores, which overstates pressures. Give the "
             "inside diameters or, if these are they, rename the column to bore"

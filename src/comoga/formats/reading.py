@@ -19,7 +19,7 @@ from comoga.formats.gis.geojson import is_geojson, read_geojson
 from comoga.formats.gis.ogr import read_geopackage
 from comoga.formats.json_text import parse_json
 from comoga.formats.pandapipes.reading import is_pandapipes, read_pandapipes
-from comoga.formats.source import IS_A_RESULT, Caution, Source
+from comoga.formats.source import IS_A_RESULT, InputWarning, Source
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.assembly import Contents, assemble
 from comoga.formats.text import check_size, name_of, read_text, refusal
@@ -38,7 +38,7 @@ class Reading:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of the notes that may change the answer."""
-        return tuple(str(note) for note in self.notes if isinstance(note, Caution))
+        return tuple(str(note) for note in self.notes if isinstance(note, InputWarning))
 
     def named_after(self, path: Path) -> "Reading":
         """With the file's name for a problem that has none."""

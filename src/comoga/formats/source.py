@@ -20,7 +20,7 @@ _INSTEAD |= dict.fromkeys(("compressor", "pump"), _INSTEAD["regulator"])
 UNMODELLED = tuple(_INSTEAD)
 
 
-class Caution(str):
+class InputWarning(str):
     """A note on something that may change the answer, and so goes into the result's warnings."""
 
 

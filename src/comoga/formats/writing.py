@@ -21,7 +21,7 @@ from comoga.formats.tables.sheets import Sheet, problem_sheets, routes_of
 from comoga.formats.tables.workbook import write_workbook
 from comoga.formats.text import name_of, refusal
 from comoga.network.problem import Problem
-from comoga.sizing.result import Result
+from comoga.results.result import Result
 
 _PANDAPIPES = (".pandapipes.json", ".pp.json")
 _GIS = (".geojson", ".gpkg", ".shp")

@@ -9,7 +9,7 @@ from comoga.network.laws import is_squared
 from comoga.report.design import Design
 from comoga.report.numbers import column, counted, fixed, stated, unit_name
 from comoga.report.table import Heading, Row, Table
-from comoga.sizing.result import Result, StopReason
+from comoga.results.result import Result, StopReason
 
 Facts = Iterator[tuple[str, str]]
 

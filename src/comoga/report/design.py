@@ -12,7 +12,7 @@ from comoga.network.network import network_of
 from comoga.network.problem import LoadCase, Problem
 from comoga.network.rounding import significant
 from comoga.report.layout import Layout, layout_of
-from comoga.sizing.result import CaseState, Result, Violation
+from comoga.results.result import CaseState, Result, Violation
 
 PIPE_KINDS = ("velocity", "upstream")
 """The violations whose id is a pipe's."""

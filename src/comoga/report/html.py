@@ -12,7 +12,7 @@ from comoga.report.plots import cost_history, pressure_profile
 from comoga.report.quantities import changes, quantities_table
 from comoga.report.rendering import render
 from comoga.report.verdict import verdict_of, violations_table
-from comoga.sizing.result import Result
+from comoga.results.result import Result
 
 
 def render_report(problem: Problem, result: Result) -> str:

@@ -5,7 +5,7 @@ from math import ceil, floor, log10
 from statistics import median
 
 from comoga.network.problem import Units
-from comoga.sizing.result import Result
+from comoga.results.result import Result
 
 MISSING = "\N{EN DASH}"
 _MOST_DECIMALS = 9

@@ -8,7 +8,7 @@ from comoga.formats.text import name_of, refusal
 from comoga.formats.writing import RESULT_SUFFIXES, check_result_format, write_result
 from comoga.network.problem import Problem
 from comoga.report.html import render_map, render_report
-from comoga.sizing.result import Result
+from comoga.results.result import Result
 
 _RENDERERS = {".html": render_report, ".svg": render_map}
 _SUFFIXES = (*_RENDERERS, *RESULT_SUFFIXES)

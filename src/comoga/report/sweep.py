@@ -11,7 +11,7 @@ from comoga.report.chart import RED, Chart, Series, chart
 from comoga.report.numbers import MISSING, fixed, money_decimals, pressure_decimals, stated, titled
 from comoga.report.rendering import render
 from comoga.report.table import Heading, Row, Table
-from comoga.sizing.sweep import Sweep, Varied
+from comoga.studies.sweep import Sweep, Varied
 
 SWEEP_SUFFIXES = (".html", ".svg", ".json", ".csv", ".xlsx")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from comoga.report.design import PIPE_KINDS, Design
 from comoga.report.numbers import MISSING, counted, fixed, money, pressure_decimals, stated
 from comoga.report.table import Heading, Row, Table
-from comoga.sizing.result import Result, Violation, ViolationKind
+from comoga.results.result import Result, Violation, ViolationKind
 
 MOST_VIOLATIONS_LISTED = 40
 

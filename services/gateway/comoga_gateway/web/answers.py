@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from comoga.errors import Fault, InputError, printable
-from comoga.rpc.status import field_path, status_of
+from comoga.platform.rpc.status import field_path, status_of
 from comoga_gateway.web.messages import FieldFault, Refusal
 
 _MOST_FAULTS = 1000

@@ -11,7 +11,7 @@ from fastapi import Response
 from comoga.network.problem import Problem
 from comoga.report.output import write_output
 from comoga.report.rendering import report_policy
-from comoga.sizing.result import Result
+from comoga.results.result import Result
 
 FileName = Literal[
     "report.html",

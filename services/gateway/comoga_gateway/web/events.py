@@ -9,7 +9,7 @@ from fastapi import Response
 from starlette.types import Receive, Scope, Send
 
 from comoga.errors import ComogaError
-from comoga.rpc.job import Job
+from comoga.platform.rpc.job import Job
 
 _HEARTBEAT_S = 10.0  # keeps proxies from closing the stream of a job that waits
 _UNREAD_S = 30.0

@@ -9,7 +9,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import Message, Receive, Scope, Send
 
-from comoga.serving.settings import Settings, variable
+from comoga.platform.serving.settings import Settings, variable
 
 _SILENT_UPLOAD_S = 60.0
 _LINGER_S = 5.0

@@ -12,8 +12,8 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from comoga.errors import ComogaError, ServiceError, quoted
-from comoga.serving.access import check_token
-from comoga.serving.settings import Settings, variable
+from comoga.platform.serving.access import check_token
+from comoga.platform.serving.settings import Settings, variable
 from comoga_gateway.web.answers import refusal
 from comoga_gateway.web.exchange import Exchange
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, SkipValidation, WithJsonSchema
 
 from comoga.network.problem import Problem
-from comoga.rpc.job import Job
-from comoga.sizing.options import SearchOptions
+from comoga.platform.rpc.job import Job
+from comoga.search.options import SearchOptions
 
 _File = Annotated[Any, WithJsonSchema({"type": "string", "format": "binary"})]
 

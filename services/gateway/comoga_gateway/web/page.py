@@ -14,7 +14,7 @@ from comoga._version import __version__
 from comoga.formats.reading import SINGLE_FILE_SUFFIXES
 from comoga.formats.stock import STOCKS
 from comoga.report.rendering import script_hash, static_text, style_hash
-from comoga.sizing.options import DEFAULT_METHOD, Method
+from comoga.search.options import DEFAULT_METHOD, Method
 from comoga_gateway.web.reading import CATALOGUE_SUFFIXES
 
 _HERE = Path(__file__).parent

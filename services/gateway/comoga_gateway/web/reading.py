@@ -19,9 +19,9 @@ from comoga.formats.tables import csv_files, workbook
 from comoga.formats.text import decode, refusal
 from comoga.network.problem import Problem
 from comoga.network.validation import parse_problem
-from comoga.rpc.status import field_path
+from comoga.platform.rpc.status import field_path
 from comoga.schema_faults import schema_faults
-from comoga.sizing.options import SearchOptions, parse_options
+from comoga.search.options import SearchOptions, parse_options
 from comoga_gateway.fields import all_of
 from comoga_gateway.web.messages import CheckRequest, JobRequest, JobUpload
 

@@ -9,10 +9,10 @@ from python_multipart.exceptions import FormParserError
 
 from comoga.errors import InputError
 from comoga.network.problem import Problem
+from comoga.platform.rpc.errors import ConflictError
+from comoga.platform.rpc.job import Job, JobState
 from comoga.report.html import render_overview
-from comoga.rpc.errors import ConflictError
-from comoga.rpc.job import Job, JobState
-from comoga.sizing.result import Result
+from comoga.results.result import Result
 from comoga_gateway.manager import JobManager
 from comoga_gateway.web import reading
 from comoga_gateway.web.answers import json_response

@@ -8,7 +8,7 @@ from pydantic.json_schema import models_json_schema
 from starlette.exceptions import HTTPException
 
 from comoga.errors import ComogaError
-from comoga.serving.settings import Settings
+from comoga.platform.serving.settings import Settings
 from comoga_gateway.manager import JobManager
 from comoga_gateway.web import page, routes
 from comoga_gateway.web.answers import refusal

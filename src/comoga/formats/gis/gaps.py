@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from comoga.errors import quoted
 from comoga.formats.gis.ground import Ground
 from comoga.formats.gis.shapes import Position
-from comoga.formats.source import Caution, Item
+from comoga.formats.source import InputWarning, Item
 
 _REACH_M = 2.0
 _MOST_NAMED = 5
@@ -18,7 +18,7 @@ Line = tuple[Item, Sequence[Position]]
 """A pipe's values and its route."""
 
 
-class Gap(Caution):
+class Gap(InputWarning):
     """It may be why a demand has no path to a source."""
 
 

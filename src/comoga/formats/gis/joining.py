@@ -8,7 +8,7 @@ from comoga.errors import Fault, InputError, quoted
 from comoga.formats.gis.gaps import gaps
 from comoga.formats.gis.ground import Ground, is_on_globe
 from comoga.formats.gis.shapes import Position, Shape, planar_length
-from comoga.formats.source import Caution, Item, Unreadable, listed, tidy, unused_names
+from comoga.formats.source import InputWarning, Item, Unreadable, listed, tidy, unused_names
 from comoga.formats.tables.records import Record
 from comoga.formats.text import refusal
 from comoga.network.units import METRES
@@ -40,7 +40,7 @@ def place_on_map(records: dict[str, list[Record]], document: Item, tolerance: An
         p.values.get("id") for p, route in routes if p.values.get("length") == 0 < planar_length(route)
     ]:
         notes.append(
-            Caution(
+            InputWarning(
                 f"pipes {listed(flat)} state a length of 0, and so lose no pressure. Blank it to measure them"
             )
         )

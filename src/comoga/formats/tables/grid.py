@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from comoga.errors import Fault, InputError, printable, quoted
 from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from comoga.formats.source import Caution, listed
+from comoga.formats.source import InputWarning, listed
 from comoga.formats.tables.cells import Cell, CellError, trimmed
 from comoga.formats.tables.columns import Heading, Layout
 from comoga.formats.tables.measures import DIMENSIONS, check_unit, measure
@@ -90,7 +90,7 @@ class Table:
             if key is not None:
                 read = self.header(key)
                 advice = f"merge it into {quoted(read)}" if read else f"rename it to {key}"
-                yield Caution(
+                yield InputWarning(
                     f"{self.grid.name}: ignored the column {quoted(name)}, which looks like {key}. "
                     f"If it should count, {advice}"
                 )

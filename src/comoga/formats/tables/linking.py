@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Container
 
 from comoga.errors import Fault, InputError, quoted, suggestion
-from comoga.formats.source import UNMODELLED, Bore, Caution, Unreadable, listed, unmodelled
+from comoga.formats.source import UNMODELLED, Bore, InputWarning, Unreadable, listed, unmodelled
 from comoga.formats.tables.cells import flag_of, is_flag, is_total
 from comoga.formats.tables.columns import squashed
 from comoga.formats.tables.grid import Grid
@@ -37,7 +37,7 @@ def pass_over(name: str, grid: Callable[[], Grid], place: str, notes: list[str])
 def ignored_table(name: str, place: str) -> str:
     if like := table_like(name):
         advice = f"If it should count, rename it to {like}, or merge it into the table of that name"
-        return Caution(f"ignored {place}, which looks like part of the problem. {advice}")
+        return InputWarning(f"ignored {place}, which looks like part of the problem. {advice}")
     return f"ignored {place}"
 
 

@@ -7,7 +7,7 @@ from comoga.formats.source import Item, tidy
 from comoga.formats.tables.cells import Cell, literal
 from comoga.formats.tables.sheets import Sheet, Verbatim
 from comoga.network.problem import Problem
-from comoga.sizing.result import CaseState, Result
+from comoga.results.result import CaseState, Result
 
 _UNBUILT = ("unbuilt", "not built", "none", "null")
 _OF_PIPES = ("velocity", "upstream")

@@ -1,0 +1,1 @@
+"""What the services are built from: gRPC, the job store, serving, and `comoga up`."""

@@ -1,0 +1,148 @@
+"""Problems, results and jobs as messages, and back. Fields share the documents' names."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from datetime import UTC
+from typing import Any
+
+from google.protobuf.message import Message
+
+from comoga.errors import Fault, InputError, quoted
+from comoga.network.problem import MAX_NODES, MAX_PIPES, Problem
+from comoga.network.validation import parse_problem
+from comoga.platform.rpc.job import JOB_STATES, Job, JobState
+from comoga.results.result import Result
+from comoga.search.options import SearchOptions, parse_options
+from comoga.v1 import jobs_pb2, problem_pb2, result_pb2
+
+_READINGS = ("pressures", "flows", "velocities")
+
+
+def problem_message(problem: Problem) -> problem_pb2.Problem:
+    document = problem.to_dict()
+    for pipe in document.get("pipes", ()):
+        if "geometry" in pipe:
+            pipe["geometry"] = [{"x": x, "y": y} for x, y in pipe["geometry"]]
+    return problem_pb2.Problem(**document)
+
+
+def problem_of(message: problem_pb2.Problem) -> Problem:
+    """Raises `InputError` with all the problem's faults."""
+    for field, items in message.ListFields():
+        if field.is_repeated and len(items) > max(MAX_NODES, MAX_PIPES):
+            # Refused by its length alone, before anything is unpacked.
+            return parse_problem({field.name: [None] * len(items)})
+    return parse_problem(_stated(message))
+
+
+def options_message(options: SearchOptions) -> jobs_pb2.SearchOptions:
+    return jobs_pb2.SearchOptions(**options.model_dump())
+
+
+def options_of(message: jobs_pb2.SearchOptions) -> SearchOptions:
+    return parse_options(**_stated(message))
+
+
+def size_messages(sizes: Mapping[str, str | None]) -> list[result_pb2.PipeSize]:
+    entry = result_pb2.PipeSize
+    return [
+        entry(pipe=pipe, unbuilt=True) if size is None else entry(pipe=pipe, size=size)
+        for pipe, size in sizes.items()
+    ]
+
+
+def sizes_of(messages: Iterable[result_pb2.PipeSize]) -> dict[str, str | None]:
+    sizes: dict[str, str | None] = {}
+    faults, seen = [], Counter[str]()
+    for index, entry in enumerate(messages):
+        seen[entry.pipe] += 1
+        if seen[entry.pipe] > 1 or not (entry.HasField("size") or entry.unbuilt):
+            fault = "is listed twice" if seen[entry.pipe] > 1 else 'needs a size, or "unbuilt"'
+            faults.append(Fault(f"pipe {quoted(entry.pipe)}", fault, (index,)))
+        sizes[entry.pipe] = None if entry.unbuilt else entry.size
+    if faults:
+        raise InputError(faults)
+    return sizes
+
+
+def result_message(result: Result) -> result_pb2.Result:
+    document = result.to_dict()
+    for case in (document, *document["load_cases"]):
+        for key in _READINGS:
+            case[key] = [{"id": name, "value": value} for name, value in case[key].items()]
+    for violation in document["violations"]:
+        violation["kind"] = f"VIOLATION_KIND_{violation['kind'].upper()}"
+    document["sizes"] = size_messages(result.sizes)
+    document["heuristic_sizes"] = size_messages(result.heuristic_sizes or {})
+    document["stopped_by"] = result.stopped_by and f"STOP_REASON_{result.stopped_by.upper()}"
+    return result_pb2.Result(**document)
+
+
+def result_of(message: result_pb2.Result) -> Result:
+    return Result.model_validate(_result_document(message))
+
+
+def state_message(state: JobState) -> "jobs_pb2.JobState.ValueType":
+    return jobs_pb2.JobState.Value(f"JOB_STATE_{state.upper()}")
+
+
+def state_of(number: int) -> JobState:
+    for state in JOB_STATES:
+        if state_message(state) == number:
+            return state
+    raise InputError([Fault("states", f"{number} is not the state of any job", ("states",))])
+
+
+def job_message(job: Job) -> jobs_pb2.Job:
+    document = job.model_dump(exclude={"result"})
+    document["state"] = state_message(job.state)
+    return jobs_pb2.Job(**document, result=result_message(job.result) if job.result else None)
+
+
+def job_of(message: jobs_pb2.Job) -> Job:
+    return Job.model_validate(_whole(message))
+
+
+def _result_document(message: result_pb2.Result) -> dict[str, Any]:
+    document = _whole(message)
+    if document["heuristic_cost"] is None and not document["heuristic_sizes"]:
+        document["heuristic_sizes"] = None
+    return document
+
+
+def _stated(message: Message) -> dict[str, Any]:
+    """The fields that are set."""
+    return {field.name: _plain(field, value, _stated) for field, value in message.ListFields()}
+
+
+def _whole(message: Message) -> dict[str, Any]:
+    """Every field, with `None` for one that is absent."""
+    document: dict[str, Any] = {}
+    for field in message.DESCRIPTOR.fields:
+        is_absent = field.has_presence and not message.HasField(field.name)
+        document[field.name] = None if is_absent else _plain(field, getattr(message, field.name), _whole)
+    return document
+
+
+def _plain(field: Any, value: Any, unpack: Any) -> Any:
+    if field.enum_type:
+        prefix = field.enum_type.values[0].name.removesuffix("UNSPECIFIED")
+        return field.enum_type.values_by_number[value].name.removeprefix(prefix).lower() if value else None
+    if field.message_type is None:
+        return list(value) if field.is_repeated else value
+    if field.message_type.GetOptions().map_entry:
+        return dict(sorted(value.items()))  # a map's own order differs from one process to the next
+    if special := _SPECIAL_FORMS.get(field.message_type.name):
+        return special(value)
+    return [unpack(item) for item in value] if field.is_repeated else unpack(value)
+
+
+_SPECIAL_FORMS: dict[str, Any] = {
+    "PipeSize": sizes_of,
+    "Point": lambda points: [[point.x, point.y] for point in points],
+    "Reading": lambda readings: {r.id: r.value if r.HasField("value") else None for r in readings},
+    "Result": _result_document,
+    "SearchOptions": _stated,
+    "Timestamp": lambda time: time.ToDatetime(UTC),
+    "Units": _stated,
+}

@@ -1,0 +1,1 @@
+"""A design solved from scratch and written up: the result, its violations and its warnings."""

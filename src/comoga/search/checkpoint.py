@@ -1,0 +1,64 @@
+"""A whole search between two epochs."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from comoga.errors import InputError
+from comoga.results.result import StopReason
+from comoga.search.archive import pack, unpack
+
+_FORMAT = "comoga-checkpoint/1"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a search has come. `best_cost` is `None` until it has a feasible design."""
+
+    evaluations: int = 0
+    seconds: float = 0.0
+    best_cost: float | None = None
+    feasible_share: float | None = None
+    p_cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    islands: tuple[bytes, ...]
+    due: tuple[int, ...]
+    """The islands to advance in this epoch."""
+    epoch: int = 0
+    progress: Progress = Progress()
+    stopped_by: StopReason | None = None
+    history: tuple[tuple[int, float, float], ...] = ()
+    """Evaluations, seconds and cost, as the best feasible design improved."""
+    advanced_in: int = 0
+    """The last epoch that made progress worth the name."""
+    advanced_to: tuple[float, float] | None = None
+    """The infeasibility and cost that it reached."""
+
+    @property
+    def seconds(self) -> float:
+        return self.progress.seconds
+
+    def to_bytes(self) -> bytes:
+        return pack({"format": _FORMAT, **asdict(self)})
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Checkpoint":
+        try:
+            return cls._from_saved(unpack(data))
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise InputError(f"the checkpoint is damaged: {error}") from error
+
+    @classmethod
+    def _from_saved(cls, saved: dict[str, Any]) -> "Checkpoint":
+        if (stated := saved.pop("format", None)) != _FORMAT:
+            raise InputError(f'the checkpoint is in "{stated}", but this version of comoga reads "{_FORMAT}"')
+        shaped = {
+            "islands": tuple(saved["islands"]),
+            "due": tuple(saved["due"]),
+            "progress": Progress(**saved["progress"]),
+            "history": tuple(map(tuple, saved["history"])),
+            "advanced_to": saved["advanced_to"] and tuple(saved["advanced_to"]),
+        }
+        return cls(**{**saved, **shaped})

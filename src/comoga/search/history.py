@@ -1,0 +1,27 @@
+"""The record of a search's improvements."""
+
+from collections.abc import Iterable
+
+from comoga.network.rounding import significant
+from comoga.search.checkpoint import Progress
+
+Entry = tuple[int, float, float]
+
+_LONGEST = 200
+
+
+def extended(
+    history: Iterable[Entry], marks: Iterable[tuple[float, float]], before: Progress, after: Progress
+) -> tuple[Entry, ...]:
+    """Adds an epoch's improvements. A mark is the share of the epoch that had passed, and a cost."""
+    entries = list(history)
+    for share, cost in sorted(marks):
+        if not entries or significant(cost) < entries[-1][2]:
+            evaluations = before.evaluations + round(share * (after.evaluations - before.evaluations))
+            seconds = before.seconds + share * (after.seconds - before.seconds)
+            entries.append((evaluations, seconds, float(significant(cost))))
+    while len(entries) > _LONGEST:
+        # Drop the entry that the plot would miss least.
+        gaps = [(c[0] - a[0]) * (a[2] - c[2]) / c[0] for a, c in zip(entries, entries[2:], strict=False)]
+        del entries[1 + gaps.index(min(gaps))]
+    return tuple(entries)

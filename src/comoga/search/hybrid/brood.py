@@ -1,0 +1,48 @@
+"""Scored designs, as the moves return them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comoga.hydraulics.scores import Scores
+from comoga.jit.arrays import Flags, Floats, Indices
+from comoga.search.budget import BudgetedSolver
+from comoga.search.island import Candidate
+
+
+class Brood(NamedTuple):
+    designs: NDArray[np.uint8]
+    costs: Floats
+    violations: Floats
+    infeasibility: Floats
+
+    @classmethod
+    def scored(
+        cls, solver: BudgetedSolver, designs: NDArray[np.uint8], scores: Scores | None = None
+    ) -> "Brood":
+        scores = scores or solver.evaluate(designs)
+        return cls(
+            designs.copy(),
+            scores.cost.copy(),
+            scores.violations.copy(),
+            solver.infeasibility(scores.violations),
+        )
+
+    def subset(self, chosen: Flags | NDArray[np.intp]) -> "Brood":
+        return Brood._make(column[chosen] for column in self)
+
+    def candidate(self, index: int) -> Candidate:
+        return Candidate(float(self.infeasibility[index]), float(self.costs[index]), self.designs[index])
+
+    def best(self) -> Candidate:
+        return self.candidate(int(np.lexsort((self.costs, self.infeasibility))[0]))
+
+    def keep_better(self, places: Indices, rivals: "Brood") -> None:
+        """Puts each rival in its place, if it is better than the design there."""
+        held = self.infeasibility[places]
+        wins = (rivals.infeasibility < held) | (
+            (rivals.infeasibility == held) & (rivals.costs < self.costs[places])
+        )
+        for column in self._fields:
+            getattr(self, column)[places[wins]] = getattr(rivals, column)[wins]

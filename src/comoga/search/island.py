@@ -1,0 +1,62 @@
+"""One independent strand of a search, as it is handed from epoch to epoch."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comoga.search.archive import pack, unpack
+
+
+class Candidate(NamedTuple):
+    infeasibility: float
+    """The violations as one number: 0 exactly when the design is feasible."""
+    cost: float
+    design: NDArray[np.uint8]
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        """Lower is better."""
+        return self.infeasibility, self.cost
+
+
+def best_of(candidates: Iterable[Candidate]) -> Candidate:
+    return min(candidates, key=lambda candidate: candidate.merit)
+
+
+@dataclass
+class Island:
+    kind: str
+    number: int
+    epoch: int = 0
+    allowance: int = 0
+    """The most evaluations that it may spend in this epoch."""
+    evaluations: int = 0
+    is_finished: bool = False
+    best: Candidate | None = None
+    marks: list[tuple[float, float]] = field(default_factory=list)
+    """Each better feasible cost of this epoch, after the share of the epoch at which it was found."""
+    walker: Candidate | None = None
+    """The design that it is working on."""
+    migrants: list[Candidate] = field(default_factory=list)
+    walkers: list[Candidate] = field(default_factory=list)
+    """Every island's best design, and every island's walker, as the last epoch left them."""
+    feasible_share: float | None = None
+    p_cost: float | None = None
+    lower_bound: float | None = None
+    state: dict[str, Any] = field(default_factory=dict)
+    """The method's own."""
+
+    def to_bytes(self) -> bytes:
+        return pack(vars(self))
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Island":
+        island = cls(**unpack(data))
+        island.best, island.walker = (one and Candidate(*one) for one in (island.best, island.walker))
+        island.migrants, island.walkers = (
+            [Candidate(*one) for one in many] for many in (island.migrants, island.walkers)
+        )
+        return island

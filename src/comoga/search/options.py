@@ -1,0 +1,54 @@
+"""What a search is asked to do, checked."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from comoga.errors import Fault, InputError, Location, printable
+from comoga.schema_faults import schema_faults
+from comoga.search.parameters import PARAMETERS
+
+Method = Literal["hybrid", "comoga", "penalty", "heuristic"]
+DEFAULT_METHOD: Method = "hybrid"
+
+
+class SearchOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    method: Method = DEFAULT_METHOD
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    time_limit: Annotated[float, Field(gt=0)] | None = None
+    max_evaluations: Annotated[int, Field(ge=1, lt=2**63)] | None = None
+    parameters: dict[str, float] = {}
+
+
+def parse_options(
+    method: str | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    max_evaluations: int | None = None,
+    parameters: Mapping[str, float | str] | None = None,
+) -> SearchOptions:
+    """`None` is the default. Raises `InputError` with every fault."""
+    given = {"method": method, "seed": seed, "time_limit": time_limit, "max_evaluations": max_evaluations}
+    faults: list[tuple[Location, str]] = []
+    try:
+        options = SearchOptions.model_validate(
+            {key: value for key, value in given.items() if value is not None}
+        )
+    except ValidationError as error:
+        faults += schema_faults(error, SearchOptions)
+    if model := PARAMETERS.get(method or DEFAULT_METHOD):
+        try:
+            settings = model.model_validate(dict(parameters or {}))
+        except ValidationError as error:
+            faults += [(("parameters", *path), message) for path, message in schema_faults(error, model)]
+    if faults:
+        raise InputError(Fault(_place(path), message, path) for path, message in faults)
+    stated = settings.model_dump(exclude_unset=True)
+    return options.model_copy(update={"parameters": {name: float(value) for name, value in stated.items()}})
+
+
+def _place(path: Location) -> str:
+    return f"parameter {printable(str(path[1]))}" if len(path) > 1 else str(path[0]).replace("_", " ")

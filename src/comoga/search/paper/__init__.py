@@ -1,0 +1,1 @@
+"""The three methods of the COMOGA paper: the heuristic, the penalty algorithm and COMOGA itself."""

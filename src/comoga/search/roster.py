@@ -1,0 +1,57 @@
+"""Which islands each method runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from comoga.evolve.settings import GeneticSettings
+from comoga.hydraulics.drops import Physics
+from comoga.search.bounds.branched import Branched, is_branched
+from comoga.search.bounds.enumeration import enumerate_designs, is_enumerable
+from comoga.search.budget import BudgetedSolver
+from comoga.search.hybrid.method import Hybrid
+from comoga.search.island import Island
+from comoga.search.options import SearchOptions
+from comoga.search.paper.genetic import Genetic
+from comoga.search.paper.heuristic import Heuristic
+from comoga.search.parameters import PARAMETERS, HeuristicSettings, HybridSettings
+
+HEURISTIC = "heuristic"
+BASELINE = "baseline"
+"""The heuristic run only for comparison: its design is never the answer, nor its evaluations counted."""
+PROOF = "proof"
+
+Step = Callable[[Island, BudgetedSolver], None]
+
+
+@dataclass(frozen=True)
+class Roster:
+    kinds: tuple[str, ...]
+    steps: dict[str, Step]
+    is_exhaustive: bool = False
+    open_ended: str | None = None
+    """The kind of island, if any, that trades designs and goes on until it is told to stop."""
+
+
+def roster_of(physics: Physics, options: SearchOptions) -> Roster:
+    settings, network = PARAMETERS[options.method].model_validate(options.parameters), physics.network
+    heuristic = Heuristic(
+        physics, settings if isinstance(settings, HeuristicSettings) else HeuristicSettings()
+    )
+    if isinstance(settings, GeneticSettings) and network.genome.names:
+        genetic = Genetic(network, settings, options.seed)
+        return Roster(
+            (options.method, BASELINE), {options.method: genetic.advance, BASELINE: heuristic.advance}
+        )
+    if not isinstance(settings, HybridSettings) or not network.genome.names:
+        return Roster((HEURISTIC,), {HEURISTIC: heuristic.advance})
+    others: dict[str, Step] = {HEURISTIC: heuristic.advance}
+    if settings.prove and is_enumerable(network, options.max_evaluations):
+        return Roster(
+            (PROOF, HEURISTIC), {PROOF: partial(enumerate_designs, network), **others}, is_exhaustive=True
+        )
+    if settings.prove and is_branched(network):
+        others[PROOF] = Branched(physics).advance
+    hybrid = Hybrid(physics, settings, options.seed)
+    kinds = (*[options.method] * hybrid.schedule.islands, *others)
+    return Roster(kinds, {options.method: hybrid.advance, **others}, open_ended=options.method)

@@ -1,0 +1,174 @@
+"""A search as islands advanced in epochs. The local driver and the platform's workers both run this."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from statistics import fmean
+
+from comoga.hydraulics.drops import physics_of
+from comoga.hydraulics.scores import Hydraulics
+from comoga.network.problem import Problem
+from comoga.network.rounding import significant
+from comoga.results.check import cost_of, result_of
+from comoga.results.result import Improvement, Result, StopReason
+from comoga.search.budget import BudgetedSolver, Interrupted, nominal_violations
+from comoga.search.checkpoint import Checkpoint, Progress
+from comoga.search.history import extended
+from comoga.search.island import Candidate, Island
+from comoga.search.options import SearchOptions
+from comoga.search.parameters import PARAMETERS
+from comoga.search.roster import BASELINE, HEURISTIC, roster_of
+from comoga.search.stop import Stop
+
+_WORTHWHILE = 1e-4  # the share by which a design must improve to count as progress
+_LEAST_IDLE_EPOCHS = 3
+_IDLE_SHARE = 0.3  # of the epochs so far
+_PROVEN = 1e-9  # a bound this near the cost is the cost
+
+
+class Search:
+    """Holds nothing that changes, so threads may share it."""
+
+    def __init__(self, problem: Problem, options: SearchOptions) -> None:
+        physics = physics_of(problem)
+        self.network, self.options = physics.network, options
+        self._roster = roster_of(physics, options)
+        self._nominal = nominal_violations(self.network)
+
+    def start(self) -> Checkpoint:
+        islands = [Island(kind, number) for number, kind in enumerate(self._roster.kinds)]
+        return self._next_epoch(Checkpoint((), ()), islands)
+
+    def advance(self, island: bytes, hydraulics: Hydraulics, stop: Stop) -> bytes:
+        """One island's share of one epoch. Unless `stop` falls due, the same input gives the same output."""
+        advancing = Island.from_bytes(island)
+        solver = BudgetedSolver(advancing, hydraulics, self._nominal, stop)
+        if stop.is_due:
+            return island
+        with suppress(Interrupted):
+            self._roster.steps[advancing.kind](advancing, solver)
+        advancing.migrants, advancing.walkers = [], []
+        advancing.marks = [(spent / solver.spent, cost) for spent, cost in solver.marks]
+        return advancing.to_bytes()
+
+    def close_epoch(
+        self, checkpoint: Checkpoint, advanced: Mapping[int, bytes], seconds: float, cancelled: bool = False
+    ) -> Checkpoint:
+        """Takes the advanced islands in, after they ran for `seconds`, and decides whether to go on."""
+        islands = [Island.from_bytes(advanced.get(n, saved)) for n, saved in enumerate(checkpoint.islands)]
+        searching = [island for island in islands if island.kind != BASELINE]
+        progress = _progress(searching, checkpoint.seconds + seconds)
+        marks = [mark for island in searching for mark in island.marks]
+        closed = replace(
+            checkpoint,
+            epoch=checkpoint.epoch + 1,
+            progress=progress,
+            history=extended(checkpoint.history, marks, checkpoint.progress, progress),
+        )
+        if (best := _best(searching)) and _is_advance(best, closed.advanced_to):
+            closed = replace(closed, advanced_in=closed.epoch, advanced_to=best.merit)
+        return self._next_epoch(
+            replace(closed, stopped_by=self._stop_reason(closed, searching, cancelled)), islands
+        )
+
+    def result(self, checkpoint: Checkpoint, hydraulics: Hydraulics) -> Result:
+        """The best design so far or, before there is any, the widest."""
+        islands = [Island.from_bytes(saved) for saved in checkpoint.islands]
+        best, genome = _best([island for island in islands if island.kind != BASELINE]), self.network.genome
+        checked = result_of(self.network, best.design if best else genome.widest, hydraulics)
+        heuristic = _best([i for i in islands if i.kind in (HEURISTIC, BASELINE) and i.is_finished])
+        baseline = heuristic.design if heuristic and heuristic.infeasibility == 0 else None
+        is_optimal, bound = checkpoint.stopped_by == "optimal", _lower_bound(islands)
+        settings = PARAMETERS[self.options.method].model_validate(self.options.parameters)
+        searched = {
+            **self.options.model_dump(),
+            "parameters": {name: float(value) for name, value in settings.model_dump().items()},
+            "evaluations": checkpoint.progress.evaluations,
+            "seconds": checkpoint.seconds,
+            "stopped_by": checkpoint.stopped_by,
+            "history": tuple(Improvement(evaluations=e, seconds=s, cost=c) for e, s, c in checkpoint.history),
+            "heuristic_cost": None if baseline is None else cost_of(self.network, baseline),
+            "heuristic_sizes": None if baseline is None else genome.sizes(baseline),
+            "lower_bound": checked.cost if is_optimal else bound if checked.feasible else None,
+        }
+        if self._roster.is_exhaustive and checkpoint.stopped_by == "stalled" and not checked.feasible:
+            searched["warnings"] = (
+                *checked.warnings,
+                "Every possible design was solved, and none is feasible.",
+            )
+        return checked.model_copy(update=searched)
+
+    def _stop_reason(
+        self, closed: Checkpoint, searching: Sequence[Island], cancelled: bool
+    ) -> StopReason | None:
+        options, cost, bound = self.options, closed.progress.best_cost, _lower_bound(searching)
+        if cost is not None and (
+            not self.network.genome.names or (bound is not None and bound >= cost * (1 - _PROVEN))
+        ):
+            return "optimal"
+        if cancelled:
+            return "cancelled"
+        if all(island.is_finished for island in searching):
+            return "stalled"
+        if closed.progress.evaluations >= (options.max_evaluations or sys.maxsize):
+            return "max_evaluations"
+        if options.time_limit is not None and closed.seconds >= options.time_limit:
+            return "time_limit"
+        is_unlimited = options.time_limit is None and options.max_evaluations is None
+        is_idle = closed.epoch - closed.advanced_in >= max(_LEAST_IDLE_EPOCHS, _IDLE_SHARE * closed.epoch)
+        rest_are_done = all(
+            island.is_finished or island.kind == self._roster.open_ended for island in searching
+        )
+        return "stalled" if is_unlimited and is_idle and rest_are_done else None
+
+    def _next_epoch(self, checkpoint: Checkpoint, islands: Sequence[Island]) -> Checkpoint:
+        """Shares out what is left of the budget, and lets the best designs migrate."""
+        budget = self.options.max_evaluations or sys.maxsize
+        working = [island for island in islands if not island.is_finished and not checkpoint.stopped_by]
+        # The heuristic and the proof go first, so that a small budget still leaves room for them.
+        working.sort(key=lambda island: island.kind == self._roster.open_ended)
+        sharing = [island for island in working if island.kind != BASELINE]
+        share, rest = divmod(budget - checkpoint.progress.evaluations, max(len(sharing), 1))
+        for island in islands:
+            island.marks, island.epoch, island.allowance = [], checkpoint.epoch, budget - island.evaluations
+        for place, island in enumerate(sharing):
+            island.allowance = share + (place < rest)
+            if self._roster.open_ended:
+                island.migrants = [other.best for other in islands if other.best]
+                island.walkers = [other.walker for other in islands if other.walker]
+        due = tuple(island.number for island in working if island.allowance > 0)
+        return replace(checkpoint, islands=tuple(island.to_bytes() for island in islands), due=due)
+
+
+def _best(islands: Sequence[Island]) -> Candidate | None:
+    return min((island.best for island in islands if island.best), key=lambda best: best.merit, default=None)
+
+
+def _lower_bound(islands: Sequence[Island]) -> float | None:
+    """A bound that a feasible design refutes came from rounding in the MILP solver, and is no bound."""
+    best = _best(islands)
+    ceiling = best.cost * (1 + _PROVEN) if best and best.infeasibility == 0 else float("inf")
+    bounds = (island.lower_bound for island in islands)
+    return max((bound for bound in bounds if bound is not None and bound <= ceiling), default=None)
+
+
+def _is_advance(best: Candidate, previous: tuple[float, float] | None) -> bool:
+    if previous is None:
+        return True
+    if previous[0] > 0:
+        return best.infeasibility < previous[0] * (1 - _WORTHWHILE)
+    return best.cost < previous[1] * (1 - _WORTHWHILE)
+
+
+def _progress(searching: Sequence[Island], seconds: float) -> Progress:
+    best = _best(searching)
+    shares = [island.feasible_share for island in searching if island.feasible_share is not None]
+    p_costs = [island.p_cost for island in searching if island.p_cost is not None]
+    return Progress(
+        evaluations=sum(island.evaluations for island in searching),
+        seconds=seconds,
+        best_cost=float(significant(best.cost)) if best and best.infeasibility == 0 else None,
+        feasible_share=fmean(shares) if shares else None,
+        p_cost=fmean(p_costs) if p_costs else None,
+    )

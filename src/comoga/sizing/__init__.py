@@ -1,1 +1,0 @@
-"""The sizing methods on networks, and their result."""

@@ -1,0 +1,1 @@
+"""Questions about a network that take many solutions to answer."""

@@ -1,0 +1,109 @@
+import pytest
+
+import comoga
+from benchmarks.instances import instance
+from benchmarks.networks import KINDS
+from comoga.hydraulics.evaluator import Solver
+from comoga.search.checkpoint import Checkpoint
+from comoga.search.options import parse_options
+from comoga.search.search import Search
+from comoga.search.stop import Stop
+from tests.audit import audit
+from tests.problems import breaches, document, source
+from tests.search.brute_force import least_cost, small_problems
+
+SEARCH_ONLY = {"prove": 0}
+MOVES = ("reroute", "retune", "graft", "breed")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_finds_the_optimum_of_each_kind_of_small_network(kind):
+    problem = comoga.load(KINDS[kind](10 if kind == "reinforcement" else 7, 3))
+    result = comoga.size(problem, max_evaluations=20_000, parameters=SEARCH_ONLY)
+    assert result.feasible
+    assert result.cost == pytest.approx(least_cost(problem), rel=1e-10)
+    assert result.lower_bound is None
+
+
+def test_it_finds_the_optimum_under_any_mix_of_options():
+    for stated, problem, cost in small_problems(15):
+        result = comoga.size(problem, max_evaluations=10_000, parameters=SEARCH_ONLY)
+        audit(stated, result)
+        assert result.feasible
+        assert result.cost == pytest.approx(cost, rel=1e-10)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_is_no_worse_than_the_heuristic(kind):
+    problem = comoga.load(KINDS[kind](70, 1))
+    heuristic = comoga.size(problem, "heuristic")
+    result = comoga.size(problem, max_evaluations=15_000, parameters={"islands": 2, **SEARCH_ONLY})
+    assert result.feasible
+    assert result.heuristic_cost == heuristic.cost
+    assert result.heuristic_sizes == heuristic.sizes
+    assert result.cost < heuristic.cost
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_each_move_works_alone(move):
+    problem = comoga.load(KINDS["grid"](50, 2))
+    result = comoga.size(problem, max_evaluations=20_000, parameters=dict.fromkeys(MOVES, 0) | {move: 1})
+    assert result.feasible
+    assert result.cost < result.heuristic_cost
+
+
+@pytest.mark.parametrize(("pipes", "budget"), [(40, 30_000), (1600, 12_000)], ids=["apart", "in territories"])
+def test_the_design_depends_on_neither_threads_nor_restarts(pipes, budget):
+    problem = comoga.load(KINDS["grid"](pipes, 5))
+    options = {"seed": 7, "max_evaluations": budget, "parameters": {"islands": 2}}
+    saved = Search(problem, parse_options(**options)).start().to_bytes()
+    while (checkpoint := Checkpoint.from_bytes(saved)).stopped_by is None:
+        search = Search(problem, parse_options(**options))
+        solver = Solver(search.network)
+        advanced = {
+            n: search.advance(checkpoint.islands[n], solver, Stop()) for n in reversed(checkpoint.due)
+        }
+        saved = search.close_epoch(checkpoint, advanced, 0.0).to_bytes()
+    threaded = comoga.size(problem, threads=3, **options)
+    assert checkpoint.epoch > 1
+    assert threaded.feasible
+    assert threaded.sizes == search.result(checkpoint, solver).sizes
+
+
+@pytest.mark.parametrize("budget", [1, 5, 100, 5000])
+def test_it_spends_exactly_its_budget(budget):
+    result = comoga.size(comoga.load(KINDS["grid"](40, 1)), max_evaluations=budget)
+    assert (result.evaluations, result.stopped_by, result.feasible) == (budget, "max_evaluations", True)
+
+
+def test_it_runs_until_its_time_limit():
+    result = comoga.size(comoga.load(KINDS["grid"](20, 1)), time_limit=0.5)
+    assert result.stopped_by == "time_limit"
+    assert result.seconds >= 0.5
+
+
+def test_without_a_limit_it_stops_by_itself_and_has_a_history():
+    result = comoga.size(comoga.load(KINDS["paper"](25, 1)))
+    costs = [entry.cost for entry in result.history]
+    assert result.stopped_by == "stalled"
+    assert costs == sorted(set(costs), reverse=True)
+    assert costs[-1] == pytest.approx(result.cost, rel=1e-11)
+
+
+def test_a_hopeless_problem_gets_the_design_that_comes_nearest():
+    ring = [("S", "A", 900), ("A", "B", 900), ("B", "S", 900)]
+    hopeless = document({"S": source(), "A": 10, "B": 4000}, ring)
+    result = comoga.size(comoga.load(hopeless), parameters=SEARCH_ONLY)
+    assert ("min_pressure", "B") in breaches(result)
+    assert set(result.sizes.values()) == {"D200"}
+
+
+@pytest.mark.parametrize(
+    ("name", "record"),
+    [("estate-25", 230_743.9), ("two-loop", 419_000), ("hanoi", 6_081_128), ("new-york", 38_643_523)],
+)
+def test_it_reaches_the_published_records(referee, name, record):
+    result = comoga.size(comoga.load(instance(name)), max_evaluations=200_000)
+    assert result.cost <= record
+    assert result.feasible
+    assert referee.objections(instance(name), result.to_dict()) == []
