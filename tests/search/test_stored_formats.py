@@ -16,7 +16,7 @@ CHECKPOINTS = sorted(STORED.glob("checkpoint-*.bin"))
 def test_a_stored_result_still_holds_for_its_stored_problem():
     problem, stored = comoga.load(STORED / "problem-1.json"), STORED / "result-1.json"
     document = json.loads(stored.read_text(encoding="utf-8"))
-    assert comoga.Result.model_validate(document).to_dict().items() >= document.items()
+    assert comoga.Result.model_validate(document).model_dump(mode="json", exclude_unset=True) == document
     result = comoga.check(problem, read_design(stored, problem))
     assert (result.feasible, result.cost) == (True, document["cost"])
     assert result.pressures == pytest.approx(document["pressures"])

@@ -1,12 +1,13 @@
 """Faults of physics: a fluid, law, unit or limit that does not go with the rest."""
 
 from collections.abc import Iterator
+from math import inf
 
 from comoga.errors import Location
 from comoga.network.draft import Draft
 from comoga.network.fluids import ATMOSPHERE_PA, Properties, resolve_fluid
 from comoga.network.laws import DARCY_LAWS, LAWS_OF_TWO_FORMS, is_squared
-from comoga.network.problem import FlowLaw, Fluid, Units
+from comoga.network.problem import FlowLaw, Fluid, Units, derived_bore
 from comoga.network.units import METRES, pressure_scale
 
 Found = Iterator[tuple[Location, str]]
@@ -82,12 +83,15 @@ def _catalogue_faults(draft: Draft, units: Units, law: FlowLaw) -> Found:
         if not draft.is_sound("catalogue", index):
             continue
         path, roughness = ("catalogue", index, "roughness"), entry.get("roughness")
-        if not low <= entry["diameter"] <= high:
+        bore = entry.get("diameter") or derived_bore(entry) or 0.0
+        if bore >= entry.get("outside_diameter", inf):
+            yield ("catalogue", index, "diameter"), "is the bore, and must be less than the outside diameter"
+        elif not low <= bore <= high:
             message = f"must be between {low:g} and {high:g} {units.diameter}. Is the unit right?"
             yield ("catalogue", index, "diameter"), message
         elif law.name in DARCY_LAWS and roughness is None:
             yield path, f"is missing, and the {law.name} law needs it"
-        elif law.name in DARCY_LAWS and roughness > _ROUGHEST * entry["diameter"]:
+        elif law.name in DARCY_LAWS and (roughness or 0) > _ROUGHEST * bore:
             yield path, f"is more than half the bore. Give it in {units.diameter}, as the diameter is"
         elif law.name == "hazen-williams" and not 1 <= (roughness or 0) <= 1000:
             yield path, "must be the Hazen-Williams C, such as 130"

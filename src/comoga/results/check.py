@@ -11,10 +11,12 @@ from comoga.hydraulics.planning import pressure_bounds
 from comoga.hydraulics.potential import potential_of
 from comoga.hydraulics.scores import Hydraulics, Solutions
 from comoga.jit.arrays import Flags, Floats
+from comoga.network.doubts.collecting import input_warnings
 from comoga.network.network import Network, network_of
 from comoga.network.problem import Problem
 from comoga.network.rounding import significant
 from comoga.results.result import CaseState, Critical, Quantity, Result, Violation, ViolationKind
+from comoga.results.totals import input_totals
 from comoga.results.warnings import design_warnings
 
 
@@ -48,9 +50,10 @@ def result_of(network: Network, design: NDArray[np.uint8], hydraulics: Hydraulic
         critical=_critical(network, solutions.pressures[0], is_real, feasible) if is_solved else None,
         violations=tuple(_violations(network, design, solutions, is_real)) if is_solved else (unsolved,),
         quantities=tuple(_quantities(network, design)),
-        warnings=tuple(
-            design_warnings(network, solutions.pressures[0], solutions.flows[0]) if is_solved else ()
-        ),
+        notes=network.problem.reading.notes,
+        input=input_totals(network.problem),
+        warnings=tuple(doubt.text for doubt in input_warnings(network.problem))
+        + tuple(design_warnings(network, solutions.pressures[0], solutions.flows[0]) if is_solved else ()),
     )
 
 

@@ -6,14 +6,49 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from comoga._version import __version__
-from comoga.network.problem import Units
+from comoga.network.problem import InputFile, Units
 
-ViolationKind = Literal["min_pressure", "max_pressure", "velocity", "upstream", "disconnected", "unsolved"]
-StopReason = Literal["stalled", "optimal", "time_limit", "max_evaluations", "cancelled"]
+ViolationKind = Literal[
+    "min_pressure",
+    "max_pressure",
+    "velocity",
+    "upstream",
+    "regulator",
+    "capacity",
+    "rating",
+    "disconnected",
+    "unsolved",
+]
+StopReason = Literal["stalled", "optimal", "time_limit", "max_evaluations", "cancelled", "gap_reached"]
+DeviceKind = Literal["source", "regulator", "compressor", "pump", "check_valve"]
+DeviceState = Literal["holding", "open", "running", "shut", "closed", "absent"]
 
 
 class _Record(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class DeviceDuty(_Record):
+    """What a pressure source or a device does in one load case.
+
+    | state | Meaning |
+    | --- | --- |
+    | holding | It holds its outlet at its setting |
+    | open | It is wide open, and its outlet follows its inlet |
+    | running | A pump on its curve, or a compressor at its ratio |
+    | shut | It has shut by itself, as the flow would run backwards |
+    | closed | The load case takes it out of service |
+    | absent | The design leaves it out |
+    """
+
+    id: str
+    kind: DeviceKind
+    state: DeviceState
+    flow: float | None
+    inlet_pressure: float | None
+    outlet_pressure: float | None
+    capacity: float | None
+    share_of_capacity: float | None
 
 
 class CaseState(_Record):
@@ -23,15 +58,38 @@ class CaseState(_Record):
     pressures: dict[str, float | None]
     flows: dict[str, float | None]
     velocities: dict[str, float | None]
+    supplies: dict[str, float | None] = {}
+    devices: tuple[DeviceDuty, ...] = ()
 
 
 class Critical(_Record):
-    """Where the pressure is least above its minimum. Both numbers are `None` if supply cannot reach it."""
+    """Where the pressure is nearest to a limit. Both numbers are `None` if supply cannot reach it."""
 
     node: str
     load_case: str
     pressure: float | None
     margin: float | None
+    limit: Literal["min_pressure", "max_pressure"] = "min_pressure"
+
+
+class Tier(_Record):
+    """The parts of the network that lie behind the same number of regulators. See `network.tiers`."""
+
+    pressure: float | None
+    """The highest setting that feeds it."""
+    nodes: int
+    critical: Critical | None
+
+
+class InputTotals(_Record):
+    """What was read. `demand` is the sum of the nodes' own demands, and `sources` counts pressure sources."""
+
+    files: tuple[InputFile, ...]
+    nodes: int
+    pipes: int
+    length: float
+    demand: float
+    sources: int
 
 
 class Violation(_Record):
@@ -42,6 +100,10 @@ class Violation(_Record):
     | min_pressure, max_pressure | node | its pressure; `None` if supply cannot reach | the limit |
     | velocity | pipe | its velocity | the limit |
     | upstream | pipe | its bore | the widest bore that feeds it |
+    | regulator | regulator | its inlet pressure | its setting plus its least differential |
+    | capacity | source or regulator | its flow | its capacity |
+    | capacity | node | the surplus of an injection that has nowhere to go | 0 |
+    | rating | pipe | its highest pressure | its rating |
     | disconnected | node | its demand | `None` |
     | unsolved | `None` | `None` | `None` |
     """
@@ -98,7 +160,13 @@ class Result(_Record):
     heuristic_cost: float | None = None
     heuristic_sizes: dict[str, str | None] | None = None
     lower_bound: float | None = None
+    gap: float | None = None
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    input: InputTotals | None = None
+    supplies: dict[str, float | None] = {}
+    devices: tuple[DeviceDuty, ...] = ()
+    tiers: tuple[Tier, ...] = ()
 
     @property
     def saving(self) -> float | None:

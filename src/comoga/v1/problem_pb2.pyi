@@ -23,7 +23,7 @@ class Problem(_message.Message):
     """A network to size. Fields have the names, values and defaults of the problem file's keys.
 
     Numbers are in `units`. Pressures are gauge. Gas flows are volumes at the fluid's base temperature
-    and 101325 Pa, and demands are already diversified.
+    and 101325 Pa, and demands are already diversified unless `diversity` is given.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -39,6 +39,11 @@ class Problem(_message.Message):
     NODES_FIELD_NUMBER: _builtins.int
     PIPES_FIELD_NUMBER: _builtins.int
     LOAD_CASES_FIELD_NUMBER: _builtins.int
+    REGULATORS_FIELD_NUMBER: _builtins.int
+    COMPRESSORS_FIELD_NUMBER: _builtins.int
+    PUMPS_FIELD_NUMBER: _builtins.int
+    DIVERSITY_FIELD_NUMBER: _builtins.int
+    READING_FIELD_NUMBER: _builtins.int
     format: _builtins.str
     """"comoga-problem/1". May be left out."""
     name: _builtins.str
@@ -69,6 +74,20 @@ class Problem(_message.Message):
     def load_cases(self) -> _containers.RepeatedCompositeFieldContainer[Global___LoadCase]:
         """A design must hold in every case. Listed cases replace the default one."""
 
+    @_builtins.property
+    def regulators(self) -> _containers.RepeatedCompositeFieldContainer[Global___Regulator]: ...
+    @_builtins.property
+    def compressors(self) -> _containers.RepeatedCompositeFieldContainer[Global___Compressor]: ...
+    @_builtins.property
+    def pumps(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pump]: ...
+    @_builtins.property
+    def diversity(self) -> _containers.RepeatedCompositeFieldContainer[Global___DiversityPoint]:
+        """By rising number of customers. The file has each point as [customers, factor]."""
+
+    @_builtins.property
+    def reading(self) -> Global___ReadingLog:
+        """What the reader of the problem's files had to say. It goes into the result."""
+
     def __init__(
         self,
         *,
@@ -83,10 +102,15 @@ class Problem(_message.Message):
         nodes: _abc.Iterable[Global___Node] | None = ...,
         pipes: _abc.Iterable[Global___Pipe] | None = ...,
         load_cases: _abc.Iterable[Global___LoadCase] | None = ...,
+        regulators: _abc.Iterable[Global___Regulator] | None = ...,
+        compressors: _abc.Iterable[Global___Compressor] | None = ...,
+        pumps: _abc.Iterable[Global___Pump] | None = ...,
+        diversity: _abc.Iterable[Global___DiversityPoint] | None = ...,
+        reading: Global___ReadingLog | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_crs", b"_crs", "_format", b"_format", "_name", b"_name", "crs", b"crs", "flow_law", b"flow_law", "fluid", b"fluid", "format", b"format", "limits", b"limits", "name", b"name", "units", b"units"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crs", b"_crs", "_format", b"_format", "_name", b"_name", "crs", b"crs", "flow_law", b"flow_law", "fluid", b"fluid", "format", b"format", "limits", b"limits", "name", b"name", "reading", b"reading", "units", b"units"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crs", b"_crs", "_format", b"_format", "_name", b"_name", "catalogue", b"catalogue", "crs", b"crs", "flow_law", b"flow_law", "fluid", b"fluid", "format", b"format", "limits", b"limits", "load_cases", b"load_cases", "name", b"name", "nodes", b"nodes", "pipes", b"pipes", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crs", b"_crs", "_format", b"_format", "_name", b"_name", "catalogue", b"catalogue", "compressors", b"compressors", "crs", b"crs", "diversity", b"diversity", "flow_law", b"flow_law", "fluid", b"fluid", "format", b"format", "limits", b"limits", "load_cases", b"load_cases", "name", b"name", "nodes", b"nodes", "pipes", b"pipes", "pumps", b"pumps", "reading", b"reading", "regulators", b"regulators", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crs: _TypeAlias = _typing.Literal["crs"]  # noqa: Y015
     _WhichOneofArgType__crs: _TypeAlias = _typing.Literal["_crs", b"_crs"]  # noqa: Y015
@@ -175,6 +199,7 @@ class Fluid(_message.Message):
     COMPRESSIBILITY_FIELD_NUMBER: _builtins.int
     CALORIFIC_VALUE_FIELD_NUMBER: _builtins.int
     HYDROGEN_FRACTION_FIELD_NUMBER: _builtins.int
+    COMPRESSIBILITY_SLOPE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """natural-gas (default), biomethane, hydrogen, propane or water."""
     phase: _builtins.str
@@ -192,6 +217,8 @@ class Fluid(_message.Message):
     """Gross, in MJ/m3."""
     hydrogen_fraction: _builtins.float
     """The share of hydrogen blended in, by volume, from 0 to 1."""
+    compressibility_slope: _builtins.float
+    """Z = compressibility + this * absolute pressure in bar."""
     def __init__(
         self,
         *,
@@ -204,10 +231,11 @@ class Fluid(_message.Message):
         compressibility: _builtins.float | None = ...,
         calorific_value: _builtins.float | None = ...,
         hydrogen_fraction: _builtins.float | None = ...,
+        compressibility_slope: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_base_temperature", b"_base_temperature", "_calorific_value", b"_calorific_value", "_compressibility", b"_compressibility", "_density", b"_density", "_hydrogen_fraction", b"_hydrogen_fraction", "_name", b"_name", "_phase", b"_phase", "_temperature", b"_temperature", "_viscosity", b"_viscosity", "base_temperature", b"base_temperature", "calorific_value", b"calorific_value", "compressibility", b"compressibility", "density", b"density", "hydrogen_fraction", b"hydrogen_fraction", "name", b"name", "phase", b"phase", "temperature", b"temperature", "viscosity", b"viscosity"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_base_temperature", b"_base_temperature", "_calorific_value", b"_calorific_value", "_compressibility", b"_compressibility", "_compressibility_slope", b"_compressibility_slope", "_density", b"_density", "_hydrogen_fraction", b"_hydrogen_fraction", "_name", b"_name", "_phase", b"_phase", "_temperature", b"_temperature", "_viscosity", b"_viscosity", "base_temperature", b"base_temperature", "calorific_value", b"calorific_value", "compressibility", b"compressibility", "compressibility_slope", b"compressibility_slope", "density", b"density", "hydrogen_fraction", b"hydrogen_fraction", "name", b"name", "phase", b"phase", "temperature", b"temperature", "viscosity", b"viscosity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_base_temperature", b"_base_temperature", "_calorific_value", b"_calorific_value", "_compressibility", b"_compressibility", "_density", b"_density", "_hydrogen_fraction", b"_hydrogen_fraction", "_name", b"_name", "_phase", b"_phase", "_temperature", b"_temperature", "_viscosity", b"_viscosity", "base_temperature", b"base_temperature", "calorific_value", b"calorific_value", "compressibility", b"compressibility", "density", b"density", "hydrogen_fraction", b"hydrogen_fraction", "name", b"name", "phase", b"phase", "temperature", b"temperature", "viscosity", b"viscosity"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_base_temperature", b"_base_temperature", "_calorific_value", b"_calorific_value", "_compressibility", b"_compressibility", "_compressibility_slope", b"_compressibility_slope", "_density", b"_density", "_hydrogen_fraction", b"_hydrogen_fraction", "_name", b"_name", "_phase", b"_phase", "_temperature", b"_temperature", "_viscosity", b"_viscosity", "base_temperature", b"base_temperature", "calorific_value", b"calorific_value", "compressibility", b"compressibility", "compressibility_slope", b"compressibility_slope", "density", b"density", "hydrogen_fraction", b"hydrogen_fraction", "name", b"name", "phase", b"phase", "temperature", b"temperature", "viscosity", b"viscosity"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__base_temperature: _TypeAlias = _typing.Literal["base_temperature"]  # noqa: Y015
     _WhichOneofArgType__base_temperature: _TypeAlias = _typing.Literal["_base_temperature", b"_base_temperature"]  # noqa: Y015
@@ -215,6 +243,8 @@ class Fluid(_message.Message):
     _WhichOneofArgType__calorific_value: _TypeAlias = _typing.Literal["_calorific_value", b"_calorific_value"]  # noqa: Y015
     _WhichOneofReturnType__compressibility: _TypeAlias = _typing.Literal["compressibility"]  # noqa: Y015
     _WhichOneofArgType__compressibility: _TypeAlias = _typing.Literal["_compressibility", b"_compressibility"]  # noqa: Y015
+    _WhichOneofReturnType__compressibility_slope: _TypeAlias = _typing.Literal["compressibility_slope"]  # noqa: Y015
+    _WhichOneofArgType__compressibility_slope: _TypeAlias = _typing.Literal["_compressibility_slope", b"_compressibility_slope"]  # noqa: Y015
     _WhichOneofReturnType__density: _TypeAlias = _typing.Literal["density"]  # noqa: Y015
     _WhichOneofArgType__density: _TypeAlias = _typing.Literal["_density", b"_density"]  # noqa: Y015
     _WhichOneofReturnType__hydrogen_fraction: _TypeAlias = _typing.Literal["hydrogen_fraction"]  # noqa: Y015
@@ -233,6 +263,8 @@ class Fluid(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__calorific_value) -> _WhichOneofReturnType__calorific_value | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__compressibility) -> _WhichOneofReturnType__compressibility | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__compressibility_slope) -> _WhichOneofReturnType__compressibility_slope | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__density) -> _WhichOneofReturnType__density | None: ...
     @_typing.overload
@@ -260,6 +292,7 @@ class FlowLaw(_message.Message):
     COEFFICIENT_FIELD_NUMBER: _builtins.int
     FLOW_EXPONENT_FIELD_NUMBER: _builtins.int
     DIAMETER_EXPONENT_FIELD_NUMBER: _builtins.int
+    TURBULENT_FROM_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """colebrook (default), swamee-jain, power, pole, renouard, spitzglass, mueller, igt, weymouth,
     panhandle-a, panhandle-b or hazen-williams.
@@ -272,6 +305,8 @@ class FlowLaw(_message.Message):
     """For power: drop = coefficient * length * flow^flow_exponent / diameter^diameter_exponent."""
     flow_exponent: _builtins.float
     diameter_exponent: _builtins.float
+    turbulent_from: _builtins.float
+    """The Reynolds number from which a Darcy law is fully turbulent. Default 4000."""
     def __init__(
         self,
         *,
@@ -281,10 +316,11 @@ class FlowLaw(_message.Message):
         coefficient: _builtins.float | None = ...,
         flow_exponent: _builtins.float | None = ...,
         diameter_exponent: _builtins.float | None = ...,
+        turbulent_from: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_coefficient", b"_coefficient", "_diameter_exponent", b"_diameter_exponent", "_efficiency", b"_efficiency", "_flow_exponent", b"_flow_exponent", "_name", b"_name", "_squared", b"_squared", "coefficient", b"coefficient", "diameter_exponent", b"diameter_exponent", "efficiency", b"efficiency", "flow_exponent", b"flow_exponent", "name", b"name", "squared", b"squared"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_coefficient", b"_coefficient", "_diameter_exponent", b"_diameter_exponent", "_efficiency", b"_efficiency", "_flow_exponent", b"_flow_exponent", "_name", b"_name", "_squared", b"_squared", "_turbulent_from", b"_turbulent_from", "coefficient", b"coefficient", "diameter_exponent", b"diameter_exponent", "efficiency", b"efficiency", "flow_exponent", b"flow_exponent", "name", b"name", "squared", b"squared", "turbulent_from", b"turbulent_from"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_coefficient", b"_coefficient", "_diameter_exponent", b"_diameter_exponent", "_efficiency", b"_efficiency", "_flow_exponent", b"_flow_exponent", "_name", b"_name", "_squared", b"_squared", "coefficient", b"coefficient", "diameter_exponent", b"diameter_exponent", "efficiency", b"efficiency", "flow_exponent", b"flow_exponent", "name", b"name", "squared", b"squared"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_coefficient", b"_coefficient", "_diameter_exponent", b"_diameter_exponent", "_efficiency", b"_efficiency", "_flow_exponent", b"_flow_exponent", "_name", b"_name", "_squared", b"_squared", "_turbulent_from", b"_turbulent_from", "coefficient", b"coefficient", "diameter_exponent", b"diameter_exponent", "efficiency", b"efficiency", "flow_exponent", b"flow_exponent", "name", b"name", "squared", b"squared", "turbulent_from", b"turbulent_from"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__coefficient: _TypeAlias = _typing.Literal["coefficient"]  # noqa: Y015
     _WhichOneofArgType__coefficient: _TypeAlias = _typing.Literal["_coefficient", b"_coefficient"]  # noqa: Y015
@@ -298,6 +334,8 @@ class FlowLaw(_message.Message):
     _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
     _WhichOneofReturnType__squared: _TypeAlias = _typing.Literal["squared"]  # noqa: Y015
     _WhichOneofArgType__squared: _TypeAlias = _typing.Literal["_squared", b"_squared"]  # noqa: Y015
+    _WhichOneofReturnType__turbulent_from: _TypeAlias = _typing.Literal["turbulent_from"]  # noqa: Y015
+    _WhichOneofArgType__turbulent_from: _TypeAlias = _typing.Literal["_turbulent_from", b"_turbulent_from"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__coefficient) -> _WhichOneofReturnType__coefficient | None: ...
     @_typing.overload
@@ -310,6 +348,8 @@ class FlowLaw(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__squared) -> _WhichOneofReturnType__squared | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__turbulent_from) -> _WhichOneofReturnType__turbulent_from | None: ...
 
 Global___FlowLaw: _TypeAlias = FlowLaw  # noqa: Y015
 
@@ -372,6 +412,10 @@ class CatalogueEntry(_message.Message):
     COST_FIELD_NUMBER: _builtins.int
     ROUGHNESS_FIELD_NUMBER: _builtins.int
     MATERIAL_FIELD_NUMBER: _builtins.int
+    OUTSIDE_DIAMETER_FIELD_NUMBER: _builtins.int
+    SDR_FIELD_NUMBER: _builtins.int
+    WALL_FIELD_NUMBER: _builtins.int
+    MAX_PRESSURE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     diameter: _builtins.float
     """The bore."""
@@ -380,6 +424,13 @@ class CatalogueEntry(_message.Message):
     roughness: _builtins.float
     """Required by colebrook and swamee-jain. The C factor for hazen-williams."""
     material: _builtins.str
+    outside_diameter: _builtins.float
+    """With `sdr` or `wall`, in place of `diameter`."""
+    sdr: _builtins.float
+    """The outside diameter over the wall's thickness."""
+    wall: _builtins.float
+    max_pressure: _builtins.float
+    """Its rating: new pipe of this size may not be above this pressure."""
     def __init__(
         self,
         *,
@@ -388,10 +439,14 @@ class CatalogueEntry(_message.Message):
         cost: _builtins.float | None = ...,
         roughness: _builtins.float | None = ...,
         material: _builtins.str | None = ...,
+        outside_diameter: _builtins.float | None = ...,
+        sdr: _builtins.float | None = ...,
+        wall: _builtins.float | None = ...,
+        max_pressure: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_diameter", b"_diameter", "_id", b"_id", "_material", b"_material", "_roughness", b"_roughness", "cost", b"cost", "diameter", b"diameter", "id", b"id", "material", b"material", "roughness", b"roughness"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_diameter", b"_diameter", "_id", b"_id", "_material", b"_material", "_max_pressure", b"_max_pressure", "_outside_diameter", b"_outside_diameter", "_roughness", b"_roughness", "_sdr", b"_sdr", "_wall", b"_wall", "cost", b"cost", "diameter", b"diameter", "id", b"id", "material", b"material", "max_pressure", b"max_pressure", "outside_diameter", b"outside_diameter", "roughness", b"roughness", "sdr", b"sdr", "wall", b"wall"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_diameter", b"_diameter", "_id", b"_id", "_material", b"_material", "_roughness", b"_roughness", "cost", b"cost", "diameter", b"diameter", "id", b"id", "material", b"material", "roughness", b"roughness"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_diameter", b"_diameter", "_id", b"_id", "_material", b"_material", "_max_pressure", b"_max_pressure", "_outside_diameter", b"_outside_diameter", "_roughness", b"_roughness", "_sdr", b"_sdr", "_wall", b"_wall", "cost", b"cost", "diameter", b"diameter", "id", b"id", "material", b"material", "max_pressure", b"max_pressure", "outside_diameter", b"outside_diameter", "roughness", b"roughness", "sdr", b"sdr", "wall", b"wall"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
     _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
@@ -401,8 +456,16 @@ class CatalogueEntry(_message.Message):
     _WhichOneofArgType__id: _TypeAlias = _typing.Literal["_id", b"_id"]  # noqa: Y015
     _WhichOneofReturnType__material: _TypeAlias = _typing.Literal["material"]  # noqa: Y015
     _WhichOneofArgType__material: _TypeAlias = _typing.Literal["_material", b"_material"]  # noqa: Y015
+    _WhichOneofReturnType__max_pressure: _TypeAlias = _typing.Literal["max_pressure"]  # noqa: Y015
+    _WhichOneofArgType__max_pressure: _TypeAlias = _typing.Literal["_max_pressure", b"_max_pressure"]  # noqa: Y015
+    _WhichOneofReturnType__outside_diameter: _TypeAlias = _typing.Literal["outside_diameter"]  # noqa: Y015
+    _WhichOneofArgType__outside_diameter: _TypeAlias = _typing.Literal["_outside_diameter", b"_outside_diameter"]  # noqa: Y015
     _WhichOneofReturnType__roughness: _TypeAlias = _typing.Literal["roughness"]  # noqa: Y015
     _WhichOneofArgType__roughness: _TypeAlias = _typing.Literal["_roughness", b"_roughness"]  # noqa: Y015
+    _WhichOneofReturnType__sdr: _TypeAlias = _typing.Literal["sdr"]  # noqa: Y015
+    _WhichOneofArgType__sdr: _TypeAlias = _typing.Literal["_sdr", b"_sdr"]  # noqa: Y015
+    _WhichOneofReturnType__wall: _TypeAlias = _typing.Literal["wall"]  # noqa: Y015
+    _WhichOneofArgType__wall: _TypeAlias = _typing.Literal["_wall", b"_wall"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
     @_typing.overload
@@ -412,7 +475,15 @@ class CatalogueEntry(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__material) -> _WhichOneofReturnType__material | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_pressure) -> _WhichOneofReturnType__max_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__outside_diameter) -> _WhichOneofReturnType__outside_diameter | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__roughness) -> _WhichOneofReturnType__roughness | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sdr) -> _WhichOneofReturnType__sdr | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__wall) -> _WhichOneofReturnType__wall | None: ...
 
 Global___CatalogueEntry: _TypeAlias = CatalogueEntry  # noqa: Y015
 
@@ -431,6 +502,9 @@ class Node(_message.Message):
     X_FIELD_NUMBER: _builtins.int
     Y_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
+    BACKFLOW_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    CUSTOMERS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     pressure: _builtins.float
     """Makes the node a pressure source."""
@@ -444,6 +518,12 @@ class Node(_message.Message):
     x: _builtins.float
     y: _builtins.float
     name: _builtins.str
+    backflow: _builtins.bool
+    """Whether a pressure source may take fluid in. By default false for a gas, and true for a liquid."""
+    capacity: _builtins.float
+    """The most that a pressure source may supply."""
+    customers: _builtins.int
+    """With `diversity`, the demand is the undiversified sum for so many customers."""
     def __init__(
         self,
         *,
@@ -456,11 +536,20 @@ class Node(_message.Message):
         x: _builtins.float | None = ...,
         y: _builtins.float | None = ...,
         name: _builtins.str | None = ...,
+        backflow: _builtins.bool | None = ...,
+        capacity: _builtins.float | None = ...,
+        customers: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_demand", b"_demand", "_elevation", b"_elevation", "_id", b"_id", "_max_pressure", b"_max_pressure", "_min_pressure", b"_min_pressure", "_name", b"_name", "_pressure", b"_pressure", "_x", b"_x", "_y", b"_y", "demand", b"demand", "elevation", b"elevation", "id", b"id", "max_pressure", b"max_pressure", "min_pressure", b"min_pressure", "name", b"name", "pressure", b"pressure", "x", b"x", "y", b"y"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_backflow", b"_backflow", "_capacity", b"_capacity", "_customers", b"_customers", "_demand", b"_demand", "_elevation", b"_elevation", "_id", b"_id", "_max_pressure", b"_max_pressure", "_min_pressure", b"_min_pressure", "_name", b"_name", "_pressure", b"_pressure", "_x", b"_x", "_y", b"_y", "backflow", b"backflow", "capacity", b"capacity", "customers", b"customers", "demand", b"demand", "elevation", b"elevation", "id", b"id", "max_pressure", b"max_pressure", "min_pressure", b"min_pressure", "name", b"name", "pressure", b"pressure", "x", b"x", "y", b"y"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand", b"_demand", "_elevation", b"_elevation", "_id", b"_id", "_max_pressure", b"_max_pressure", "_min_pressure", b"_min_pressure", "_name", b"_name", "_pressure", b"_pressure", "_x", b"_x", "_y", b"_y", "demand", b"demand", "elevation", b"elevation", "id", b"id", "max_pressure", b"max_pressure", "min_pressure", b"min_pressure", "name", b"name", "pressure", b"pressure", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_backflow", b"_backflow", "_capacity", b"_capacity", "_customers", b"_customers", "_demand", b"_demand", "_elevation", b"_elevation", "_id", b"_id", "_max_pressure", b"_max_pressure", "_min_pressure", b"_min_pressure", "_name", b"_name", "_pressure", b"_pressure", "_x", b"_x", "_y", b"_y", "backflow", b"backflow", "capacity", b"capacity", "customers", b"customers", "demand", b"demand", "elevation", b"elevation", "id", b"id", "max_pressure", b"max_pressure", "min_pressure", b"min_pressure", "name", b"name", "pressure", b"pressure", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__backflow: _TypeAlias = _typing.Literal["backflow"]  # noqa: Y015
+    _WhichOneofArgType__backflow: _TypeAlias = _typing.Literal["_backflow", b"_backflow"]  # noqa: Y015
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__customers: _TypeAlias = _typing.Literal["customers"]  # noqa: Y015
+    _WhichOneofArgType__customers: _TypeAlias = _typing.Literal["_customers", b"_customers"]  # noqa: Y015
     _WhichOneofReturnType__demand: _TypeAlias = _typing.Literal["demand"]  # noqa: Y015
     _WhichOneofArgType__demand: _TypeAlias = _typing.Literal["_demand", b"_demand"]  # noqa: Y015
     _WhichOneofReturnType__elevation: _TypeAlias = _typing.Literal["elevation"]  # noqa: Y015
@@ -479,6 +568,12 @@ class Node(_message.Message):
     _WhichOneofArgType__x: _TypeAlias = _typing.Literal["_x", b"_x"]  # noqa: Y015
     _WhichOneofReturnType__y: _TypeAlias = _typing.Literal["y"]  # noqa: Y015
     _WhichOneofArgType__y: _TypeAlias = _typing.Literal["_y", b"_y"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__backflow) -> _WhichOneofReturnType__backflow | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__customers) -> _WhichOneofReturnType__customers | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__demand) -> _WhichOneofReturnType__demand | None: ...
     @_typing.overload
@@ -517,6 +612,9 @@ class Pipe(_message.Message):
     COST_FACTOR_FIELD_NUMBER: _builtins.int
     LOSS_COEFFICIENT_FIELD_NUMBER: _builtins.int
     GEOMETRY_FIELD_NUMBER: _builtins.int
+    CHECK_VALVE_FIELD_NUMBER: _builtins.int
+    CLOSED_FIELD_NUMBER: _builtins.int
+    FLOW_LAW_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     to: _builtins.str
     """A node's id."""
@@ -531,6 +629,12 @@ class Pipe(_message.Message):
     """Multiplies its cost. Default 1."""
     loss_coefficient: _builtins.float
     """The sum of its fittings' K factors."""
+    check_valve: _builtins.bool
+    """Flow passes only from `from` to `to`."""
+    closed: _builtins.bool
+    """It has no flow in any load case."""
+    flow_law: _builtins.str
+    """The name of its own flow law."""
     @_builtins.property
     def sizes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The catalogue ids that it may take."""
@@ -552,15 +656,24 @@ class Pipe(_message.Message):
         cost_factor: _builtins.float | None = ...,
         loss_coefficient: _builtins.float | None = ...,
         geometry: _abc.Iterable[Global___Point] | None = ...,
+        check_valve: _builtins.bool | None = ...,
+        closed: _builtins.bool | None = ...,
+        flow_law: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_existing", b"_existing", "_from", b"_from", "_group", b"_group", "_id", b"_id", "_length", b"_length", "_loss_coefficient", b"_loss_coefficient", "_optional", b"_optional", "_to", b"_to", "cost_factor", b"cost_factor", "existing", b"existing", "from", b"from", "group", b"group", "id", b"id", "length", b"length", "loss_coefficient", b"loss_coefficient", "optional", b"optional", "to", b"to"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_check_valve", b"_check_valve", "_closed", b"_closed", "_cost_factor", b"_cost_factor", "_existing", b"_existing", "_flow_law", b"_flow_law", "_from", b"_from", "_group", b"_group", "_id", b"_id", "_length", b"_length", "_loss_coefficient", b"_loss_coefficient", "_optional", b"_optional", "_to", b"_to", "check_valve", b"check_valve", "closed", b"closed", "cost_factor", b"cost_factor", "existing", b"existing", "flow_law", b"flow_law", "from", b"from", "group", b"group", "id", b"id", "length", b"length", "loss_coefficient", b"loss_coefficient", "optional", b"optional", "to", b"to"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor", "_existing", b"_existing", "_from", b"_from", "_group", b"_group", "_id", b"_id", "_length", b"_length", "_loss_coefficient", b"_loss_coefficient", "_optional", b"_optional", "_to", b"_to", "cost_factor", b"cost_factor", "existing", b"existing", "from", b"from", "geometry", b"geometry", "group", b"group", "id", b"id", "length", b"length", "loss_coefficient", b"loss_coefficient", "optional", b"optional", "sizes", b"sizes", "to", b"to"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_check_valve", b"_check_valve", "_closed", b"_closed", "_cost_factor", b"_cost_factor", "_existing", b"_existing", "_flow_law", b"_flow_law", "_from", b"_from", "_group", b"_group", "_id", b"_id", "_length", b"_length", "_loss_coefficient", b"_loss_coefficient", "_optional", b"_optional", "_to", b"_to", "check_valve", b"check_valve", "closed", b"closed", "cost_factor", b"cost_factor", "existing", b"existing", "flow_law", b"flow_law", "from", b"from", "geometry", b"geometry", "group", b"group", "id", b"id", "length", b"length", "loss_coefficient", b"loss_coefficient", "optional", b"optional", "sizes", b"sizes", "to", b"to"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__check_valve: _TypeAlias = _typing.Literal["check_valve"]  # noqa: Y015
+    _WhichOneofArgType__check_valve: _TypeAlias = _typing.Literal["_check_valve", b"_check_valve"]  # noqa: Y015
+    _WhichOneofReturnType__closed: _TypeAlias = _typing.Literal["closed"]  # noqa: Y015
+    _WhichOneofArgType__closed: _TypeAlias = _typing.Literal["_closed", b"_closed"]  # noqa: Y015
     _WhichOneofReturnType__cost_factor: _TypeAlias = _typing.Literal["cost_factor"]  # noqa: Y015
     _WhichOneofArgType__cost_factor: _TypeAlias = _typing.Literal["_cost_factor", b"_cost_factor"]  # noqa: Y015
     _WhichOneofReturnType__existing: _TypeAlias = _typing.Literal["existing"]  # noqa: Y015
     _WhichOneofArgType__existing: _TypeAlias = _typing.Literal["_existing", b"_existing"]  # noqa: Y015
+    _WhichOneofReturnType__flow_law: _TypeAlias = _typing.Literal["flow_law"]  # noqa: Y015
+    _WhichOneofArgType__flow_law: _TypeAlias = _typing.Literal["_flow_law", b"_flow_law"]  # noqa: Y015
     _WhichOneofReturnType__from: _TypeAlias = _typing.Literal["from"]  # noqa: Y015
     _WhichOneofArgType__from: _TypeAlias = _typing.Literal["_from", b"_from"]  # noqa: Y015
     _WhichOneofReturnType__group: _TypeAlias = _typing.Literal["group"]  # noqa: Y015
@@ -576,9 +689,15 @@ class Pipe(_message.Message):
     _WhichOneofReturnType__to: _TypeAlias = _typing.Literal["to"]  # noqa: Y015
     _WhichOneofArgType__to: _TypeAlias = _typing.Literal["_to", b"_to"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__check_valve) -> _WhichOneofReturnType__check_valve | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__closed) -> _WhichOneofReturnType__closed | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_factor) -> _WhichOneofReturnType__cost_factor | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__existing) -> _WhichOneofReturnType__existing | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__flow_law) -> _WhichOneofReturnType__flow_law | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__from) -> _WhichOneofReturnType__from | None: ...
     @_typing.overload
@@ -595,6 +714,364 @@ class Pipe(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__to) -> _WhichOneofReturnType__to | None: ...
 
 Global___Pipe: _TypeAlias = Pipe  # noqa: Y015
+
+@_typing.final
+class Regulator(_message.Message):
+    """Holds its outlet at a set pressure, and shuts when the network holds the outlet higher."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    FROM_FIELD_NUMBER: _builtins.int
+    TO_FIELD_NUMBER: _builtins.int
+    OUTLET_PRESSURE_FIELD_NUMBER: _builtins.int
+    MIN_DIFFERENTIAL_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    MODELS_FIELD_NUMBER: _builtins.int
+    OPTIONAL_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    to: _builtins.str
+    """The outlet node's id."""
+    outlet_pressure: _builtins.float
+    min_differential: _builtins.float
+    """How far the inlet must be above the setting. Without it, the regulator opens fully when it must."""
+    capacity: _builtins.float
+    """The most that it may pass."""
+    optional: _builtins.bool
+    """May be left out. Only with `models`."""
+    @_builtins.property
+    def models(self) -> _containers.RepeatedCompositeFieldContainer[Global___RegulatorModel]:
+        """In place of `capacity`: the models to choose from."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str | None = ...,
+        to: _builtins.str | None = ...,
+        outlet_pressure: _builtins.float | None = ...,
+        min_differential: _builtins.float | None = ...,
+        capacity: _builtins.float | None = ...,
+        models: _abc.Iterable[Global___RegulatorModel] | None = ...,
+        optional: _builtins.bool | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_from", b"_from", "_id", b"_id", "_min_differential", b"_min_differential", "_optional", b"_optional", "_outlet_pressure", b"_outlet_pressure", "_to", b"_to", "capacity", b"capacity", "from", b"from", "id", b"id", "min_differential", b"min_differential", "optional", b"optional", "outlet_pressure", b"outlet_pressure", "to", b"to"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_from", b"_from", "_id", b"_id", "_min_differential", b"_min_differential", "_optional", b"_optional", "_outlet_pressure", b"_outlet_pressure", "_to", b"_to", "capacity", b"capacity", "from", b"from", "id", b"id", "min_differential", b"min_differential", "models", b"models", "optional", b"optional", "outlet_pressure", b"outlet_pressure", "to", b"to"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__from: _TypeAlias = _typing.Literal["from"]  # noqa: Y015
+    _WhichOneofArgType__from: _TypeAlias = _typing.Literal["_from", b"_from"]  # noqa: Y015
+    _WhichOneofReturnType__id: _TypeAlias = _typing.Literal["id"]  # noqa: Y015
+    _WhichOneofArgType__id: _TypeAlias = _typing.Literal["_id", b"_id"]  # noqa: Y015
+    _WhichOneofReturnType__min_differential: _TypeAlias = _typing.Literal["min_differential"]  # noqa: Y015
+    _WhichOneofArgType__min_differential: _TypeAlias = _typing.Literal["_min_differential", b"_min_differential"]  # noqa: Y015
+    _WhichOneofReturnType__optional: _TypeAlias = _typing.Literal["optional"]  # noqa: Y015
+    _WhichOneofArgType__optional: _TypeAlias = _typing.Literal["_optional", b"_optional"]  # noqa: Y015
+    _WhichOneofReturnType__outlet_pressure: _TypeAlias = _typing.Literal["outlet_pressure"]  # noqa: Y015
+    _WhichOneofArgType__outlet_pressure: _TypeAlias = _typing.Literal["_outlet_pressure", b"_outlet_pressure"]  # noqa: Y015
+    _WhichOneofReturnType__to: _TypeAlias = _typing.Literal["to"]  # noqa: Y015
+    _WhichOneofArgType__to: _TypeAlias = _typing.Literal["_to", b"_to"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from) -> _WhichOneofReturnType__from | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__id) -> _WhichOneofReturnType__id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_differential) -> _WhichOneofReturnType__min_differential | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__optional) -> _WhichOneofReturnType__optional | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__outlet_pressure) -> _WhichOneofReturnType__outlet_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__to) -> _WhichOneofReturnType__to | None: ...
+
+Global___Regulator: _TypeAlias = Regulator  # noqa: Y015
+
+@_typing.final
+class RegulatorModel(_message.Message):
+    """A regulator that can be bought."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    capacity: _builtins.float
+    cost: _builtins.float
+    def __init__(
+        self,
+        *,
+        id: _builtins.str | None = ...,
+        capacity: _builtins.float | None = ...,
+        cost: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_cost", b"_cost", "_id", b"_id", "capacity", b"capacity", "cost", b"cost", "id", b"id"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_cost", b"_cost", "_id", b"_id", "capacity", b"capacity", "cost", b"cost", "id", b"id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
+    _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
+    _WhichOneofReturnType__id: _TypeAlias = _typing.Literal["id"]  # noqa: Y015
+    _WhichOneofArgType__id: _TypeAlias = _typing.Literal["_id", b"_id"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__id) -> _WhichOneofReturnType__id | None: ...
+
+Global___RegulatorModel: _TypeAlias = RegulatorModel  # noqa: Y015
+
+@_typing.final
+class Compressor(_message.Message):
+    """Raises a gas's pressure, by a ratio or to a set pressure."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    FROM_FIELD_NUMBER: _builtins.int
+    TO_FIELD_NUMBER: _builtins.int
+    RATIO_FIELD_NUMBER: _builtins.int
+    OUTLET_PRESSURE_FIELD_NUMBER: _builtins.int
+    MAX_RATIO_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    to: _builtins.str
+    ratio: _builtins.float
+    """Of absolute pressures."""
+    outlet_pressure: _builtins.float
+    """In place of `ratio`."""
+    max_ratio: _builtins.float
+    """The most that it can do to reach `outlet_pressure`."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str | None = ...,
+        to: _builtins.str | None = ...,
+        ratio: _builtins.float | None = ...,
+        outlet_pressure: _builtins.float | None = ...,
+        max_ratio: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_from", b"_from", "_id", b"_id", "_max_ratio", b"_max_ratio", "_outlet_pressure", b"_outlet_pressure", "_ratio", b"_ratio", "_to", b"_to", "from", b"from", "id", b"id", "max_ratio", b"max_ratio", "outlet_pressure", b"outlet_pressure", "ratio", b"ratio", "to", b"to"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_from", b"_from", "_id", b"_id", "_max_ratio", b"_max_ratio", "_outlet_pressure", b"_outlet_pressure", "_ratio", b"_ratio", "_to", b"_to", "from", b"from", "id", b"id", "max_ratio", b"max_ratio", "outlet_pressure", b"outlet_pressure", "ratio", b"ratio", "to", b"to"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__from: _TypeAlias = _typing.Literal["from"]  # noqa: Y015
+    _WhichOneofArgType__from: _TypeAlias = _typing.Literal["_from", b"_from"]  # noqa: Y015
+    _WhichOneofReturnType__id: _TypeAlias = _typing.Literal["id"]  # noqa: Y015
+    _WhichOneofArgType__id: _TypeAlias = _typing.Literal["_id", b"_id"]  # noqa: Y015
+    _WhichOneofReturnType__max_ratio: _TypeAlias = _typing.Literal["max_ratio"]  # noqa: Y015
+    _WhichOneofArgType__max_ratio: _TypeAlias = _typing.Literal["_max_ratio", b"_max_ratio"]  # noqa: Y015
+    _WhichOneofReturnType__outlet_pressure: _TypeAlias = _typing.Literal["outlet_pressure"]  # noqa: Y015
+    _WhichOneofArgType__outlet_pressure: _TypeAlias = _typing.Literal["_outlet_pressure", b"_outlet_pressure"]  # noqa: Y015
+    _WhichOneofReturnType__ratio: _TypeAlias = _typing.Literal["ratio"]  # noqa: Y015
+    _WhichOneofArgType__ratio: _TypeAlias = _typing.Literal["_ratio", b"_ratio"]  # noqa: Y015
+    _WhichOneofReturnType__to: _TypeAlias = _typing.Literal["to"]  # noqa: Y015
+    _WhichOneofArgType__to: _TypeAlias = _typing.Literal["_to", b"_to"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from) -> _WhichOneofReturnType__from | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__id) -> _WhichOneofReturnType__id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_ratio) -> _WhichOneofReturnType__max_ratio | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__outlet_pressure) -> _WhichOneofReturnType__outlet_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ratio) -> _WhichOneofReturnType__ratio | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__to) -> _WhichOneofReturnType__to | None: ...
+
+Global___Compressor: _TypeAlias = Compressor  # noqa: Y015
+
+@_typing.final
+class Pump(_message.Message):
+    """Raises the pressure by an amount that falls with the flow."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    FROM_FIELD_NUMBER: _builtins.int
+    TO_FIELD_NUMBER: _builtins.int
+    CURVE_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    to: _builtins.str
+    @_builtins.property
+    def curve(self) -> _containers.RepeatedCompositeFieldContainer[Global___CurvePoint]:
+        """By rising flow. The file has each point as [flow, gain]."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str | None = ...,
+        to: _builtins.str | None = ...,
+        curve: _abc.Iterable[Global___CurvePoint] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_from", b"_from", "_id", b"_id", "_to", b"_to", "from", b"from", "id", b"id", "to", b"to"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_from", b"_from", "_id", b"_id", "_to", b"_to", "curve", b"curve", "from", b"from", "id", b"id", "to", b"to"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__from: _TypeAlias = _typing.Literal["from"]  # noqa: Y015
+    _WhichOneofArgType__from: _TypeAlias = _typing.Literal["_from", b"_from"]  # noqa: Y015
+    _WhichOneofReturnType__id: _TypeAlias = _typing.Literal["id"]  # noqa: Y015
+    _WhichOneofArgType__id: _TypeAlias = _typing.Literal["_id", b"_id"]  # noqa: Y015
+    _WhichOneofReturnType__to: _TypeAlias = _typing.Literal["to"]  # noqa: Y015
+    _WhichOneofArgType__to: _TypeAlias = _typing.Literal["_to", b"_to"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from) -> _WhichOneofReturnType__from | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__id) -> _WhichOneofReturnType__id | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__to) -> _WhichOneofReturnType__to | None: ...
+
+Global___Pump: _TypeAlias = Pump  # noqa: Y015
+
+@_typing.final
+class CurvePoint(_message.Message):
+    """A pump's gain in pressure at one flow."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLOW_FIELD_NUMBER: _builtins.int
+    GAIN_FIELD_NUMBER: _builtins.int
+    flow: _builtins.float
+    gain: _builtins.float
+    def __init__(
+        self,
+        *,
+        flow: _builtins.float = ...,
+        gain: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "gain", b"gain"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CurvePoint: _TypeAlias = CurvePoint  # noqa: Y015
+
+@_typing.final
+class DiversityPoint(_message.Message):
+    """The share of their summed demand that so many customers take at once."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CUSTOMERS_FIELD_NUMBER: _builtins.int
+    FACTOR_FIELD_NUMBER: _builtins.int
+    customers: _builtins.float
+    factor: _builtins.float
+    def __init__(
+        self,
+        *,
+        customers: _builtins.float = ...,
+        factor: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["customers", b"customers", "factor", b"factor"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DiversityPoint: _TypeAlias = DiversityPoint  # noqa: Y015
+
+@_typing.final
+class ReadingLog(_message.Message):
+    """What the reader of a problem's files has to say."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FILES_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def files(self) -> _containers.RepeatedCompositeFieldContainer[Global___InputFile]: ...
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was ignored or assumed, and cannot change the verdict."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Doubt]:
+        """What was ignored or assumed, and could."""
+
+    def __init__(
+        self,
+        *,
+        files: _abc.Iterable[Global___InputFile] | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
+        warnings: _abc.Iterable[Global___Doubt] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "notes", b"notes", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReadingLog: _TypeAlias = ReadingLog  # noqa: Y015
+
+@_typing.final
+class InputFile(_message.Message):
+    """A file that a problem was read from."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SHA256_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    sha256: _builtins.str
+    def __init__(
+        self,
+        *,
+        name: _builtins.str | None = ...,
+        sha256: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "_sha256", b"_sha256", "name", b"name", "sha256", b"sha256"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "_sha256", b"_sha256", "name", b"name", "sha256", b"sha256"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
+    _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
+    _WhichOneofReturnType__sha256: _TypeAlias = _typing.Literal["sha256"]  # noqa: Y015
+    _WhichOneofArgType__sha256: _TypeAlias = _typing.Literal["_sha256", b"_sha256"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sha256) -> _WhichOneofReturnType__sha256 | None: ...
+
+Global___InputFile: _TypeAlias = InputFile  # noqa: Y015
+
+@_typing.final
+class Doubt(_message.Message):
+    """A warning about the input, with the nodes and pipes that it is about."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXT_FIELD_NUMBER: _builtins.int
+    NODES_FIELD_NUMBER: _builtins.int
+    PIPES_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    @_builtins.property
+    def nodes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def pipes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        text: _builtins.str | None = ...,
+        nodes: _abc.Iterable[_builtins.str] | None = ...,
+        pipes: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_text", b"_text", "text", b"text"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_text", b"_text", "nodes", b"nodes", "pipes", b"pipes", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__text: _TypeAlias = _typing.Literal["text"]  # noqa: Y015
+    _WhichOneofArgType__text: _TypeAlias = _typing.Literal["_text", b"_text"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__text) -> _WhichOneofReturnType__text | None: ...
+
+Global___Doubt: _TypeAlias = Doubt  # noqa: Y015
 
 @_typing.final
 class Point(_message.Message):
@@ -666,6 +1143,26 @@ class LoadCase(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class OutletPressuresEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     NAME_FIELD_NUMBER: _builtins.int
     DEMAND_FACTOR_FIELD_NUMBER: _builtins.int
     DEMANDS_FIELD_NUMBER: _builtins.int
@@ -673,6 +1170,10 @@ class LoadCase(_message.Message):
     CLOSED_SOURCES_FIELD_NUMBER: _builtins.int
     SOURCE_PRESSURES_FIELD_NUMBER: _builtins.int
     MIN_PRESSURE_FIELD_NUMBER: _builtins.int
+    CLOSED_REGULATORS_FIELD_NUMBER: _builtins.int
+    CLOSED_COMPRESSORS_FIELD_NUMBER: _builtins.int
+    CLOSED_PUMPS_FIELD_NUMBER: _builtins.int
+    OUTLET_PRESSURES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     demand_factor: _builtins.float
     """Scales positive demands. Default 1."""
@@ -692,6 +1193,16 @@ class LoadCase(_message.Message):
     def source_pressures(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """By node id."""
 
+    @_builtins.property
+    def closed_regulators(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def closed_compressors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def closed_pumps(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def outlet_pressures(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """The setting of a regulator or compressor, by its id."""
+
     def __init__(
         self,
         *,
@@ -702,10 +1213,14 @@ class LoadCase(_message.Message):
         closed_sources: _abc.Iterable[_builtins.str] | None = ...,
         source_pressures: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         min_pressure: _builtins.float | None = ...,
+        closed_regulators: _abc.Iterable[_builtins.str] | None = ...,
+        closed_compressors: _abc.Iterable[_builtins.str] | None = ...,
+        closed_pumps: _abc.Iterable[_builtins.str] | None = ...,
+        outlet_pressures: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor", "_min_pressure", b"_min_pressure", "_name", b"_name", "demand_factor", b"demand_factor", "min_pressure", b"min_pressure", "name", b"name"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor", "_min_pressure", b"_min_pressure", "_name", b"_name", "closed_pipes", b"closed_pipes", "closed_sources", b"closed_sources", "demand_factor", b"demand_factor", "demands", b"demands", "min_pressure", b"min_pressure", "name", b"name", "source_pressures", b"source_pressures"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor", "_min_pressure", b"_min_pressure", "_name", b"_name", "closed_compressors", b"closed_compressors", "closed_pipes", b"closed_pipes", "closed_pumps", b"closed_pumps", "closed_regulators", b"closed_regulators", "closed_sources", b"closed_sources", "demand_factor", b"demand_factor", "demands", b"demands", "min_pressure", b"min_pressure", "name", b"name", "outlet_pressures", b"outlet_pressures", "source_pressures", b"source_pressures"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__demand_factor: _TypeAlias = _typing.Literal["demand_factor"]  # noqa: Y015
     _WhichOneofArgType__demand_factor: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor"]  # noqa: Y015

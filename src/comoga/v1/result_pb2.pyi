@@ -39,6 +39,12 @@ class _ViolationKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Violati
     """A node's demand (the value) has no path to a pressure source."""
     VIOLATION_KIND_UNSOLVED: _ViolationKind.ValueType  # 6
     """The flows did not converge."""
+    VIOLATION_KIND_REGULATOR: _ViolationKind.ValueType  # 7
+    """A regulator's inlet pressure (the value) is below its setting plus its least differential."""
+    VIOLATION_KIND_CAPACITY: _ViolationKind.ValueType  # 8
+    """A source's or regulator's flow is above its capacity, or an injection has nowhere to go."""
+    VIOLATION_KIND_RATING: _ViolationKind.ValueType  # 9
+    """A new pipe's pressure is above its rating."""
 
 class ViolationKind(_ViolationKind, metaclass=_ViolationKindEnumTypeWrapper):
     """Which limit a violation breaks."""
@@ -56,6 +62,12 @@ VIOLATION_KIND_DISCONNECTED: ViolationKind.ValueType  # 5
 """A node's demand (the value) has no path to a pressure source."""
 VIOLATION_KIND_UNSOLVED: ViolationKind.ValueType  # 6
 """The flows did not converge."""
+VIOLATION_KIND_REGULATOR: ViolationKind.ValueType  # 7
+"""A regulator's inlet pressure (the value) is below its setting plus its least differential."""
+VIOLATION_KIND_CAPACITY: ViolationKind.ValueType  # 8
+"""A source's or regulator's flow is above its capacity, or an injection has nowhere to go."""
+VIOLATION_KIND_RATING: ViolationKind.ValueType  # 9
+"""A new pipe's pressure is above its rating."""
 Global___ViolationKind: _TypeAlias = ViolationKind  # noqa: Y015
 
 class _StopReason:
@@ -73,6 +85,8 @@ class _StopReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_StopReason
     STOP_REASON_TIME_LIMIT: _StopReason.ValueType  # 3
     STOP_REASON_MAX_EVALUATIONS: _StopReason.ValueType  # 4
     STOP_REASON_CANCELLED: _StopReason.ValueType  # 5
+    STOP_REASON_GAP_REACHED: _StopReason.ValueType  # 6
+    """The proven gap is as small as was asked."""
 
 class StopReason(_StopReason, metaclass=_StopReasonEnumTypeWrapper):
     """Why a search ended."""
@@ -86,6 +100,8 @@ STOP_REASON_OPTIMAL: StopReason.ValueType  # 2
 STOP_REASON_TIME_LIMIT: StopReason.ValueType  # 3
 STOP_REASON_MAX_EVALUATIONS: StopReason.ValueType  # 4
 STOP_REASON_CANCELLED: StopReason.ValueType  # 5
+STOP_REASON_GAP_REACHED: StopReason.ValueType  # 6
+"""The proven gap is as small as was asked."""
 Global___StopReason: _TypeAlias = StopReason  # noqa: Y015
 
 @_typing.final
@@ -142,6 +158,12 @@ class Result(_message.Message):
     HEURISTIC_SIZES_FIELD_NUMBER: _builtins.int
     LOWER_BOUND_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
+    INPUT_FIELD_NUMBER: _builtins.int
+    SUPPLIES_FIELD_NUMBER: _builtins.int
+    DEVICES_FIELD_NUMBER: _builtins.int
+    TIERS_FIELD_NUMBER: _builtins.int
     format: _builtins.str
     """"comoga-result/1"."""
     version: _builtins.str
@@ -162,11 +184,13 @@ class Result(_message.Message):
     """Of the heuristic's design, where the search computed a feasible one."""
     lower_bound: _builtins.float
     """A proven bound on the least cost."""
+    gap: _builtins.float
+    """1 - lower_bound / cost."""
     @_builtins.property
     def units(self) -> _problem_pb2.Units: ...
     @_builtins.property
     def sizes(self) -> _containers.RepeatedCompositeFieldContainer[Global___PipeSize]:
-        """For every pipe."""
+        """For every pipe, and every regulator that has models."""
 
     @_builtins.property
     def pressures(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]:
@@ -174,7 +198,7 @@ class Result(_message.Message):
 
     @_builtins.property
     def flows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]:
-        """By pipe, in the first load case. Positive from `from` to `to`."""
+        """By pipe and device, in the first load case. Positive from `from` to `to`."""
 
     @_builtins.property
     def velocities(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]:
@@ -206,6 +230,24 @@ class Result(_message.Message):
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Such as a flow law used outside its range."""
 
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was ignored or assumed in reading the problem, and cannot change the verdict."""
+
+    @_builtins.property
+    def input(self) -> Global___InputTotals: ...
+    @_builtins.property
+    def supplies(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]:
+        """By pressure source, in the first load case. Negative where it takes fluid in."""
+
+    @_builtins.property
+    def devices(self) -> _containers.RepeatedCompositeFieldContainer[Global___DeviceDuty]:
+        """Each pressure source and device, in the first load case."""
+
+    @_builtins.property
+    def tiers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tier]:
+        """The pressure tiers, the highest first."""
+
     def __init__(
         self,
         *,
@@ -235,11 +277,19 @@ class Result(_message.Message):
         heuristic_sizes: _abc.Iterable[Global___PipeSize] | None = ...,
         lower_bound: _builtins.float | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        gap: _builtins.float | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
+        input: Global___InputTotals | None = ...,
+        supplies: _abc.Iterable[Global___Reading] | None = ...,
+        devices: _abc.Iterable[Global___DeviceDuty] | None = ...,
+        tiers: _abc.Iterable[Global___Tier] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "critical", b"critical", "heuristic_cost", b"heuristic_cost", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit", "units", b"units"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "critical", b"critical", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "input", b"input", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit", "units", b"units"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "cost", b"cost", "critical", b"critical", "evaluations", b"evaluations", "feasible", b"feasible", "flows", b"flows", "format", b"format", "heuristic_cost", b"heuristic_cost", "heuristic_sizes", b"heuristic_sizes", "history", b"history", "load_cases", b"load_cases", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "parameters", b"parameters", "pressures", b"pressures", "quantities", b"quantities", "seconds", b"seconds", "seed", b"seed", "sizes", b"sizes", "stopped_by", b"stopped_by", "time_limit", b"time_limit", "units", b"units", "velocities", b"velocities", "version", b"version", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "cost", b"cost", "critical", b"critical", "devices", b"devices", "evaluations", b"evaluations", "feasible", b"feasible", "flows", b"flows", "format", b"format", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "heuristic_sizes", b"heuristic_sizes", "history", b"history", "input", b"input", "load_cases", b"load_cases", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "notes", b"notes", "parameters", b"parameters", "pressures", b"pressures", "quantities", b"quantities", "seconds", b"seconds", "seed", b"seed", "sizes", b"sizes", "stopped_by", b"stopped_by", "supplies", b"supplies", "tiers", b"tiers", "time_limit", b"time_limit", "units", b"units", "velocities", b"velocities", "version", b"version", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__heuristic_cost: _TypeAlias = _typing.Literal["heuristic_cost"]  # noqa: Y015
     _WhichOneofArgType__heuristic_cost: _TypeAlias = _typing.Literal["_heuristic_cost", b"_heuristic_cost"]  # noqa: Y015
     _WhichOneofReturnType__lower_bound: _TypeAlias = _typing.Literal["lower_bound"]  # noqa: Y015
@@ -252,6 +302,8 @@ class Result(_message.Message):
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__heuristic_cost) -> _WhichOneofReturnType__heuristic_cost | None: ...
     @_typing.overload
@@ -266,6 +318,141 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class InputTotals(_message.Message):
+    """What was read."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FILES_FIELD_NUMBER: _builtins.int
+    NODES_FIELD_NUMBER: _builtins.int
+    PIPES_FIELD_NUMBER: _builtins.int
+    LENGTH_FIELD_NUMBER: _builtins.int
+    DEMAND_FIELD_NUMBER: _builtins.int
+    SOURCES_FIELD_NUMBER: _builtins.int
+    nodes: _builtins.int
+    pipes: _builtins.int
+    length: _builtins.float
+    demand: _builtins.float
+    """The sum of the nodes' own demands."""
+    sources: _builtins.int
+    """How many pressure sources there are."""
+    @_builtins.property
+    def files(self) -> _containers.RepeatedCompositeFieldContainer[_problem_pb2.InputFile]: ...
+    def __init__(
+        self,
+        *,
+        files: _abc.Iterable[_problem_pb2.InputFile] | None = ...,
+        nodes: _builtins.int = ...,
+        pipes: _builtins.int = ...,
+        length: _builtins.float = ...,
+        demand: _builtins.float = ...,
+        sources: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["demand", b"demand", "files", b"files", "length", b"length", "nodes", b"nodes", "pipes", b"pipes", "sources", b"sources"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___InputTotals: _TypeAlias = InputTotals  # noqa: Y015
+
+@_typing.final
+class DeviceDuty(_message.Message):
+    """What a pressure source or a device does in one load case."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    STATE_FIELD_NUMBER: _builtins.int
+    FLOW_FIELD_NUMBER: _builtins.int
+    INLET_PRESSURE_FIELD_NUMBER: _builtins.int
+    OUTLET_PRESSURE_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    SHARE_OF_CAPACITY_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    kind: _builtins.str
+    """source, regulator, compressor, pump or check_valve."""
+    state: _builtins.str
+    """holding, open, running, shut, closed (out of service) or absent (left out of the design)."""
+    flow: _builtins.float
+    inlet_pressure: _builtins.float
+    outlet_pressure: _builtins.float
+    capacity: _builtins.float
+    share_of_capacity: _builtins.float
+    """The flow over the capacity."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        kind: _builtins.str = ...,
+        state: _builtins.str = ...,
+        flow: _builtins.float | None = ...,
+        inlet_pressure: _builtins.float | None = ...,
+        outlet_pressure: _builtins.float | None = ...,
+        capacity: _builtins.float | None = ...,
+        share_of_capacity: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_flow", b"_flow", "_inlet_pressure", b"_inlet_pressure", "_outlet_pressure", b"_outlet_pressure", "_share_of_capacity", b"_share_of_capacity", "capacity", b"capacity", "flow", b"flow", "inlet_pressure", b"inlet_pressure", "outlet_pressure", b"outlet_pressure", "share_of_capacity", b"share_of_capacity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_flow", b"_flow", "_inlet_pressure", b"_inlet_pressure", "_outlet_pressure", b"_outlet_pressure", "_share_of_capacity", b"_share_of_capacity", "capacity", b"capacity", "flow", b"flow", "id", b"id", "inlet_pressure", b"inlet_pressure", "kind", b"kind", "outlet_pressure", b"outlet_pressure", "share_of_capacity", b"share_of_capacity", "state", b"state"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__flow: _TypeAlias = _typing.Literal["flow"]  # noqa: Y015
+    _WhichOneofArgType__flow: _TypeAlias = _typing.Literal["_flow", b"_flow"]  # noqa: Y015
+    _WhichOneofReturnType__inlet_pressure: _TypeAlias = _typing.Literal["inlet_pressure"]  # noqa: Y015
+    _WhichOneofArgType__inlet_pressure: _TypeAlias = _typing.Literal["_inlet_pressure", b"_inlet_pressure"]  # noqa: Y015
+    _WhichOneofReturnType__outlet_pressure: _TypeAlias = _typing.Literal["outlet_pressure"]  # noqa: Y015
+    _WhichOneofArgType__outlet_pressure: _TypeAlias = _typing.Literal["_outlet_pressure", b"_outlet_pressure"]  # noqa: Y015
+    _WhichOneofReturnType__share_of_capacity: _TypeAlias = _typing.Literal["share_of_capacity"]  # noqa: Y015
+    _WhichOneofArgType__share_of_capacity: _TypeAlias = _typing.Literal["_share_of_capacity", b"_share_of_capacity"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__flow) -> _WhichOneofReturnType__flow | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__inlet_pressure) -> _WhichOneofReturnType__inlet_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__outlet_pressure) -> _WhichOneofReturnType__outlet_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share_of_capacity) -> _WhichOneofReturnType__share_of_capacity | None: ...
+
+Global___DeviceDuty: _TypeAlias = DeviceDuty  # noqa: Y015
+
+@_typing.final
+class Tier(_message.Message):
+    """The parts of the network that lie behind the same number of regulators."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRESSURE_FIELD_NUMBER: _builtins.int
+    NODES_FIELD_NUMBER: _builtins.int
+    CRITICAL_FIELD_NUMBER: _builtins.int
+    pressure: _builtins.float
+    """The highest setting that feeds it."""
+    nodes: _builtins.int
+    """How many nodes it has."""
+    @_builtins.property
+    def critical(self) -> Global___Critical: ...
+    def __init__(
+        self,
+        *,
+        pressure: _builtins.float | None = ...,
+        nodes: _builtins.int = ...,
+        critical: Global___Critical | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_pressure", b"_pressure", "critical", b"critical", "pressure", b"pressure"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_pressure", b"_pressure", "critical", b"critical", "nodes", b"nodes", "pressure", b"pressure"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__pressure: _TypeAlias = _typing.Literal["pressure"]  # noqa: Y015
+    _WhichOneofArgType__pressure: _TypeAlias = _typing.Literal["_pressure", b"_pressure"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pressure) -> _WhichOneofReturnType__pressure | None: ...
+
+Global___Tier: _TypeAlias = Tier  # noqa: Y015
 
 @_typing.final
 class PipeSize(_message.Message):
@@ -335,6 +522,8 @@ class CaseState(_message.Message):
     PRESSURES_FIELD_NUMBER: _builtins.int
     FLOWS_FIELD_NUMBER: _builtins.int
     VELOCITIES_FIELD_NUMBER: _builtins.int
+    SUPPLIES_FIELD_NUMBER: _builtins.int
+    DEVICES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     @_builtins.property
     def pressures(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]: ...
@@ -342,6 +531,10 @@ class CaseState(_message.Message):
     def flows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]: ...
     @_builtins.property
     def velocities(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]: ...
+    @_builtins.property
+    def supplies(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reading]: ...
+    @_builtins.property
+    def devices(self) -> _containers.RepeatedCompositeFieldContainer[Global___DeviceDuty]: ...
     def __init__(
         self,
         *,
@@ -349,10 +542,12 @@ class CaseState(_message.Message):
         pressures: _abc.Iterable[Global___Reading] | None = ...,
         flows: _abc.Iterable[Global___Reading] | None = ...,
         velocities: _abc.Iterable[Global___Reading] | None = ...,
+        supplies: _abc.Iterable[Global___Reading] | None = ...,
+        devices: _abc.Iterable[Global___DeviceDuty] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["flows", b"flows", "name", b"name", "pressures", b"pressures", "velocities", b"velocities"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["devices", b"devices", "flows", b"flows", "name", b"name", "pressures", b"pressures", "supplies", b"supplies", "velocities", b"velocities"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -360,7 +555,7 @@ Global___CaseState: _TypeAlias = CaseState  # noqa: Y015
 
 @_typing.final
 class Critical(_message.Message):
-    """Where the pressure is least above its minimum."""
+    """Where the pressure is nearest to a limit."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -368,11 +563,14 @@ class Critical(_message.Message):
     LOAD_CASE_FIELD_NUMBER: _builtins.int
     PRESSURE_FIELD_NUMBER: _builtins.int
     MARGIN_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
     node: _builtins.str
     load_case: _builtins.str
     pressure: _builtins.float
     """Absent, like the margin, if supply cannot reach the node."""
     margin: _builtins.float
+    limit: _builtins.str
+    """min_pressure, which is meant when it is absent, or max_pressure."""
     def __init__(
         self,
         *,
@@ -380,15 +578,20 @@ class Critical(_message.Message):
         load_case: _builtins.str = ...,
         pressure: _builtins.float | None = ...,
         margin: _builtins.float | None = ...,
+        limit: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_margin", b"_margin", "_pressure", b"_pressure", "margin", b"margin", "pressure", b"pressure"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_limit", b"_limit", "_margin", b"_margin", "_pressure", b"_pressure", "limit", b"limit", "margin", b"margin", "pressure", b"pressure"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_margin", b"_margin", "_pressure", b"_pressure", "load_case", b"load_case", "margin", b"margin", "node", b"node", "pressure", b"pressure"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_limit", b"_limit", "_margin", b"_margin", "_pressure", b"_pressure", "limit", b"limit", "load_case", b"load_case", "margin", b"margin", "node", b"node", "pressure", b"pressure"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__limit: _TypeAlias = _typing.Literal["limit"]  # noqa: Y015
+    _WhichOneofArgType__limit: _TypeAlias = _typing.Literal["_limit", b"_limit"]  # noqa: Y015
     _WhichOneofReturnType__margin: _TypeAlias = _typing.Literal["margin"]  # noqa: Y015
     _WhichOneofArgType__margin: _TypeAlias = _typing.Literal["_margin", b"_margin"]  # noqa: Y015
     _WhichOneofReturnType__pressure: _TypeAlias = _typing.Literal["pressure"]  # noqa: Y015
     _WhichOneofArgType__pressure: _TypeAlias = _typing.Literal["_pressure", b"_pressure"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__limit) -> _WhichOneofReturnType__limit | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__margin) -> _WhichOneofReturnType__margin | None: ...
     @_typing.overload
@@ -409,7 +612,7 @@ class Violation(_message.Message):
     LIMIT_FIELD_NUMBER: _builtins.int
     kind: Global___ViolationKind.ValueType
     id: _builtins.str
-    """Of the node or pipe."""
+    """Of the node, pipe or device."""
     load_case: _builtins.str
     value: _builtins.float
     limit: _builtins.float

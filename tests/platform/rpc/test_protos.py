@@ -24,8 +24,25 @@ PROBLEM_PARTS = [
     "Node",
     "Pipe",
     "LoadCase",
+    "Regulator",
+    "RegulatorModel",
+    "Compressor",
+    "Pump",
+    "ReadingLog",
+    "InputFile",
+    "Doubt",
 ]
-RESULT_PARTS = ["Result", "CaseState", "Critical", "Violation", "Quantity", "Improvement"]
+RESULT_PARTS = [
+    "Result",
+    "CaseState",
+    "Critical",
+    "Violation",
+    "Quantity",
+    "Improvement",
+    "DeviceDuty",
+    "Tier",
+    "InputTotals",
+]
 
 
 def tool(name):

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pydantic import TypeAdapter
 
 from comoga.errors import ServiceError
-from comoga.network.problem import Problem
+from comoga.network.problem import Problem, whole_document
 from comoga.platform.rpc.job import Job
 from comoga.results.result import Result
 from comoga.search.checkpoint import Progress
@@ -18,7 +18,8 @@ _PROGRESS = TypeAdapter(Progress)
 
 
 def pack(document: Problem | Result) -> bytes:
-    return zlib.compress(json.dumps(document.to_dict(), separators=(",", ":")).encode(), level=1)
+    stated = whole_document(document) if isinstance(document, Problem) else document.to_dict()
+    return zlib.compress(json.dumps(stated, separators=(",", ":")).encode(), level=1)
 
 
 def unpack_problem(packed: bytes) -> Problem:

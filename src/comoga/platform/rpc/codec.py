@@ -8,18 +8,21 @@ from typing import Any
 from google.protobuf.message import Message
 
 from comoga.errors import Fault, InputError, quoted
-from comoga.network.problem import MAX_NODES, MAX_PIPES, Problem
+from comoga.network.problem import MAX_NODES, MAX_PIPES, Problem, whole_document
 from comoga.network.validation import parse_problem
 from comoga.platform.rpc.job import JOB_STATES, Job, JobState
 from comoga.results.result import Result
 from comoga.search.options import SearchOptions, parse_options
 from comoga.v1 import jobs_pb2, problem_pb2, result_pb2
 
-_READINGS = ("pressures", "flows", "velocities")
+_READINGS = ("pressures", "flows", "velocities", "supplies")
 
 
 def problem_message(problem: Problem) -> problem_pb2.Problem:
-    document = problem.to_dict()
+    document = whole_document(problem)
+    for pump in document.get("pumps", ()):
+        pump["curve"] = [{"flow": flow, "gain": gain} for flow, gain in pump["curve"]]
+    document["diversity"] = [{"customers": count, "factor": factor} for count, factor in problem.diversity]
     for pipe in document.get("pipes", ()):
         if "geometry" in pipe:
             pipe["geometry"] = [{"x": x, "y": y} for x, y in pipe["geometry"]]
@@ -110,6 +113,11 @@ def _result_document(message: result_pb2.Result) -> dict[str, Any]:
     return document
 
 
+def _stated_critical(message: result_pb2.Critical) -> dict[str, Any]:
+    """An older gateway sends no `limit`, and means the minimum."""
+    return {**_whole(message), "limit": message.limit or "min_pressure"}
+
+
 def _stated(message: Message) -> dict[str, Any]:
     """The fields that are set."""
     return {field.name: _plain(field, value, _stated) for field, value in message.ListFields()}
@@ -138,6 +146,9 @@ def _plain(field: Any, value: Any, unpack: Any) -> Any:
 
 
 _SPECIAL_FORMS: dict[str, Any] = {
+    "Critical": _stated_critical,
+    "CurvePoint": lambda points: [[point.flow, point.gain] for point in points],
+    "DiversityPoint": lambda points: [[point.customers, point.factor] for point in points],
     "PipeSize": sizes_of,
     "Point": lambda points: [[point.x, point.y] for point in points],
     "Reading": lambda readings: {r.id: r.value if r.HasField("value") else None for r in readings},
