@@ -3,6 +3,8 @@
 import hashlib
 import inspect
 import os
+import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -12,20 +14,19 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts, which cost more than a small solve.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_PACKAGE = Path(__file__).parent.parent
-# The packages whose compiled code a package's kernels may call, besides its own.
-_CALLS_INTO = {"hybrid": ("hydraulics", "evolve")}
+_IMPORT = re.compile(r"^from (comoga[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
     """Compiled code that Python calls. It releases the GIL, and is cached on disk."""
     usual_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent, usual_folder))
+    numba.config.CACHE_DIR = str(_cache_folder(function.__module__, usual_folder))
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder is writable, so compile in every run
@@ -44,20 +45,37 @@ def formula(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
+def shared(function: Function) -> Function:
+    """Plain arithmetic that Python calls on arrays, and kernels on numbers or lanes."""
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy", _nrt=False)(function))
+
+
 @cache
-def _cache_folder(package: Path, chosen_root: str) -> Path:
-    """A folder named for all the code that the package's kernels may call.
+def _cache_folder(module: str, chosen_root: str) -> Path:
+    """A folder named for all the code and constants that the module's kernels may use.
 
     numba itself notices a change only in the kernel's own file.
     """
-    digest = hashlib.sha256()
-    for folder in (package, *(_PACKAGE / name for name in ("jit", *_CALLS_INTO.get(package.name, ())))):
-        for path in sorted(folder.glob("*.py")):
-            source = path.read_bytes()
-            if folder.name == "jit" or b"comoga.jit" in source:
-                digest.update(source)
+    digest, modules = hashlib.sha256(), [module]
+    for name in modules:
+        source, imported = _source_of(name)
+        digest.update(source)
+        modules += (other for other in imported if other not in modules)
     root = os.environ.get("COMOGA_CACHE_DIR") or chosen_root or platformdirs.user_cache_dir("comoga", False)
     return Path(root) / digest.hexdigest()[:16]
+
+
+@cache
+def _source_of(module: str) -> tuple[bytes, list[str]]:
+    """A module's text and, if it holds compiled code, the modules of comoga that it imports."""
+    source = Path(inspect.getfile(sys.modules[module])).read_bytes()
+    names = []
+    for origin, imported in _IMPORT.findall(source.decode()) if b"comoga.jit" in source else ():
+        # A name counts only if it is a module that this one holds, whatever else has been imported so far.
+        held = vars(sys.modules[module]).values()
+        modules = {value.__name__ for value in held if inspect.ismodule(value)}
+        names += [origin, *sorted(modules & {f"{origin}.{name}" for name in re.findall(r"\w+", imported)})]
+    return source, [name for name in names if name in sys.modules]
 
 
 @contextmanager
