@@ -9,13 +9,13 @@ import pytest
 import comoga
 from comoga.errors import InputError
 from comoga.formats.writing import write_problem
-from comoga.report.assumptions import assumptions, fingerprint
 from comoga.report.design import Design
-from comoga.report.features import node_features, pipe_features
 from comoga.report.html import render_map, render_report
+from comoga.report.map.features import node_features, pipe_features
 from comoga.report.output import check_output, write_output
-from comoga.report.plots import cost_history, pressure_profile, supply_route
-from comoga.report.verdict import MOST_VIOLATIONS_LISTED, verdict_of, violations_table
+from comoga.report.sections.assumptions import assumptions, fingerprint
+from comoga.report.sections.profile import cost_history, pressure_profile, supply_route
+from comoga.report.sections.verdict import MOST_VIOLATIONS_LISTED, verdict_of, violations_table
 from comoga.results.result import Violation
 from tests.random_problems import random_designs, random_problem
 from tests.report.designs import checked, example, fork, narrowest, sized

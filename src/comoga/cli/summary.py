@@ -9,9 +9,9 @@ from comoga.errors import printable
 from comoga.network.problem import Problem
 from comoga.report.design import Design
 from comoga.report.numbers import counted, titled
-from comoga.report.quantities import quantities_table
+from comoga.report.sections.quantities import quantities_table
+from comoga.report.sections.verdict import verdict_of, violations_table
 from comoga.report.table import Table
-from comoga.report.verdict import verdict_of, violations_table
 from comoga.results.result import Result, StopReason
 
 _LONGEST_SCHEDULE = 40

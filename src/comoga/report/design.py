@@ -11,7 +11,7 @@ from comoga.errors import InputError
 from comoga.network.network import network_of
 from comoga.network.problem import LoadCase, Problem
 from comoga.network.rounding import significant
-from comoga.report.layout import Layout, layout_of
+from comoga.report.map.layout import Layout, layout_of
 from comoga.results.result import CaseState, Result, Violation
 
 PIPE_KINDS = ("velocity", "upstream")

@@ -3,15 +3,15 @@
 from typing import Any
 
 from comoga.network.problem import Problem
-from comoga.report import assumptions
 from comoga.report.design import Design
-from comoga.report.features import node_features, pipe_features
-from comoga.report.map import comparison_maps, design_map
+from comoga.report.map.design_map import comparison_maps, design_map
+from comoga.report.map.features import node_features, pipe_features
 from comoga.report.numbers import counted
-from comoga.report.plots import cost_history, pressure_profile
-from comoga.report.quantities import changes, quantities_table
 from comoga.report.rendering import render
-from comoga.report.verdict import verdict_of, violations_table
+from comoga.report.sections import assumptions
+from comoga.report.sections.profile import cost_history, pressure_profile
+from comoga.report.sections.quantities import changes, quantities_table
+from comoga.report.sections.verdict import verdict_of, violations_table
 from comoga.results.result import Result
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import degrees, tau
 
-from comoga.report.layout import WIDTH, Layout, Route
+from comoga.report.map.layout import WIDTH, Layout, Route
 
 _LETTER, _LINE = 6.6, 12.0  # pixels, at the map's font size
 _LONGEST = 22

@@ -8,12 +8,12 @@ from itertools import pairwise
 from math import sqrt
 from typing import Literal
 
-from comoga.report import symbols
 from comoga.report.design import Case, Design
-from comoga.report.labels import Label, Lettering
-from comoga.report.layout import WIDTH, Route
+from comoga.report.map import symbols
+from comoga.report.map.labels import Label, Lettering
+from comoga.report.map.layout import WIDTH, Route
+from comoga.report.map.symbols import Symbol
 from comoga.report.numbers import round_step, stated
-from comoga.report.symbols import Symbol
 
 _MOST_LABELLED = 80  # pipes or nodes
 _MOST_SOURCES_NAMED = 12

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from comoga.report.chart import INK, RED
-from comoga.report.layout import WIDTH, Layout, length_of
+from comoga.report.map.layout import WIDTH, Layout, length_of
 
 SIZE_RAMP = ("#74c9b8", "#2ba3c4", "#1f6fb4", "#2a3f9c", "#0b1a4a")
 MARGIN_RAMP = ("#8a3004", "#ee7d18", "#fdcf6b", "#ffffff")

@@ -6,7 +6,7 @@ from pytest import approx  # noqa: PT013
 
 import comoga
 from benchmarks import networks
-from comoga.report.layout import WIDTH, layout_of, length_of
+from comoga.report.map.layout import WIDTH, layout_of, length_of
 from tests.report.designs import fork
 
 

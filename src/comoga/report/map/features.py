@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from comoga.report.design import Case, Design, Values
-from comoga.report.layout import Route
+from comoga.report.map.layout import Route
 from comoga.report.numbers import column, decimals_for, fixed, money_decimals, pressure_decimals, unit_name
 from comoga.report.table import Heading, Row, Table
 

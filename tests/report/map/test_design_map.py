@@ -5,10 +5,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from comoga.report import symbols
 from comoga.report.design import Design
 from comoga.report.html import render_map
-from comoga.report.map import comparison_maps, design_map
+from comoga.report.map import symbols
+from comoga.report.map.design_map import comparison_maps, design_map
 from tests.report.designs import MARKUP, checked, example, fork, narrowest, sized, with_markup
 
 # Linear RGB as it looks without each kind of cone (Machado, Oliveira and Fernandes, 2009).

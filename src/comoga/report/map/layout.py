@@ -83,7 +83,7 @@ def _stated(problem: Problem, ends: list[tuple[int, int]]) -> tuple[dict[int, co
 
 
 def _schematic(problem: Problem, ends: list[tuple[int, int]]) -> list[complex]:
-    from comoga.report.schematic import lay_out
+    from comoga.report.map.schematic import lay_out
 
     pairs = np.array(ends, dtype=np.intp).reshape(-1, 2)
     lengths = np.array([pipe.length for pipe in problem.pipes], dtype=np.float64)
