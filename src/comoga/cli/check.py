@@ -8,6 +8,7 @@ import typer
 from comoga.cli import options
 from comoga.cli.messages import outliving_readers, say_compiling
 from comoga.errors import InputError, quoted
+from comoga.formats.options import ReadOptions
 
 _Design = Annotated[
     Path | None,
@@ -20,13 +21,13 @@ _Design = Annotated[
 ]
 
 
+@options.with_read_options
 @outliving_readers()
 def check(
     problem_file: options.ProblemFile,
     design: _Design = None,
-    min_pressure: options.MinPressure = None,
-    catalogue: options.Catalogue = None,
-    tolerance: options.Tolerance = None,
+    *,
+    read_options: ReadOptions,
     as_json: options.AsJson = False,
     outputs: options.Outputs = None,
 ) -> None:
@@ -36,9 +37,9 @@ def check(
     from comoga.jit.compiling import announcing
     from comoga.results import check as checking
 
-    reading = options.read(problem_file, min_pressure, catalogue, tolerance)
+    reading = options.read_input(problem_file, read_options)
     problem = reading.problem
-    check_outputs(outputs, problem_file, problem=problem, catalogue=catalogue, design=design)
+    check_outputs(outputs, problem_file, problem=problem, catalogue=read_options.catalogue, design=design)
     if design is None and (new := next((pipe for pipe in problem.pipes if pipe.existing is None), None)):
         raise InputError(
             f"new pipes, such as {quoted(new.id)}, have no size. Give --design FILE, or run comoga size"

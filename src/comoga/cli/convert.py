@@ -7,6 +7,7 @@ import typer
 
 from comoga.cli import options
 from comoga.errors import InputError, quoted
+from comoga.formats.options import ReadOptions
 
 _Source = Annotated[
     Path, typer.Argument(metavar="SOURCE", help="A problem in any supported format.", readable=False)
@@ -26,13 +27,13 @@ _Design = Annotated[
 _Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the tables in a TARGET folder.")]
 
 
+@options.with_read_options
 def convert(
     source: _Source,
     target: _Target,
     design: _Design = None,
-    min_pressure: options.MinPressure = None,
-    catalogue: options.Catalogue = None,
-    tolerance: options.Tolerance = None,
+    *,
+    read_options: ReadOptions,
     overwrite: _Overwrite = False,
 ) -> None:
     """Write a problem in another format."""
@@ -40,8 +41,8 @@ def convert(
     from comoga.formats.design import as_built, read_design
     from comoga.formats.writing import would_replace, write_problem
 
-    problem = options.read(source, min_pressure, catalogue, tolerance).problem
-    for given in (source, design, catalogue):
+    problem = options.read_input(source, read_options).problem
+    for given in (source, design, read_options.catalogue):
         if given is not None and would_replace(target, given, is_problem=True):
             raise InputError(f"{quoted(target)} would replace {quoted(given)}. Choose another name")
     _check_folder(Path(target), overwrite)

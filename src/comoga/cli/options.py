@@ -1,11 +1,15 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from comoga.errors import InputError, quoted
+from comoga.formats.options import ReadOptions, parse_columns
 
 if TYPE_CHECKING:
     from comoga.formats.reading import Reading
@@ -33,6 +37,23 @@ Tolerance = Annotated[
     float | None,
     Option(metavar="METRES", help="How far apart the ends of a GIS layer's lines may be and still join."),
 ]
+_Attach = Option(metavar="METRES", help="How far a meter may be from the main that it is attached to.")
+_Column = Option(
+    "--column", metavar="NAME=KEY", help="Read your column or sheet NAME as comoga's KEY. May be repeated."
+)
+_Ignore = Option(
+    metavar="NAME", help="Leave out a column, sheet or layer without a warning. May be repeated."
+)
+_Strict = Option("--strict", help="Refuse a problem about which there is a warning.")
+_READ_OPTIONS = {
+    "min_pressure": MinPressure,
+    "catalogue": Catalogue,
+    "tolerance": Tolerance,
+    "attach": Annotated[float | None, _Attach],
+    "columns": Annotated[list[str] | None, _Column],
+    "ignore": Annotated[list[str] | None, _Ignore],
+    "strict": Annotated[bool, _Strict],
+}
 Method = Annotated[
     str | None, Option("--method", metavar="NAME", help="hybrid (the default), comoga, penalty or heuristic.")
 ]
@@ -85,12 +106,40 @@ def _number_or_text(value: str) -> float | str:
         return value
 
 
-def read(path: Path, min_pressure: float | None, catalogue: str | None, tolerance: float | None) -> "Reading":
-    """Reads a problem, and tells the user what was ignored or assumed."""
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options for reading a problem, gathered in its parameter `read_options`."""
+
+    @wraps(command)
+    def gathering(**given: Any) -> None:
+        stated = {name: given.pop(name) for name in _READ_OPTIONS}
+        stated |= {"columns": parse_columns(stated["columns"] or ()), "ignore": tuple(stated["ignore"] or ())}
+        command(read_options=ReadOptions(**stated), **given)
+
+    keyword = Parameter.KEYWORD_ONLY
+    shared = [
+        Parameter(name, keyword, annotation=annotation, default=False if name == "strict" else None)
+        for name, annotation in _READ_OPTIONS.items()
+    ]
+    parameters: list[Parameter] = []
+    for own in signature(command).parameters.values():
+        parameters += shared if own.name == "read_options" else [own.replace(kind=keyword)]
+    gathering.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return gathering
+
+
+def read_input(path: Path, read_options: ReadOptions) -> "Reading":
+    """Reads a problem, and tells the user each note and warning about it."""
     from comoga.cli.messages import say
     from comoga.formats.reading import read_problem
 
-    reading = read_problem(path, min_pressure=min_pressure, catalogue=catalogue, tolerance=tolerance)
-    for note in reading.notes:
-        say(f"{'warning' if note in reading.warnings else 'note'}: {note}")
+    reading = read_problem(path, read_options)
+    for note in reading.problem.reading.notes:
+        say(f"note: {note}")
+    for warning in reading.warnings:
+        say(f"warning: {warning}")
     return reading
+
+
+def read(path: Path, min_pressure: float | None, catalogue: str | None, tolerance: float | None) -> "Reading":
+    return read_input(path, ReadOptions(min_pressure, catalogue, tolerance))

@@ -4,8 +4,10 @@ import typer
 
 from comoga.cli import options
 from comoga.cli.messages import outliving_readers, say_compiling
+from comoga.formats.options import ReadOptions
 
 
+@options.with_read_options
 @outliving_readers()
 def size(
     problem_file: options.ProblemFile,
@@ -15,9 +17,8 @@ def size(
     max_evaluations: options.MaxEvaluations = None,
     settings: options.Settings = None,
     threads: options.Threads = None,
-    min_pressure: options.MinPressure = None,
-    catalogue: options.Catalogue = None,
-    tolerance: options.Tolerance = None,
+    *,
+    read_options: ReadOptions,
     as_json: options.AsJson = False,
     outputs: options.Outputs = None,
 ) -> None:
@@ -28,9 +29,9 @@ def size(
     from comoga.cli.outcome import check_outputs, conclude
 
     search = options.search_options(method, seed, time_limit, max_evaluations, settings)
-    reading = options.read(problem_file, min_pressure, catalogue, tolerance)
+    reading = options.read_input(problem_file, read_options)
     problem = reading.problem
-    check_outputs(outputs, problem_file, problem=problem, catalogue=catalogue)
+    check_outputs(outputs, problem_file, problem=problem, catalogue=read_options.catalogue)
 
     from comoga.cli.progress import interruption, live_progress
     from comoga.jit.compiling import announcing

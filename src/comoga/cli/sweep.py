@@ -11,6 +11,7 @@ import typer
 from comoga.cli import options, remote
 from comoga.cli.messages import outliving_readers
 from comoga.errors import ComogaError, ServiceError
+from comoga.formats.options import ReadOptions
 
 if TYPE_CHECKING:
     from comoga.network.problem import Problem
@@ -32,6 +33,7 @@ _Outputs = typer.Option(
 )
 
 
+@options.with_read_options
 @outliving_readers()
 def sweep(
     problem_file: options.ProblemFile,
@@ -44,9 +46,8 @@ def sweep(
     max_evaluations: options.MaxEvaluations = None,
     settings: options.Settings = None,
     threads: options.Threads = None,
-    min_pressure: options.MinPressure = None,
-    catalogue: options.Catalogue = None,
-    tolerance: options.Tolerance = None,
+    *,
+    read_options: ReadOptions,
     as_json: options.AsJson = False,
     outputs: Annotated[list[Path] | None, _Outputs] = None,
 ) -> None:
@@ -68,14 +69,15 @@ def sweep(
     varied, numbers = sweeping.parse_varied(vary), sweeping.parse_values(values)
     if server is not None and threads is not None:
         say("note: --threads is ignored, as the platform has its own workers")
-    if varied == "min-pressure" and min_pressure is None:
-        min_pressure = numbers[0]  # the file need not state the limit that is varied
-    reading = options.read(problem_file, min_pressure, catalogue, tolerance)
+    if varied == "min-pressure" and read_options.min_pressure is None:
+        # The file need not state the limit that is varied.
+        read_options = replace(read_options, min_pressure=numbers[0])
+    reading = options.read_input(problem_file, read_options)
     problem = (reading if server is None else reading.named_after(problem_file)).problem
     problems = sweeping.variants(problem, varied, numbers)
     for path in outputs or ():
         check_place(path, SWEEP_SUFFIXES)
-    check_outputs(outputs, problem_file, catalogue=catalogue)
+    check_outputs(outputs, problem_file, catalogue=read_options.catalogue)
     for caution in sweeping.unvaried_limits(problem, varied):
         say(f"note: {caution}")
 

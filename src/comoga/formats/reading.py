@@ -3,9 +3,10 @@
 import gc
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,14 @@ from comoga.formats.gis.gaps import Gap
 from comoga.formats.gis.geojson import is_geojson, read_geojson
 from comoga.formats.gis.ogr import read_geopackage
 from comoga.formats.json_text import parse_json
+from comoga.formats.options import ReadOptions
 from comoga.formats.pandapipes.reading import is_pandapipes, read_pandapipes
-from comoga.formats.source import IS_A_RESULT, InputWarning, Source
+from comoga.formats.source import IS_A_RESULT, InputWarning, Source, Taken
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.assembly import Contents, assemble
-from comoga.formats.text import check_size, name_of, read_text, refusal
-from comoga.network.problem import Problem
+from comoga.formats.text import check_size, name_of, read_text, recording_files, refusal
+from comoga.network.doubts.collecting import input_warnings
+from comoga.network.problem import Doubt, InputFile, Problem, ReadingLog
 
 SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp")
 """The formats that hold a whole problem in one file, and whose readers open no other."""
@@ -32,39 +35,43 @@ SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp"
 @dataclass(frozen=True)
 class Reading:
     problem: Problem
-    notes: tuple[str, ...]
-    """What was ignored or assumed, for the user to see."""
+    notes: tuple[str, ...] = ()
+    """What this reading ignored or assumed, with its warnings. `problem.reading` also has earlier ones."""
+    taken: tuple[Taken, ...] = ()
+    """How each table and column was read."""
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Those of the notes that may change the answer."""
-        return tuple(str(note) for note in self.notes if isinstance(note, InputWarning))
+        """All that is in doubt about the input, and could change the verdict."""
+        return tuple(doubt.text for doubt in input_warnings(self.problem))
 
     def named_after(self, path: Path) -> "Reading":
         """With the file's name for a problem that has none."""
         name = self.problem.name or printable(path.resolve().name if path.is_dir() else path.stem)
-        return Reading(self.problem.model_copy(update={"name": name}), self.notes)
+        return replace(self, problem=self.problem.model_copy(update={"name": name}))
 
 
 def read_problem(
-    path: PathLike,
-    *,
-    min_pressure: float | None = None,
-    catalogue: PathLike | None = None,
-    tolerance: float | None = None,
+    given: PathLike | Mapping[str, Any], options: ReadOptions | None = None, **changes: Any
 ) -> Reading:
-    """`tolerance` is how far apart, in metres, the ends of a GIS layer's lines may be and still join."""
-    with _without_cycle_collection():
-        found = _read(Path(path), [])
-        source = assemble(found, tolerance) if isinstance(found, Contents) else found
+    """Reads a file, a folder or a JSON document. Each of the `options` may also be given by keyword."""
+    options = replace(options or ReadOptions(), **changes)
+    with _without_cycle_collection(), recording_files() as files:
+        source = Source("", given, []) if isinstance(given, Mapping) else _source_at(Path(given), options)
         try:
-            problem = complete(source, min_pressure, catalogue)
+            problem = complete(source, options.min_pressure, options.catalogue)
         except InputError as error:
             if not any("no path" in fault.message for fault in error.faults):
                 raise
             causes = [Fault(source.name, str(note)) for note in source.notes if isinstance(note, Gap)]
             raise InputError([*causes, *error.faults]) from None
-    return Reading(problem, tuple(dict.fromkeys(source.notes)))
+    said = dict.fromkeys(source.notes)
+    notes = tuple(note for note in said if not isinstance(note, Taken))
+    taken = tuple(note for note in said if isinstance(note, Taken))
+    reading = Reading(_with_log(problem, files, notes), notes, taken)
+    if options.strict and reading.warnings:
+        raise InputError(Fault("refused by --strict", warning) for warning in reading.warnings)
+    return reading
 
 
 def load(
@@ -72,21 +79,47 @@ def load(
     *,
     min_pressure: float | None = None,
     catalogue: PathLike | None = None,
+    tolerance: float | None = None,
+    attach: float | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
+    strict: bool = False,
 ) -> Problem:
     """The problem in a file or folder of any supported format, or in a JSON document.
 
     `min_pressure`, in the problem's unit, sets the limit. `catalogue` is a file or a built-in name: with it a
-    foreign format's pipes are to be sized, and without it they are existing pipes. What was ignored or
-    assumed comes as a `UserWarning`. Raises `InputError`.
+    foreign format's pipes are to be sized, and without it they are existing pipes. In GIS layers, the ends of
+    lines join within `tolerance` metres, and meters attach to a main within `attach` metres. `columns` maps
+    your names for columns and sheets to comoga's, and `ignore` names those to leave out.
+
+    What was ignored or assumed comes as a `UserWarning`, and stays with the problem for its results. Raises
+    `InputError` for bad input and, with `strict`, for any doubt that could change the verdict.
     """
-    if isinstance(source, Mapping):
-        stated = Source("", source, [])
-        reading = Reading(complete(stated, min_pressure, catalogue), tuple(stated.notes))
-    else:
-        reading = read_problem(source, min_pressure=min_pressure, catalogue=catalogue)
+    ignored = (ignore,) if isinstance(ignore, str) else tuple(ignore)
+    options = ReadOptions(min_pressure, catalogue, tolerance, attach, columns or {}, ignored, strict)
+    reading = read_problem(source, options)
     for note in reading.notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(str(note), stacklevel=2)
     return reading.problem
+
+
+def _with_log(problem: Problem, files: Sequence[tuple[str, str]], notes: Sequence[str]) -> Problem:
+    """Adds this reading's files, notes and warnings to any that the problem was stored with."""
+    stored = problem.reading
+    doubts = [Doubt(text=str(n), nodes=n.nodes, pipes=n.pipes) for n in notes if isinstance(n, InputWarning)]
+    plain = [str(note) for note in notes if not isinstance(note, InputWarning)]
+    hashed = [InputFile(name=name, sha256=digest) for name, digest in files]
+    log = ReadingLog(
+        files=tuple(dict.fromkeys([*stored.files, *hashed])),
+        notes=tuple(dict.fromkeys([*stored.notes, *plain])),
+        warnings=tuple({doubt.text: doubt for doubt in [*stored.warnings, *doubts]}.values()),
+    )
+    return problem.model_copy(update={"reading": log})
+
+
+def _source_at(path: Path, options: ReadOptions) -> Source:
+    found = _read(path, [])
+    return assemble(found, options) if isinstance(found, Contents) else found
 
 
 @contextmanager

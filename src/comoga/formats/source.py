@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from comoga.errors import Location, quoted
 
@@ -21,7 +21,35 @@ UNMODELLED = tuple(_INSTEAD)
 
 
 class InputWarning(str):
-    """A note on something that may change the answer, and so goes into the result's warnings."""
+    """A note on something that could change the verdict, with the ids of the nodes and pipes it is about."""
+
+    nodes: tuple[str, ...]
+    pipes: tuple[str, ...]
+
+    def __new__(cls, text: str, nodes: Iterable[object] = (), pipes: Iterable[object] = ()) -> Self:
+        warning = super().__new__(cls, text)
+        warning.nodes, warning.pipes = _ids(nodes), _ids(pipes)
+        return warning
+
+
+def _ids(names: Iterable[object]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(str(name) for name in names if isinstance(name, str | int) and name != ""))
+
+
+class Taken(str):
+    """How a table, or one of its columns, was read. It is kept among the notes, and `inspect` shows it."""
+
+    table: str
+    """The file, sheet, layer or section, as messages name it."""
+    column: str
+    """As the user wrote it. It is empty where this is about the whole table."""
+    meaning: str
+    """Such as `pipes`, `demand (kW)` or `ignored`."""
+
+    def __new__(cls, table: str, column: str = "", meaning: str = "") -> Self:
+        taken = super().__new__(cls, f"{table}, {column}: {meaning}" if column else f"{table}: {meaning}")
+        taken.table, taken.column, taken.meaning = table, column, meaning
+        return taken
 
 
 @dataclass(frozen=True)
@@ -45,6 +73,7 @@ class Source:
     name: str
     document: Any
     notes: list[str]
+    """Plain notes, and among them each `InputWarning` and `Taken`."""
     place: Callable[[Location], str | None] = lambda path: None
     """The file, row and column of a path in the document, where the format has them."""
     bores: dict[int, Bore] = field(default_factory=dict)

@@ -1,7 +1,11 @@
 """From a file to its text, whatever encoding it was saved in."""
 
 import codecs
+import hashlib
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from comoga.errors import Fault, InputError, printable, quoted
@@ -15,6 +19,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_FILES_READ: ContextVar[list[tuple[str, str]] | None] = ContextVar("files_read", default=None)
+
+
+@contextmanager
+def recording_files() -> Iterator[list[tuple[str, str]]]:
+    """Collects the name and SHA-256 of each file that is read meanwhile."""
+    files: list[tuple[str, str]] = []
+    token = _FILES_READ.set(files)
+    try:
+        yield files
+    finally:
+        _FILES_READ.reset(token)
 
 
 def refusal(where: str, message: str) -> InputError:
@@ -51,6 +67,8 @@ def read_bytes(path: Path) -> bytes:
         raise refusal(name_of(path), f"cannot be read: {error.strerror}") from None
     if len(content) > MAX_FILE_BYTES:
         raise _too_large(path)
+    if (files := _FILES_READ.get()) is not None:
+        files.append((name_of(path), hashlib.sha256(content).hexdigest()))
     return bytes(content)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from comoga.errors import Location
 from comoga.formats.gis.joining import place_on_map
+from comoga.formats.options import ReadOptions
 from comoga.formats.outside_diameters import doubt_bores
 from comoga.formats.source import IS_A_RESULT, Item, Source, listed
 from comoga.formats.tables import columns
@@ -48,8 +49,7 @@ class Contents:
         return found
 
 
-def assemble(contents: Contents, tolerance: float | None = None) -> Source:
-    """`tolerance` is how far apart, in metres, the ends of lines may be and still join."""
+def assemble(contents: Contents, options: ReadOptions) -> Source:
     if not contents.grids_of(columns.PIPES) and not contents.grids_of(columns.NODES):
         raise refusal(contents.name, 'has no "nodes" and no "pipes". Name its tables, sheets or layers so')
     document, settings, records = read_tables(contents)
@@ -58,7 +58,9 @@ def assemble(contents: Contents, tolerance: float | None = None) -> Source:
     if contents.crs:
         document["crs"] = contents.crs
     refuse_unmodelled(records["nodes"], records["pipes"])
-    place_on_map(records, document, stated_tolerance if tolerance is None else tolerance, notes)
+    place_on_map(
+        records, document, stated_tolerance if options.tolerance is None else options.tolerance, notes
+    )
     match_references(records, notes)
     fold_case_nodes(records["load_case_nodes"], records["load_cases"])
     for section in _SECTIONS:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from comoga.errors import Fault, InputError, printable, quoted
 from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from comoga.formats.source import InputWarning, listed
+from comoga.formats.source import InputWarning, Taken, listed
 from comoga.formats.tables.cells import Cell, CellError, trimmed
 from comoga.formats.tables.columns import Heading, Layout
 from comoga.formats.tables.measures import DIMENSIONS, check_unit, measure
@@ -27,6 +27,8 @@ class Grid:
     delimiter: str | None = None
     is_layer: bool = False
     """Whether the rows are GIS features, below one row of attribute names."""
+    title: str = ""
+    """The name of the sheet or layer, or of the file without its ending."""
 
     def place(self, row: int, column: int | None = None) -> str:
         if self.is_layer:
@@ -83,6 +85,11 @@ class Table:
         return "" if at is None else str(cells[at])
 
     def notes(self) -> Iterator[str]:
+        yield Taken(self.grid.name, "", self.layout.name)
+        for _, heading in sorted(self.headings.items()):
+            key = heading.column.key
+            yield Taken(self.grid.name, self.header(key), f"{key} ({heading.unit})" if heading.unit else key)
+        yield from (Taken(self.grid.name, name, "ignored") for name in self.ignored)
         like = {name: column_like(name, self.layout) for name in self.ignored}
         if harmless := [name for name, key in like.items() if key is None]:
             yield f"{self.grid.name}: ignored the columns {listed(harmless)}."
