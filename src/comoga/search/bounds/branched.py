@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from comoga.hydraulics.drops import Physics
-from comoga.hydraulics.loops import grow_forest
-from comoga.network.network import Network
+from comoga.hydraulics.loops import Forest, grow_forest
+from comoga.network.network import Case, Network
+from comoga.search.bounds.coverage import BRANCHED, covers
 from comoga.search.budget import BudgetedSolver, Interrupted
 from comoga.search.island import Island, best_of
 from comoga.search.stop import Stop
@@ -25,8 +26,25 @@ _SOLVED = 0
 
 
 def is_branched(network: Network) -> bool:
+    """Whether the programme states this problem. A path between two sources counts as a loop."""
     is_small = network.genome.cardinalities.sum() * len(network.cases) <= _MOST_BINARIES
-    return bool(is_small) and not any(grow_forest(network, case).chords for case in network.cases)
+    if not is_small or not covers(BRANCHED, network.problem):
+        return False
+    forests = [grow_forest(network, case) for case in network.cases]
+    return not any(
+        forest.chords or _shuts_a_source(network, case, forest)
+        for case, forest in zip(network.cases, forests, strict=True)
+    )
+
+
+def _shuts_a_source(network: Network, case: Case, forest: Forest) -> bool:
+    """A source is alone in its tree, so it can shut only if the tree injects more than it draws."""
+    supplies = case.demand_m3_s.copy()
+    for node, pipe in reversed(forest.feeds.items()):
+        supplies[network.start[pipe] + network.end[pipe] - node] += supplies[node]
+    by_default = not network.fluid.is_gas
+    backflows = ((source, network.problem.nodes[source].backflow) for source in case.sources)
+    return any(supplies[s] < 0 and not (by_default if stated is None else stated) for s, stated in backflows)
 
 
 class Branched:

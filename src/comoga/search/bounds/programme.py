@@ -139,6 +139,8 @@ class _Builder:
         bores = network.bore_m[sizes]
         new_bores = bores * (sizes != genome.existing[:, None])
         for pipe, inlet in inlets.items():
+            if any(network.length_m[feed] == 0 for feed in into.get(inlet, [])):
+                continue  # a fitting passes on the bore that feeds it, which may be wider than its own
             for bore in set(new_bores[pipe].tolist()) - {0} if network.under_upstream_rule[pipe] else ():
                 feeds = [(feed, 1.0 * (bores[feed] >= bore)) for feed in into.get(inlet, [])]
                 self.row({}, [*feeds, (pipe, -1.0 * (new_bores[pipe] >= bore))], 0, np.inf)
