@@ -46,7 +46,7 @@ def test_what_is_copied_builds_the_wheel(tmp_path):
             shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
         else:
             shutil.copy(ROOT / name, tmp_path / name)
-    run("uv", "build", "--wheel", cwd=tmp_path)
+    run("uv", "build", "--wheel", "--python", sys.executable, cwd=tmp_path)
     (wheel,) = tmp_path.glob("dist/*.whl")
     assert {"comoga/platform/jobs/store.lua", "comoga_optimizer/main.py"} <= set(
         zipfile.ZipFile(wheel).namelist()

@@ -16,7 +16,7 @@ _DEBIAN_PACKAGES = {"promtool": "prometheus", "redis-cli": "redis-tools"}
 
 
 def tool(name):
-    """Its path. Without it the test is skipped, except under CI, which must skip none."""
+    """Its path. Without it the test is skipped, except under CI=true, which must skip none."""
     folders = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     if path := shutil.which(name, path=folders):
         return path

@@ -1,16 +1,16 @@
 """The token, TLS on every link, the limits, and callers that misbehave."""
 
-import shutil
-import subprocess
+from urllib.parse import urlsplit
 
 import grpc
 import pytest
+import redis
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import comoga
 from comoga.platform.rpc.link import Credentials, open_channel
 from comoga.v1 import evaluator_pb2, jobs_pb2, jobs_pb2_grpc
-from tests.processes import PATIENCE_S, Services, fetch, free_port, until
+from tests.processes import PATIENCE_S, REDIS_SERVER, Services, certificate, fetch, free_port, until
 from tests.services.workloads import ENDLESS, ESTATE, QUICK, TOWN, outcome, untimed
 
 TOKEN, WATCHERS = "sesame", 40
@@ -25,19 +25,15 @@ METHODS = [
 
 @pytest.fixture(scope="module")
 def services(tmp_path_factory):
-    if not shutil.which("openssl"):
-        pytest.skip("openssl makes the certificate")
-    folder = tmp_path_factory.mktemp("guards")
-    cert, key, port = folder / "cert.pem", folder / "key.pem", free_port()
-    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=comoga -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run(
-        ["openssl", *request.split(), "-out", cert, "-keyout", key], check=True, capture_output=True
-    )
-    access = {"token": TOKEN, "tls_cert": cert, "tls_key": key, "tls_ca": cert}
+    """The embedded Valkey has no TLS, so the link to the store has it only on Debian's redis-server."""
+    folder, port = tmp_path_factory.mktemp("guards"), free_port()
+    access = {"token": TOKEN, **certificate(folder)}
     limits = {"max_message_mb": 1, "max_queue": 2, "max_evaluations": 10**6, "max_watchers": WATCHERS}
-    with Services(folder, redis_url=f"rediss://:hush@127.0.0.1:{port}/1", **access, **limits) as started:
-        tls = ["--tls-port", port, "--tls-cert-file", cert, "--tls-key-file", key, "--tls-auth-clients", "no"]
-        started.redis("--port", 0, "--requirepass", "hush", *tls)
+    url = f"{'rediss' if REDIS_SERVER else 'redis'}://:hush@127.0.0.1:{port}/1"
+    tls = ["--port", 0, "--tls-port", port, "--tls-auth-clients", "no"]
+    tls += ["--tls-cert-file", access["tls_cert"], "--tls-key-file", access["tls_key"]]
+    with Services(folder, redis_url=url, **access, **limits) as started:
+        started.redis("--requirepass", "hush", *(tls if REDIS_SERVER else ["--port", port]))
         started.parts = [
             started.gateway(max_time_limit=3600),
             started.evaluator(),
@@ -64,6 +60,14 @@ def failure_of(services, method, payload, metadata):
     with channel_to(services, method) as channel, pytest.raises(grpc.RpcError) as failure:
         list(channel.unary_stream(method)(payload, metadata=metadata, timeout=PATIENCE_S))
     return failure.value
+
+
+@pytest.mark.skipif(not REDIS_SERVER, reason="needs Debian's redis-server: the embedded Valkey has no TLS")
+def test_the_store_is_reached_by_tls_only(services, client):
+    address = urlsplit(services.settings["redis_url"])
+    with pytest.raises(redis.ConnectionError):
+        redis.Redis(address.hostname, address.port, password="hush", retry=None).ping()
+    assert client.get(client.submit(ESTATE, **QUICK).id)
 
 
 def test_a_job_runs_with_the_token_and_tls_on_every_link(services, client):
