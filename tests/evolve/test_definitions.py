@@ -6,8 +6,8 @@ import pytest
 from comoga.evolve.evolution import Criterion, Evolution
 from comoga.evolve.random import new_stream
 from comoga.evolve.settings import ComogaSettings, GeneticSettings
-from comoga.search.archive import pack, unpack
 from comoga.search.parameters import PenaltySettings
+from comoga.search.serialization import pack, unpack
 
 GENES = [2, 3, 6, 6, 9, 4] * 3
 CRITERIA = [Criterion(1, 3.0, 0.2, 0.5), Criterion(1, 2.0, 0.2, 1.0)]

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import comoga
 from comoga.hydraulics.evaluator import Solver
-from comoga.search import pacing
-from comoga.search.archive import unpack
+from comoga.search import epoch_length
 from comoga.search.options import parse_options
 from comoga.search.parameters import PARAMETERS
 from comoga.search.search import Search
+from comoga.search.serialization import unpack
 from comoga.search.stop import Stop
 
 STORED = Path(__file__).parent / "stored"
@@ -37,7 +37,7 @@ def main():
     text = json.dumps(result, indent=1) + "\n"
     (STORED / f"result-{result['format'].split('/')[1]}.json").write_text(text, encoding="utf-8")
     for method in sys.argv[1:] or PARAMETERS:
-        pacing.EPOCH_WORK = 1000 if method == "heuristic" else 30_000  # to catch each search under way
+        epoch_length.EPOCH_WORK = 1000 if method == "heuristic" else 30_000  # to catch each search under way
         search = search_of(method)
         saved = one_epoch_on(search, search.start()).to_bytes()
         (STORED / f"checkpoint-{unpack(saved)['format'].split('/')[1]}-{method}.bin").write_bytes(saved)

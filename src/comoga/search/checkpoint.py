@@ -5,7 +5,7 @@ from typing import Any
 
 from comoga.errors import InputError
 from comoga.results.result import StopReason
-from comoga.search.archive import pack, unpack
+from comoga.search.serialization import pack, unpack
 
 _FORMAT = "comoga-checkpoint/1"
 

@@ -1,4 +1,4 @@
-"""One independent strand of a search, as it is handed from epoch to epoch."""
+"""An island: one part of a search that runs by itself for an epoch, and is saved between epochs."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comoga.search.archive import pack, unpack
+from comoga.search.serialization import pack, unpack
 
 
 class Candidate(NamedTuple):

@@ -16,9 +16,9 @@ from comoga.search.budget import BudgetedSolver, Interrupted, nominal_violations
 from comoga.search.checkpoint import Checkpoint, Progress
 from comoga.search.history import extended
 from comoga.search.island import Candidate, Island
+from comoga.search.methods import BASELINE, HEURISTIC, plan_islands
 from comoga.search.options import SearchOptions
 from comoga.search.parameters import PARAMETERS
-from comoga.search.roster import BASELINE, HEURISTIC, roster_of
 from comoga.search.stop import Stop
 
 _WORTHWHILE = 1e-4  # the share by which a design must improve to count as progress
@@ -33,11 +33,11 @@ class Search:
     def __init__(self, problem: Problem, options: SearchOptions) -> None:
         physics = physics_of(problem)
         self.network, self.options = physics.network, options
-        self._roster = roster_of(physics, options)
+        self._plan = plan_islands(physics, options)
         self._nominal = nominal_violations(self.network)
 
     def start(self) -> Checkpoint:
-        islands = [Island(kind, number) for number, kind in enumerate(self._roster.kinds)]
+        islands = [Island(kind, number) for number, kind in enumerate(self._plan.kinds)]
         return self._next_epoch(Checkpoint((), ()), islands)
 
     def advance(self, island: bytes, hydraulics: Hydraulics, stop: Stop) -> bytes:
@@ -47,7 +47,7 @@ class Search:
         if stop.is_due:
             return island
         with suppress(Interrupted):
-            self._roster.steps[advancing.kind](advancing, solver)
+            self._plan.steps[advancing.kind](advancing, solver)
         advancing.migrants, advancing.walkers = [], []
         advancing.marks = [(spent / solver.spent, cost) for spent, cost in solver.marks]
         return advancing.to_bytes()
@@ -92,7 +92,7 @@ class Search:
             "heuristic_sizes": None if baseline is None else genome.sizes(baseline),
             "lower_bound": checked.cost if is_optimal else bound if checked.feasible else None,
         }
-        if self._roster.is_exhaustive and checkpoint.stopped_by == "stalled" and not checked.feasible:
+        if self._plan.is_exhaustive and checkpoint.stopped_by == "stalled" and not checked.feasible:
             searched["warnings"] = (
                 *checked.warnings,
                 "Every possible design was solved, and none is feasible.",
@@ -118,7 +118,7 @@ class Search:
         is_unlimited = options.time_limit is None and options.max_evaluations is None
         is_idle = closed.epoch - closed.advanced_in >= max(_LEAST_IDLE_EPOCHS, _IDLE_SHARE * closed.epoch)
         rest_are_done = all(
-            island.is_finished or island.kind == self._roster.open_ended for island in searching
+            island.is_finished or island.kind == self._plan.open_ended for island in searching
         )
         return "stalled" if is_unlimited and is_idle and rest_are_done else None
 
@@ -127,14 +127,14 @@ class Search:
         budget = self.options.max_evaluations or sys.maxsize
         working = [island for island in islands if not island.is_finished and not checkpoint.stopped_by]
         # The heuristic and the proof go first, so that a small budget still leaves room for them.
-        working.sort(key=lambda island: island.kind == self._roster.open_ended)
+        working.sort(key=lambda island: island.kind == self._plan.open_ended)
         sharing = [island for island in working if island.kind != BASELINE]
         share, rest = divmod(budget - checkpoint.progress.evaluations, max(len(sharing), 1))
         for island in islands:
             island.marks, island.epoch, island.allowance = [], checkpoint.epoch, budget - island.evaluations
         for place, island in enumerate(sharing):
             island.allowance = share + (place < rest)
-            if self._roster.open_ended:
+            if self._plan.open_ended:
                 island.migrants = [other.best for other in islands if other.best]
                 island.walkers = [other.walker for other in islands if other.walker]
         due = tuple(island.number for island in working if island.allowance > 0)

@@ -3,7 +3,7 @@ import pytest
 import comoga
 from benchmarks.networks import KINDS
 from comoga.network.network import network_of
-from comoga.search import roster
+from comoga.search import methods
 from comoga.search.bounds import branched
 from tests.audit import audit
 from tests.problems import one_pipe
@@ -18,7 +18,7 @@ def test_a_tiny_network_is_enumerated():
 
 
 def test_the_programme_agrees_with_brute_force_under_any_mix_of_options(monkeypatch):
-    monkeypatch.setattr(roster, "is_enumerable", lambda *_: False)
+    monkeypatch.setattr(methods, "is_enumerable", lambda *_: False)
     for stated, problem, cost in small_problems(
         25, lambda problem: branched.is_branched(network_of(problem))
     ):

@@ -80,7 +80,7 @@ def test_the_study_makes_the_runs_that_size_does(estate, method):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_search_resumes_exactly_from_its_bytes_whatever_the_length_of_an_epoch(estate, method, monkeypatch):
     expected = comoga.size(estate, method)
-    monkeypatch.setattr("comoga.search.pacing.EPOCH_WORK", 8_000 if method == "heuristic" else 150_000)
+    monkeypatch.setattr("comoga.search.epoch_length.EPOCH_WORK", 8_000 if method == "heuristic" else 150_000)
     saved = Search(estate, parse_options(method)).start().to_bytes()
     while True:
         search, checkpoint = Search(estate, parse_options(method)), Checkpoint.from_bytes(saved)

@@ -6,8 +6,8 @@ import numpy as np
 
 from comoga.network.network import Network
 from comoga.search.budget import BudgetedSolver
+from comoga.search.epoch_length import EPOCH_WORK, design_work
 from comoga.search.island import Island
-from comoga.search.pacing import EPOCH_WORK, design_work
 
 _BATCH = 4096
 _MOST_GENES = 32

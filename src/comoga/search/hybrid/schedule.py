@@ -6,7 +6,7 @@ import numpy as np
 
 from comoga.evolve.settings import ComogaSettings
 from comoga.network.network import Network
-from comoga.search.pacing import EPOCH_WORK, design_work
+from comoga.search.epoch_length import EPOCH_WORK, design_work
 from comoga.search.parameters import HybridSettings
 
 _SMALL = 60  # genes

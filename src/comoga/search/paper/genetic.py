@@ -8,8 +8,8 @@ from comoga.evolve.settings import GeneticSettings
 from comoga.hydraulics.constraints import constraints_of
 from comoga.network.network import Network
 from comoga.search.budget import BudgetedSolver, nominal_violations
+from comoga.search.epoch_length import epoch_evaluations
 from comoga.search.island import Island
-from comoga.search.pacing import epoch_evaluations
 from comoga.search.parameters import PenaltySettings
 
 _BROOD_OVERHEAD = 1000  # what one call to a remote solver costs, in designs of a small network

@@ -7,11 +7,11 @@ import numpy as np
 from comoga.hydraulics.drops import Physics
 from comoga.jit.lanes import WIDTH
 from comoga.search.budget import BudgetedSolver
+from comoga.search.epoch_length import epoch_evaluations
 from comoga.search.island import Island
-from comoga.search.pacing import epoch_evaluations
 from comoga.search.paper.gradient import size_for_gradient
-from comoga.search.paper.outline import outline_of
-from comoga.search.paper.repair import repaired
+from comoga.search.paper.layout import first_layout
+from comoga.search.paper.repair import widened
 from comoga.search.parameters import HeuristicSettings
 
 _BATCH_OVERHEAD = 10
@@ -42,13 +42,13 @@ class Heuristic:
             island.is_finished = state["stage"] == "done"
 
     def _guess(self, state: dict[str, Any], island: Island, solver: BudgetedSolver) -> str:
-        outline, to_lay = outline_of(self._physics.network)
+        layout, to_lay = first_layout(self._physics.network)
         if not to_lay.all():
             solver.evaluate(self._genome.widest[None])  # to fall back on, should repairs fail
         sized = size_for_gradient(
-            self._physics, solver.simulate(outline[None]), self._settings.gradient_factor
+            self._physics, solver.simulate(layout[None]), self._settings.gradient_factor
         )
-        state["design"] = np.where(to_lay, sized, outline)
+        state["design"] = np.where(to_lay, sized, layout)
         return "repair"
 
     def _repair(self, state: dict[str, Any], island: Island, solver: BudgetedSolver) -> str:
@@ -56,7 +56,7 @@ class Heuristic:
         solutions = solver.simulate(design[None], detailed=True)
         if solutions.scores.feasible[0]:
             return self._start_pass(state)
-        state["design"], state["rounds"] = repaired(self._physics, design, solutions), state["rounds"] + 1
+        state["design"], state["rounds"] = widened(self._physics, design, solutions), state["rounds"] + 1
         if state["rounds"] < self._settings.repair_rounds and (state["design"] != design).any():
             return "repair"
         state["gene"], state["rounds_left"] = 0, self._settings.repair_rounds

@@ -11,7 +11,7 @@ from comoga.network.network import Network
 from comoga.search.supply_tree import SupplyTree, supply_tree
 
 
-def repaired(physics: Physics, design: NDArray[np.uint8], solutions: Solutions) -> NDArray[np.uint8]:
+def widened(physics: Physics, design: NDArray[np.uint8], solutions: Solutions) -> NDArray[np.uint8]:
     """Widens pipes that are too fast, the steepest on the way to each low node, and too narrow feeds."""
     network, genome = physics.network, physics.network.genome
     can_widen = genome.pipe_values(design) < genome.menu_lengths[genome.pipe_menu] - 1
@@ -24,11 +24,11 @@ def repaired(physics: Physics, design: NDArray[np.uint8], solutions: Solutions) 
             tree = supply_tree(physics, solutions, index)
             is_low[tree.outlet[needs_relief]] = True
             too_narrow[_steepest(network, tree, can_widen & case.is_open, is_low)] = True
-    mended = design.copy()
-    mended[np.unique(genome.pipe_gene[too_narrow & can_widen])] += 1
+    repaired = design.copy()
+    repaired[np.unique(genome.pipe_gene[too_narrow & can_widen])] += 1
     if network.problem.limits.upstream_rule:
-        meet_upstream_rule(network, supply_tree(physics, solutions, 0), mended)
-    return mended
+        meet_upstream_rule(network, supply_tree(physics, solutions, 0), repaired)
+    return repaired
 
 
 def _steepest(network: Network, tree: SupplyTree, can_widen: Flags, is_low: Flags) -> list[int]:

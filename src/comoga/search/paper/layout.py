@@ -9,7 +9,7 @@ from comoga.jit.arrays import Flags
 from comoga.network.network import Case, Network
 
 
-def outline_of(network: Network) -> tuple[NDArray[np.uint8], Flags]:
+def first_layout(network: Network) -> tuple[NDArray[np.uint8], Flags]:
     """A design with the pipes to be laid at their widest, and which of its genes are those pipes."""
     genome = network.genome
     values = np.arange(network.gene_costs.shape[1])

@@ -1,4 +1,4 @@
-"""Which islands each method runs."""
+"""Which islands each method runs, and the function that advances each kind of island by one epoch."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ Step = Callable[[Island, BudgetedSolver], None]
 
 
 @dataclass(frozen=True)
-class Roster:
+class IslandPlan:
     kinds: tuple[str, ...]
     steps: dict[str, Step]
     is_exhaustive: bool = False
@@ -33,25 +33,25 @@ class Roster:
     """The kind of island, if any, that trades designs and goes on until it is told to stop."""
 
 
-def roster_of(physics: Physics, options: SearchOptions) -> Roster:
+def plan_islands(physics: Physics, options: SearchOptions) -> IslandPlan:
     settings, network = PARAMETERS[options.method].model_validate(options.parameters), physics.network
     heuristic = Heuristic(
         physics, settings if isinstance(settings, HeuristicSettings) else HeuristicSettings()
     )
     if isinstance(settings, GeneticSettings) and network.genome.names:
         genetic = Genetic(network, settings, options.seed)
-        return Roster(
+        return IslandPlan(
             (options.method, BASELINE), {options.method: genetic.advance, BASELINE: heuristic.advance}
         )
     if not isinstance(settings, HybridSettings) or not network.genome.names:
-        return Roster((HEURISTIC,), {HEURISTIC: heuristic.advance})
+        return IslandPlan((HEURISTIC,), {HEURISTIC: heuristic.advance})
     others: dict[str, Step] = {HEURISTIC: heuristic.advance}
     if settings.prove and is_enumerable(network, options.max_evaluations):
-        return Roster(
+        return IslandPlan(
             (PROOF, HEURISTIC), {PROOF: partial(enumerate_designs, network), **others}, is_exhaustive=True
         )
     if settings.prove and is_branched(network):
         others[PROOF] = Branched(physics).advance
     hybrid = Hybrid(physics, settings, options.seed)
     kinds = (*[options.method] * hybrid.schedule.islands, *others)
-    return Roster(kinds, {options.method: hybrid.advance, **others}, open_ended=options.method)
+    return IslandPlan(kinds, {options.method: hybrid.advance, **others}, open_ended=options.method)

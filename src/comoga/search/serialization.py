@@ -39,10 +39,10 @@ def unpack(data: bytes) -> Any:
         if "dtype" not in node:
             return bytes(block)
         if np.dtype(node["dtype"]).kind not in _PLAIN_KINDS:
-            raise ValueError("an archive holds only arrays of numbers")
+            raise ValueError("saved state holds only arrays of numbers")
         return np.frombuffer(block, node["dtype"]).reshape(node["shape"]).copy()
 
     tree = json.loads(bytes(view[_LENGTH_BYTES:head_end]), object_hook=bring_back)
     if position != len(data):
-        raise ValueError("the archive is cut short, or has bytes after its end")
+        raise ValueError("the saved state is cut short, or has bytes after its end")
     return tree
