@@ -92,6 +92,7 @@ class Limits(Section):
     max_pressure: Number | None = None
     max_velocity: Positive | None = None
     upstream_rule: Flag = True
+    max_sizes: Annotated[int, Field(ge=1, le=MAX_CATALOGUE)] | None = None
 
 
 def derived_bore(entry: Mapping[str, Any]) -> float | None:
@@ -201,6 +202,16 @@ class LoadCase(Section):
     outlet_pressures: dict[Id, Number] = {}
 
 
+class Outages(Section):
+    """The design must hold, in the first load case, with any one of these lost. `["*"]` lists them all."""
+
+    pipes: tuple[Id, ...] = ()
+    sources: tuple[Id, ...] = ()
+    regulators: tuple[Id, ...] = ()
+    demand_factor: NonNegative = 1.0
+    min_pressure: Number | None = None
+
+
 class InputFile(Section):
     name: Text
     sha256: Text
@@ -242,7 +253,14 @@ class Problem(Section):
     compressors: tuple[Compressor, ...] = ()
     pumps: tuple[Pump, ...] = ()
     diversity: tuple[tuple[NonNegative, Positive], ...] = ()
+    outages: Outages | None = None
     reading: ReadingLog = ReadingLog()
+
+    @model_validator(mode="after")
+    def _without_unsupported_keys(self) -> "Problem":
+        if self.outages is not None or self.limits.max_sizes is not None:
+            raise ValueError('"outages" and "limits.max_sizes" are not supported yet')
+        return self
 
     def __eq__(self, other: object) -> bool:
         """One network is one problem, whichever file it was read from."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from comoga._version import __version__
 from comoga.network.problem import InputFile, Units
@@ -16,6 +16,7 @@ ViolationKind = Literal[
     "regulator",
     "capacity",
     "rating",
+    "max_sizes",
     "disconnected",
     "unsolved",
 ]
@@ -104,6 +105,7 @@ class Violation(_Record):
     | capacity | source or regulator | its flow | its capacity |
     | capacity | node | the surplus of an injection that has nowhere to go | 0 |
     | rating | pipe | its highest pressure | its rating |
+    | max_sizes | `None` | how many sizes the new pipe comes in | the limit |
     | disconnected | node | its demand | `None` |
     | unsolved | `None` | `None` | `None` |
     """
@@ -130,6 +132,24 @@ class Improvement(_Record):
     evaluations: int
     seconds: float
     cost: float
+
+
+class Change(_Record):
+    """A pipe or regulator whose size differs from the design that the search started from."""
+
+    model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
+
+    id: str
+    before: str | None = Field(alias="from")
+    after: str | None = Field(alias="to")
+
+
+class Alternative(_Record):
+    """Another feasible design."""
+
+    cost: float
+    sizes: dict[str, str | None]
+    critical: Critical | None
 
 
 class Result(_Record):
@@ -167,6 +187,8 @@ class Result(_Record):
     supplies: dict[str, float | None] = {}
     devices: tuple[DeviceDuty, ...] = ()
     tiers: tuple[Tier, ...] = ()
+    changes: tuple[Change, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
 
     @property
     def saving(self) -> float | None:

@@ -44,6 +44,7 @@ class Problem(_message.Message):
     PUMPS_FIELD_NUMBER: _builtins.int
     DIVERSITY_FIELD_NUMBER: _builtins.int
     READING_FIELD_NUMBER: _builtins.int
+    OUTAGES_FIELD_NUMBER: _builtins.int
     format: _builtins.str
     """"comoga-problem/1". May be left out."""
     name: _builtins.str
@@ -88,6 +89,8 @@ class Problem(_message.Message):
     def reading(self) -> Global___ReadingLog:
         """What the reader of the problem's files had to say. It goes into the result."""
 
+    @_builtins.property
+    def outages(self) -> Global___Outages: ...
     def __init__(
         self,
         *,
@@ -107,10 +110,11 @@ class Problem(_message.Message):
         pumps: _abc.Iterable[Global___Pump] | None = ...,
         diversity: _abc.Iterable[Global___DiversityPoint] | None = ...,
         reading: Global___ReadingLog | None = ...,
+        outages: Global___Outages | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_crs", b"_crs", "_format", b"_format", "_name", b"_name", "crs", b"crs", "flow_law", b"flow_law", "fluid", b"fluid", "format", b"format", "limits", b"limits", "name", b"name", "reading", b"reading", "units", b"units"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crs", b"_crs", "_format", b"_format", "_name", b"_name", "crs", b"crs", "flow_law", b"flow_law", "fluid", b"fluid", "format", b"format", "limits", b"limits", "name", b"name", "outages", b"outages", "reading", b"reading", "units", b"units"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crs", b"_crs", "_format", b"_format", "_name", b"_name", "catalogue", b"catalogue", "compressors", b"compressors", "crs", b"crs", "diversity", b"diversity", "flow_law", b"flow_law", "fluid", b"fluid", "format", b"format", "limits", b"limits", "load_cases", b"load_cases", "name", b"name", "nodes", b"nodes", "pipes", b"pipes", "pumps", b"pumps", "reading", b"reading", "regulators", b"regulators", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crs", b"_crs", "_format", b"_format", "_name", b"_name", "catalogue", b"catalogue", "compressors", b"compressors", "crs", b"crs", "diversity", b"diversity", "flow_law", b"flow_law", "fluid", b"fluid", "format", b"format", "limits", b"limits", "load_cases", b"load_cases", "name", b"name", "nodes", b"nodes", "outages", b"outages", "pipes", b"pipes", "pumps", b"pumps", "reading", b"reading", "regulators", b"regulators", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crs: _TypeAlias = _typing.Literal["crs"]  # noqa: Y015
     _WhichOneofArgType__crs: _TypeAlias = _typing.Literal["_crs", b"_crs"]  # noqa: Y015
@@ -126,6 +130,53 @@ class Problem(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
 
 Global___Problem: _TypeAlias = Problem  # noqa: Y015
+
+@_typing.final
+class Outages(_message.Message):
+    """The design must hold, in the first load case, with any one of these lost. ["*"] lists them all."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PIPES_FIELD_NUMBER: _builtins.int
+    SOURCES_FIELD_NUMBER: _builtins.int
+    REGULATORS_FIELD_NUMBER: _builtins.int
+    DEMAND_FACTOR_FIELD_NUMBER: _builtins.int
+    MIN_PRESSURE_FIELD_NUMBER: _builtins.int
+    demand_factor: _builtins.float
+    """Scales the first load case's positive demands. Default 1."""
+    min_pressure: _builtins.float
+    """Replaces the first load case's."""
+    @_builtins.property
+    def pipes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def sources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Node ids of pressure or flow sources."""
+
+    @_builtins.property
+    def regulators(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        pipes: _abc.Iterable[_builtins.str] | None = ...,
+        sources: _abc.Iterable[_builtins.str] | None = ...,
+        regulators: _abc.Iterable[_builtins.str] | None = ...,
+        demand_factor: _builtins.float | None = ...,
+        min_pressure: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor", "_min_pressure", b"_min_pressure", "demand_factor", b"demand_factor", "min_pressure", b"min_pressure"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor", "_min_pressure", b"_min_pressure", "demand_factor", b"demand_factor", "min_pressure", b"min_pressure", "pipes", b"pipes", "regulators", b"regulators", "sources", b"sources"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__demand_factor: _TypeAlias = _typing.Literal["demand_factor"]  # noqa: Y015
+    _WhichOneofArgType__demand_factor: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor"]  # noqa: Y015
+    _WhichOneofReturnType__min_pressure: _TypeAlias = _typing.Literal["min_pressure"]  # noqa: Y015
+    _WhichOneofArgType__min_pressure: _TypeAlias = _typing.Literal["_min_pressure", b"_min_pressure"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__demand_factor) -> _WhichOneofReturnType__demand_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_pressure) -> _WhichOneofReturnType__min_pressure | None: ...
+
+Global___Outages: _TypeAlias = Outages  # noqa: Y015
 
 @_typing.final
 class Units(_message.Message):
@@ -363,6 +414,7 @@ class Limits(_message.Message):
     MAX_PRESSURE_FIELD_NUMBER: _builtins.int
     MAX_VELOCITY_FIELD_NUMBER: _builtins.int
     UPSTREAM_RULE_FIELD_NUMBER: _builtins.int
+    MAX_SIZES_FIELD_NUMBER: _builtins.int
     min_pressure: _builtins.float
     """Required."""
     max_pressure: _builtins.float
@@ -370,6 +422,8 @@ class Limits(_message.Message):
     """m/s."""
     upstream_rule: _builtins.bool
     """A new pipe needs a pipe at least as wide flowing into it. Default true."""
+    max_sizes: _builtins.int
+    """New pipe comes in at most this many sizes."""
     def __init__(
         self,
         *,
@@ -377,13 +431,16 @@ class Limits(_message.Message):
         max_pressure: _builtins.float | None = ...,
         max_velocity: _builtins.float | None = ...,
         upstream_rule: _builtins.bool | None = ...,
+        max_sizes: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_pressure", b"_max_pressure", "_max_velocity", b"_max_velocity", "_min_pressure", b"_min_pressure", "_upstream_rule", b"_upstream_rule", "max_pressure", b"max_pressure", "max_velocity", b"max_velocity", "min_pressure", b"min_pressure", "upstream_rule", b"upstream_rule"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_pressure", b"_max_pressure", "_max_sizes", b"_max_sizes", "_max_velocity", b"_max_velocity", "_min_pressure", b"_min_pressure", "_upstream_rule", b"_upstream_rule", "max_pressure", b"max_pressure", "max_sizes", b"max_sizes", "max_velocity", b"max_velocity", "min_pressure", b"min_pressure", "upstream_rule", b"upstream_rule"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_pressure", b"_max_pressure", "_max_velocity", b"_max_velocity", "_min_pressure", b"_min_pressure", "_upstream_rule", b"_upstream_rule", "max_pressure", b"max_pressure", "max_velocity", b"max_velocity", "min_pressure", b"min_pressure", "upstream_rule", b"upstream_rule"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_pressure", b"_max_pressure", "_max_sizes", b"_max_sizes", "_max_velocity", b"_max_velocity", "_min_pressure", b"_min_pressure", "_upstream_rule", b"_upstream_rule", "max_pressure", b"max_pressure", "max_sizes", b"max_sizes", "max_velocity", b"max_velocity", "min_pressure", b"min_pressure", "upstream_rule", b"upstream_rule"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_pressure: _TypeAlias = _typing.Literal["max_pressure"]  # noqa: Y015
     _WhichOneofArgType__max_pressure: _TypeAlias = _typing.Literal["_max_pressure", b"_max_pressure"]  # noqa: Y015
+    _WhichOneofReturnType__max_sizes: _TypeAlias = _typing.Literal["max_sizes"]  # noqa: Y015
+    _WhichOneofArgType__max_sizes: _TypeAlias = _typing.Literal["_max_sizes", b"_max_sizes"]  # noqa: Y015
     _WhichOneofReturnType__max_velocity: _TypeAlias = _typing.Literal["max_velocity"]  # noqa: Y015
     _WhichOneofArgType__max_velocity: _TypeAlias = _typing.Literal["_max_velocity", b"_max_velocity"]  # noqa: Y015
     _WhichOneofReturnType__min_pressure: _TypeAlias = _typing.Literal["min_pressure"]  # noqa: Y015
@@ -392,6 +449,8 @@ class Limits(_message.Message):
     _WhichOneofArgType__upstream_rule: _TypeAlias = _typing.Literal["_upstream_rule", b"_upstream_rule"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_pressure) -> _WhichOneofReturnType__max_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_sizes) -> _WhichOneofReturnType__max_sizes | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_velocity) -> _WhichOneofReturnType__max_velocity | None: ...
     @_typing.overload

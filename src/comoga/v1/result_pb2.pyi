@@ -45,6 +45,8 @@ class _ViolationKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Violati
     """A source's or regulator's flow is above its capacity, or an injection has nowhere to go."""
     VIOLATION_KIND_RATING: _ViolationKind.ValueType  # 9
     """A new pipe's pressure is above its rating."""
+    VIOLATION_KIND_MAX_SIZES: _ViolationKind.ValueType  # 10
+    """New pipe comes in more sizes (the value) than the limit."""
 
 class ViolationKind(_ViolationKind, metaclass=_ViolationKindEnumTypeWrapper):
     """Which limit a violation breaks."""
@@ -68,6 +70,8 @@ VIOLATION_KIND_CAPACITY: ViolationKind.ValueType  # 8
 """A source's or regulator's flow is above its capacity, or an injection has nowhere to go."""
 VIOLATION_KIND_RATING: ViolationKind.ValueType  # 9
 """A new pipe's pressure is above its rating."""
+VIOLATION_KIND_MAX_SIZES: ViolationKind.ValueType  # 10
+"""New pipe comes in more sizes (the value) than the limit."""
 Global___ViolationKind: _TypeAlias = ViolationKind  # noqa: Y015
 
 class _StopReason:
@@ -164,6 +168,8 @@ class Result(_message.Message):
     SUPPLIES_FIELD_NUMBER: _builtins.int
     DEVICES_FIELD_NUMBER: _builtins.int
     TIERS_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    ALTERNATIVES_FIELD_NUMBER: _builtins.int
     format: _builtins.str
     """"comoga-result/1"."""
     version: _builtins.str
@@ -248,6 +254,14 @@ class Result(_message.Message):
     def tiers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tier]:
         """The pressure tiers, the highest first."""
 
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Change]:
+        """Where the design differs from the one that the search started from."""
+
+    @_builtins.property
+    def alternatives(self) -> _containers.RepeatedCompositeFieldContainer[Global___Alternative]:
+        """Other feasible designs, the cheapest first."""
+
     def __init__(
         self,
         *,
@@ -283,10 +297,12 @@ class Result(_message.Message):
         supplies: _abc.Iterable[Global___Reading] | None = ...,
         devices: _abc.Iterable[Global___DeviceDuty] | None = ...,
         tiers: _abc.Iterable[Global___Tier] | None = ...,
+        changes: _abc.Iterable[Global___Change] | None = ...,
+        alternatives: _abc.Iterable[Global___Alternative] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "critical", b"critical", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "input", b"input", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit", "units", b"units"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "cost", b"cost", "critical", b"critical", "devices", b"devices", "evaluations", b"evaluations", "feasible", b"feasible", "flows", b"flows", "format", b"format", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "heuristic_sizes", b"heuristic_sizes", "history", b"history", "input", b"input", "load_cases", b"load_cases", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "notes", b"notes", "parameters", b"parameters", "pressures", b"pressures", "quantities", b"quantities", "seconds", b"seconds", "seed", b"seed", "sizes", b"sizes", "stopped_by", b"stopped_by", "supplies", b"supplies", "tiers", b"tiers", "time_limit", b"time_limit", "units", b"units", "velocities", b"velocities", "version", b"version", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "changes", b"changes", "cost", b"cost", "critical", b"critical", "devices", b"devices", "evaluations", b"evaluations", "feasible", b"feasible", "flows", b"flows", "format", b"format", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "heuristic_sizes", b"heuristic_sizes", "history", b"history", "input", b"input", "load_cases", b"load_cases", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "notes", b"notes", "parameters", b"parameters", "pressures", b"pressures", "quantities", b"quantities", "seconds", b"seconds", "seed", b"seed", "sizes", b"sizes", "stopped_by", b"stopped_by", "supplies", b"supplies", "tiers", b"tiers", "time_limit", b"time_limit", "units", b"units", "velocities", b"velocities", "version", b"version", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
@@ -318,6 +334,67 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class Change(_message.Message):
+    """A pipe or regulator whose size differs from the design that the search started from."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    FROM_FIELD_NUMBER: _builtins.int
+    TO_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    to: _builtins.str
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        to: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_from", b"_from", "_to", b"_to", "from", b"from", "to", b"to"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_from", b"_from", "_to", b"_to", "from", b"from", "id", b"id", "to", b"to"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__from: _TypeAlias = _typing.Literal["from"]  # noqa: Y015
+    _WhichOneofArgType__from: _TypeAlias = _typing.Literal["_from", b"_from"]  # noqa: Y015
+    _WhichOneofReturnType__to: _TypeAlias = _typing.Literal["to"]  # noqa: Y015
+    _WhichOneofArgType__to: _TypeAlias = _typing.Literal["_to", b"_to"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from) -> _WhichOneofReturnType__from | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__to) -> _WhichOneofReturnType__to | None: ...
+
+Global___Change: _TypeAlias = Change  # noqa: Y015
+
+@_typing.final
+class Alternative(_message.Message):
+    """Another feasible design. It differs from the result's, and from each other, in 5% of the sized length."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COST_FIELD_NUMBER: _builtins.int
+    SIZES_FIELD_NUMBER: _builtins.int
+    CRITICAL_FIELD_NUMBER: _builtins.int
+    cost: _builtins.float
+    @_builtins.property
+    def sizes(self) -> _containers.RepeatedCompositeFieldContainer[Global___PipeSize]: ...
+    @_builtins.property
+    def critical(self) -> Global___Critical: ...
+    def __init__(
+        self,
+        *,
+        cost: _builtins.float = ...,
+        sizes: _abc.Iterable[Global___PipeSize] | None = ...,
+        critical: Global___Critical | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["critical", b"critical"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "critical", b"critical", "sizes", b"sizes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Alternative: _TypeAlias = Alternative  # noqa: Y015
 
 @_typing.final
 class InputTotals(_message.Message):

@@ -76,6 +76,8 @@ def result_message(result: Result) -> result_pb2.Result:
     for violation in document["violations"]:
         violation["kind"] = f"VIOLATION_KIND_{violation['kind'].upper()}"
     document["sizes"] = size_messages(result.sizes)
+    for alternative in document["alternatives"]:
+        alternative["sizes"] = size_messages(alternative["sizes"])
     document["heuristic_sizes"] = size_messages(result.heuristic_sizes or {})
     document["stopped_by"] = result.stopped_by and f"STOP_REASON_{result.stopped_by.upper()}"
     return result_pb2.Result(**document)
