@@ -233,6 +233,8 @@ class ReadingLog(Section):
     """What was ignored or assumed, and cannot change the verdict."""
     warnings: tuple[Doubt, ...] = ()
     """What was ignored or assumed, and could."""
+    original: str = Field(default="", repr=False)
+    """The EPANET or pandapipes file itself, compressed, so that sizes can be written back into it."""
 
 
 class Problem(Section):
@@ -281,12 +283,12 @@ class Problem(Section):
 
     def to_dict(self) -> dict[str, Any]:
         """The problem as its JSON document, which `comoga.load` takes back."""
-        unnamed = self.reading.model_copy(update={"files": ()})
+        unnamed = self.reading.model_copy(update={"files": (), "original": ""})
         return whole_document(self.model_copy(update={"reading": unnamed}))
 
 
 def whole_document(problem: Problem) -> dict[str, Any]:
-    """The problem's document with the names and hashes of its files, as the platform sends and stores it."""
+    """The problem's document with all that is kept of its files, as the platform sends and stores it."""
     stated = problem.model_dump(mode="json", by_alias=True, exclude_defaults=True)
     for entry in stated.get("catalogue", ()):
         if entry["diameter"] == derived_bore(entry):

@@ -1045,6 +1045,9 @@ class ReadingLog(_message.Message):
     FILES_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    ORIGINAL_FIELD_NUMBER: _builtins.int
+    original: _builtins.str
+    """The EPANET or pandapipes file itself, compressed by zlib and in base64, so that sizes can be written back into it."""
     @_builtins.property
     def files(self) -> _containers.RepeatedCompositeFieldContainer[Global___InputFile]: ...
     @_builtins.property
@@ -1061,12 +1064,15 @@ class ReadingLog(_message.Message):
         files: _abc.Iterable[Global___InputFile] | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
         warnings: _abc.Iterable[Global___Doubt] | None = ...,
+        original: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_original", b"_original", "original", b"original"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["files", b"files", "notes", b"notes", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_original", b"_original", "files", b"files", "notes", b"notes", "original", b"original", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__original: _TypeAlias = _typing.Literal["original"]  # noqa: Y015
+    _WhichOneofArgType__original: _TypeAlias = _typing.Literal["_original", b"_original"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__original) -> _WhichOneofReturnType__original | None: ...
 
 Global___ReadingLog: _TypeAlias = ReadingLog  # noqa: Y015
 
