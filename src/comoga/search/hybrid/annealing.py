@@ -1,4 +1,7 @@
-"""An island of the hybrid: one design annealed by the moves, over and over, beside a COMOGA population."""
+"""An island of the hybrid. It runs simulated annealing on one design, in cycles.
+
+Each round makes one move. A dearer child is sometimes accepted, less often as the cycle goes on.
+"""
 
 from collections.abc import Callable
 
@@ -7,166 +10,157 @@ from numpy.typing import NDArray
 
 from comoga.evolve.evolution import Evolution
 from comoga.jit.arrays import indices
-from comoga.search.hybrid import moves
-from comoga.search.hybrid.brood import Brood
+from comoga.search.hybrid import tuning
+from comoga.search.hybrid.context import MoveContext
 from comoga.search.hybrid.merging import merged
-from comoga.search.hybrid.retuning import retuned
+from comoga.search.hybrid.moves import MOVES
+from comoga.search.hybrid.moves.move import AnnealingState, Move
+from comoga.search.hybrid.moves.retune import Retune
+from comoga.search.hybrid.resizing.rounds import repaired
 from comoga.search.hybrid.schedule import Schedule
-from comoga.search.hybrid.sharing import shared_design, territory
-from comoga.search.hybrid.workshop import Solved, Workshop
+from comoga.search.hybrid.scored import ScoredDesigns
+from comoga.search.hybrid.seeding import seed_designs
+from comoga.search.hybrid.territories import shared_design, territory
 from comoga.search.island import Candidate, Island, best_of
-
-_MOST_ELDERS = 6
-_LEAST_CREDIT = 0.1
-_MEMORY = 0.9  # of a move's credit, from one use to the next
-_LEEWAY = 4.0  # in steps of cost: how much dearer than its parent a child may look, and still be worked on
 
 
 class Annealing:
-    """`state` is all that lasts from one epoch to the next."""
+    """One epoch of one island. What lasts until the next is in `island.state`, whose keys checkpoints hold:
+
+    - `cycle`, `round` and `rounds`: where it stands, and how long the cycle is
+    - `heat`: the cycle's first temperature
+    - `credit`: each move's recent success rate
+    - `cycle_best` and `elders`: the best design of this cycle, and those of earlier ones
+    - `population`: that of the breeding move
+    - `base`: the shared design as this epoch found it
+    """
 
     def __init__(
-        self, island: Island, shop: Workshop, schedule: Schedule, population: Callable[[], Evolution]
+        self,
+        island: Island,
+        context: MoveContext,
+        schedule: Schedule,
+        new_population: Callable[[], Evolution],
+        start: NDArray[np.uint8] | None,
     ) -> None:
-        self._island, self._state, self._shop, self._schedule = island, island.state, shop, schedule
-        self._new_population, self._population = population, population()
-        self._solved: Solved | None = None
-        self._places = indices(np.unique(shop.network.start[shop.network.genome.pipe_gene >= 0]))
-        self._moves = {
-            "reroute": self._reroute,
-            "retune": self._retune,
-            "graft": self._graft,
-            "breed": self._breed,
-        }
-        if "population" in self._state:
-            self._population.restore(self._state["population"])
+        self._island, self._saved, self._context, self._schedule = island, island.state, context, schedule
+        self._new_population, self._population, self._start = new_population, new_population(), start
+        network = context.network
+        self._centres = indices(np.unique(network.start[network.genome.pipe_gene >= 0]))
+        if "population" in self._saved:
+            self._population.restore(self._saved["population"])
 
     def advance(self) -> None:
-        state, island = self._state, self._island
+        saved, island = self._saved, self._island
         if self._schedule.is_shared and island.walkers:
-            self._join_the_others()
+            self._take_shared_design()
         elif self._schedule.is_shared and island.number > 0:
             return  # the first island seeds for all
         for _ in range(self._schedule.epoch_rounds):
-            if state.get("round", 0) >= state.get("rounds", 0):
+            if saved.get("round", 0) >= saved.get("rounds", 0):
                 self._start_cycle()
-            self._play_round()
-        state["population"] = self._population.save()
+            self._run_round()
+        saved["population"] = self._population.save()
         island.feasible_share, island.p_cost = self._population.feasible_share, self._population.p_cost
 
     @property
-    def _walker(self) -> Candidate:
+    def _current(self) -> Candidate:
         assert self._island.walker is not None
         return self._island.walker
 
     def _start_cycle(self) -> None:
         """From new seeds, or from one of the best designs that earlier cycles ended with."""
-        state, shop, schedule = self._state, self._shop, self._schedule
-        elders = [Candidate(*elder) for elder in state.get("elders", [])]
-        if "cycle_best" in state:
-            elders = _distinct([*elders, Candidate(*state["cycle_best"]), *self._island.migrants])
-        cycle = state["cycle"] = state.get("cycle", -1) + 1
+        saved, context, schedule = self._saved, self._context, self._schedule
+        earlier = [Candidate(*one) for one in saved.get("elders", [])]
+        if "cycle_best" in saved:
+            earlier = _distinct([*earlier, Candidate(*saved["cycle_best"]), *self._island.migrants])
+        earlier = earlier[: tuning.KEPT_DESIGNS]
+        cycle = saved["cycle"] = saved.get("cycle", -1) + 1
         self._population = self._new_population()
-        state.update(elders=elders[:_MOST_ELDERS], round=0, rounds=schedule.cycle_rounds(cycle), credit={})
-        state["heat"] = schedule.heat(cycle, shop.random)
+        saved.update(elders=earlier, round=0, rounds=schedule.cycle_rounds(cycle), credit={})
+        saved["heat"] = schedule.heat(cycle, context.random)
         if schedule.is_shared and self._island.walker:
-            start = self._walker
-        elif elders and shop.random.random() > schedule.settings.fresh_share:
-            start = elders[int(len(state["elders"]) * shop.random.random() ** 2)]
+            start = self._current
+        elif earlier and context.random.random() > schedule.settings.fresh_share:
+            start = earlier[int(len(earlier) * context.random.random() ** 2)]
+        elif self._start is not None and (cycle == 0 or context.random.random() < 0.5):
+            start = self._admit(repaired(context, self._start)).best()
         else:
-            start = self._admit(moves.seeded(shop, schedule.seeds)).best()
-        self._island.walker = state["cycle_best"] = start
+            start = self._admit(seed_designs(context, schedule.seeds)).best()
+        self._island.walker = saved["cycle_best"] = start
 
-    def _join_the_others(self) -> None:
-        island, shop = self._island, self._shop
-        island.walker = shared_design(shop, island, self._state.get("base"))
-        self._state["base"] = island.walker.design
-        own = territory(shop, self._parent(), island, self._schedule.islands)
-        if len(places := np.intersect1d(own, self._places)):
-            self._places = indices(places)
+    def _take_shared_design(self) -> None:
+        island, context = self._island, self._context
+        island.walker = shared_design(context, island, self._saved.get("base"))
+        self._saved["base"] = island.walker.design
+        own = territory(context, context.solved(island.walker.design), island, self._schedule.islands)
+        if len(centres := np.intersect1d(own, self._centres)):
+            self._centres = indices(centres)
 
-    def _play_round(self) -> None:
-        state, shop, walker = self._state, self._shop, self._walker
-        coolness = (1 - state["round"] / state["rounds"]) ** 2
-        step = self._cost_step()
-        temperature = state["heat"] * step * coolness
-        name = self._pick_move(coolness)
-        state["round"] += 1
-        leeway = _LEEWAY * step + 3 * temperature if walker.infeasibility == 0 else np.inf
-        brood = self._moves[name](leeway)
-        brood = brood.subset((brood.designs != walker.design).any(axis=1))
-        has_improved = len(brood.costs) > 0 and brood.best().merit < walker.merit
-        state["credit"][name] = _MEMORY * state["credit"].get(name, 1.0) + (1 - _MEMORY) * has_improved
-        if walker.infeasibility > 0:
-            self._island.walker = brood.best() if has_improved else walker
+    def _run_round(self) -> None:
+        saved, context, current = self._saved, self._context, self._current
+        progress, step = saved["round"] / saved["rounds"], self._cost_step()
+        temperature = saved["heat"] * step * (1 - progress) ** 2
+        allowance = tuning.ALLOWANCE_STEPS * step + tuning.ALLOWANCE_TEMPERATURES * temperature
+        state = AnnealingState(
+            current=current,
+            progress=progress,
+            allowance=allowance if current.infeasibility == 0 else np.inf,
+            centres=self._centres,
+            donors=self._donors(),
+            population=self._population,
+            schedule=self._schedule,
+        )
+        move = self._pick_move(state)
+        saved["round"] += 1
+        children = move.propose(context, state)
+        if not move.is_from_population:
+            self._admit(children)
+        children = children.subset((children.designs != current.design).any(axis=1))
+        better = [children.best()] if len(children.costs) and children.best().merit < current.merit else []
+        success, memory = saved["credit"].get(move.name, 1.0), tuning.SUCCESS_MEMORY
+        saved["credit"][move.name] = memory * success + (1 - memory) * bool(better)
+        if current.infeasibility > 0:
+            self._island.walker = best_of([current, *better])
         else:
-            # The population's elite is an old design, and going back to it is no step of annealing.
-            allowed = walker.cost + shop.random.exponential(
-                0 if name == "breed" else temperature, len(brood.costs)
-            )
-            accepted = brood.subset((brood.infeasibility == 0) & (brood.costs < allowed))
-            if len(accepted.costs):
-                self._island.walker = merged(shop.solver, walker.design, accepted, self._schedule.merges)
-        rivals = [Candidate(*state["cycle_best"]), self._walker, *([brood.best()] if has_improved else [])]
-        state["cycle_best"] = best_of(rivals)
+            self._accept(children, 0 if move.is_from_population else temperature)
+        saved["cycle_best"] = best_of([Candidate(*saved["cycle_best"]), self._current, *better])
 
-    def _pick_move(self, coolness: float) -> str:
-        weights = self._schedule.weights(coolness)
-        weights["graft"] *= bool(self._donors())
-        weights["breed"] *= self._population.members > 1
-        credits = np.array([self._state["credit"].get(name, 1.0) for name in weights])
-        odds = np.array(list(weights.values())) * (_LEAST_CREDIT + credits)
-        return str(self._shop.random.choice(list(weights), p=odds / odds.sum())) if odds.any() else "retune"
+    def _accept(self, children: ScoredDesigns, temperature: float) -> None:
+        """Each feasible child passes with the chance exp(-rise in cost / temperature)."""
+        context, current = self._context, self._current
+        allowed = current.cost + context.random.exponential(temperature, len(children.costs))
+        accepted = children.subset((children.infeasibility == 0) & (children.costs < allowed))
+        if len(accepted.costs):
+            self._island.walker = merged(context.solver, current.design, accepted, self._schedule.merges)
+
+    def _pick_move(self, state: AnnealingState) -> Move:
+        """By its weight and its recent success."""
+        odds = np.array(
+            [
+                getattr(self._schedule.settings, move.name, 1.0)
+                * move.weight(self._context, state)
+                * (tuning.LEAST_SUCCESS + self._saved["credit"].get(move.name, 1.0))
+                for move in MOVES
+            ]
+        )
+        return MOVES[self._context.random.choice(len(MOVES), p=odds / odds.sum())] if odds.any() else Retune()
 
     def _cost_step(self) -> float:
-        """What it costs, typically, to change a gene by one."""
-        network, design = self._shop.network, self._walker.design
+        """What it costs, typically, to change a gene by one. Temperatures are counted in this."""
+        costs, design = self._context.network.gene_costs, self._current.design
         genes, upper = np.arange(len(design)), np.maximum(design, 1)
-        return float(np.abs(network.gene_costs[genes, upper] - network.gene_costs[genes, upper - 1]).mean())
-
-    def _parent(self) -> Solved:
-        self._solved = self._shop.solved(self._walker.design, self._solved)
-        return self._solved
+        return float(np.abs(costs[genes, upper] - costs[genes, upper - 1]).mean())
 
     def _donors(self) -> list[NDArray[np.uint8]]:
         if self._schedule.is_shared:
             return []
-        others = [*self._state["elders"], *(self._island.migrants if self._state["cycle"] else [])]
-        return [other[2] for other in others if not np.array_equal(other[2], self._walker.design)]
+        others = [*self._saved["elders"], *(self._island.migrants if self._saved["cycle"] else [])]
+        return [design for _, _, design in others if not np.array_equal(design, self._current.design)]
 
-    def _admit(self, brood: Brood) -> Brood:
-        self._population.tell(brood.designs, brood.costs, brood.violations)
-        return brood
-
-    def _reroute(self, leeway: float) -> Brood:
-        return self._admit(
-            moves.rerouted(self._shop, self._parent(), self._places, self._schedule.brood, leeway)
-        )
-
-    def _graft(self, leeway: float) -> Brood:
-        return self._admit(
-            moves.grafted(self._shop, self._parent(), self._donors(), self._schedule.brood // 2, leeway)
-        )
-
-    def _retune(self, leeway: float) -> Brood:
-        parent, centre = self._parent(), self._shop.random.choice(self._places)
-        if self._walker.infeasibility > 0 and self._shop.random.random() < 0.5:
-            centre = self._shop.slacks(parent.solutions.pressures[0]).min(axis=0).argmin()
-        return self._admit(retuned(self._shop, parent, int(centre)))
-
-    def _breed(self, leeway: float) -> Brood:
-        population = self._population
-        for _ in range(self._schedule.generations):
-            if len(children := population.ask(self._schedule.breeding.brood, fills_at_random=False)):
-                self._admit(Brood.scored(self._shop.solver, children))
-        members, elite = population.population, [population.elite]
-        violations = members.violations[:, elite].T
-        return Brood(
-            members.genomes[elite],
-            members.costs[elite],
-            violations,
-            self._shop.solver.infeasibility(violations),
-        )
+    def _admit(self, children: ScoredDesigns) -> ScoredDesigns:
+        self._population.tell(children.designs, children.costs, children.violations)
+        return children
 
 
 def _distinct(designs: list[Candidate]) -> list[Candidate]:

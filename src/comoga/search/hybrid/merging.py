@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.search.budget import BudgetedSolver
-from comoga.search.hybrid.brood import Brood
+from comoga.search.hybrid.scored import ScoredDesigns
 from comoga.search.island import Candidate
 
 
-def merged(solver: BudgetedSolver, parent: NDArray[np.uint8], children: Brood, attempts: int) -> Candidate:
+def merged(
+    solver: BudgetedSolver, parent: NDArray[np.uint8], children: ScoredDesigns, attempts: int
+) -> Candidate:
     """The cheapest of these feasible children of `parent`, with those of the others' changes that hold."""
     children = children.subset(np.argsort(children.costs, kind="stable"))
     changes, taken = children.designs != parent, children.candidate(0)
@@ -22,7 +24,7 @@ def merged(solver: BudgetedSolver, parent: NDArray[np.uint8], children: Brood, a
                 stages.append(design)
         if not stages:
             break
-        scored = Brood.scored(solver, np.array(stages))
+        scored = ScoredDesigns.of(solver, np.array(stages))
         held = np.flatnonzero(scored.infeasibility == 0)
         if len(held):
             taken = scored.candidate(held[-1])

@@ -1,37 +1,47 @@
 """The hybrid's islands, as a search advances them."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from comoga.evolve.evolution import Evolution
 from comoga.hydraulics.drops import Physics
+from comoga.jit.arrays import indices
 from comoga.search.budget import BudgetedSolver
-from comoga.search.hybrid import moves
 from comoga.search.hybrid.annealing import Annealing
-from comoga.search.hybrid.retuning import retuned
+from comoga.search.hybrid.context import MoveContext
+from comoga.search.hybrid.model import sizing_model
+from comoga.search.hybrid.moves import MOVES
+from comoga.search.hybrid.moves.move import AnnealingState
 from comoga.search.hybrid.schedule import schedule_of
-from comoga.search.hybrid.terrain import terrain_of
-from comoga.search.hybrid.workshop import Workshop
+from comoga.search.hybrid.seeding import seed_designs
 from comoga.search.island import Island
 from comoga.search.paper.genetic import criteria_of
 from comoga.search.parameters import HybridSettings
 
 
 class Hybrid:
-    def __init__(self, physics: Physics, settings: HybridSettings, seed: int) -> None:
-        self._physics, self._terrain, self._seed = physics, terrain_of(physics), seed
+    def __init__(
+        self, physics: Physics, settings: HybridSettings, seed: int, start: NDArray[np.uint8] | None = None
+    ) -> None:
+        """The first cycle of each island, and some later ones, begin from `start` if it is given."""
+        self._physics, self._model, self._seed, self._start = physics, sizing_model(physics), seed, start
         self.schedule = schedule_of(physics.network, settings)
         self._criteria = criteria_of(physics.network, self.schedule.breeding)
 
     def advance(self, island: Island, solver: BudgetedSolver) -> None:
-        shop = Workshop(self._physics, self._terrain, solver, (self._seed, island.number, island.epoch))
-        cardinalities = self._physics.network.genome.cardinalities
-
-        def population() -> Evolution:
-            return Evolution(cardinalities, self._criteria, self.schedule.breeding, shop.stream)
-
-        Annealing(island, shop, self.schedule, population).advance()
+        context = MoveContext(self._physics, self._model, solver, (self._seed, island.number, island.epoch))
+        Annealing(island, context, self.schedule, lambda: self._population(context), self._start).advance()
 
     def try_every_move(self, solver: BudgetedSolver) -> None:
-        """Runs each of the kernels once."""
-        shop = Workshop(self._physics, self._terrain, solver, (self._seed,))
-        parent = shop.solved(moves.seeded(shop, 1).best().design)
-        moves.rerouted(shop, parent, parent.order, 1, 0.0)
-        retuned(shop, parent, 0)
+        """Runs each of the kernels once, which compiles them."""
+        context = MoveContext(self._physics, self._model, solver, (self._seed,))
+        seed, population = seed_designs(context, 1).best(), self._population(context)
+        donors = [context.network.genome.widest]
+        state = AnnealingState(seed, 1.0, 0.0, indices([0]), donors, population, self.schedule)
+        for move in MOVES:
+            if move.weight(context, state):
+                move.propose(context, state)
+
+    def _population(self, context: MoveContext) -> Evolution:
+        cardinalities = context.network.genome.cardinalities
+        return Evolution(cardinalities, self._criteria, self.schedule.breeding, context.stream)

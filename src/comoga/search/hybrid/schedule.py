@@ -7,11 +7,8 @@ import numpy as np
 from comoga.evolve.settings import ComogaSettings
 from comoga.network.network import Network
 from comoga.search.epoch_length import EPOCH_WORK, design_work
+from comoga.search.hybrid import tuning
 from comoga.search.parameters import HybridSettings
-
-_SMALL = 60  # genes
-_MIDDLING = 600
-_LARGE = 1500
 
 
 @dataclass(frozen=True)
@@ -21,16 +18,20 @@ class Schedule:
     islands: int
     epoch_rounds: int
     first_cycle: int
-    brood: int
+    """Its number of rounds. Each round makes one move."""
+    children: int
+    """Of one move."""
     merges: int
+    """Attempts to put the accepted children of a move together."""
     seeds: int
     generations: int
+    """Of one breeding move."""
     breeding: ComogaSettings
 
     @property
     def is_shared(self) -> bool:
         """Whether the islands work on one design, as each could not finish its own."""
-        return self.genes > _LARGE
+        return self.genes > tuning.LARGE
 
     def cycle_rounds(self, cycle: int) -> int:
         return int(self.first_cycle * self.settings.cycle_length * (1 + cycle / 2)) + 1
@@ -38,39 +39,30 @@ class Schedule:
     def heat(self, cycle: int, random: np.random.Generator) -> float:
         """A cycle's first temperature, in steps of cost."""
         if cycle == 0:
-            return 0.2 * self.settings.heat  # a quick descent, for a short time limit
-        return self.settings.heat * (0.5 if self.is_shared else float(3 ** random.uniform(-1, 1)))
-
-    def weights(self, coolness: float) -> dict[str, float]:
-        """Rerouting finds the layout while the design is hot, and the other moves finish it."""
-        settings, late = self.settings, 1 - np.sqrt(coolness)
-        return {
-            "reroute": settings.reroute,
-            "retune": settings.retune * (0.1 + 3 * late**2),
-            "graft": settings.graft * 0.5 * late,
-            "breed": settings.breed * late * min(1.0, _SMALL / self.genes) ** 2,
-        }
+            return tuning.FIRST_CYCLE_HEAT * self.settings.heat
+        share = tuning.SHARED_HEAT if self.is_shared else tuning.HEAT_SPREAD ** random.uniform(-1, 1)
+        return self.settings.heat * float(share)
 
 
 def schedule_of(network: Network, settings: HybridSettings) -> Schedule:
     genes, nodes = len(network.genome.names), len(network.elevation_m)
-    is_small = genes <= _SMALL
+    is_small = genes <= tuning.SMALL
     # A round solves about 200 designs. Handling one costs as much again, and resizing a node 25 times that.
     round_work = 200 * (2 * design_work(network) + 25 * min(nodes, 250))
     islands = settings.islands or (4 if is_small else 8)
-    first_cycle = 4 + genes // 9 // (islands if genes > _LARGE else 1)
+    first_cycle = 4 + genes // tuning.GENES_PER_ROUND // (islands if genes > tuning.LARGE else 1)
     return Schedule(
         settings=settings,
         genes=genes,
         islands=islands,
         epoch_rounds=max(2, min(EPOCH_WORK // round_work, 2 * first_cycle)),
         first_cycle=first_cycle,
-        brood=64 if genes <= _MIDDLING or genes > _LARGE else 96,
-        merges=1 if genes <= _MIDDLING else 3,
-        seeds=8 if is_small else 2 if genes <= _LARGE else 1,
+        children=64 if genes <= tuning.MEDIUM or genes > tuning.LARGE else 96,
+        merges=1 if genes <= tuning.MEDIUM else 3,
+        seeds=8 if is_small else 2 if genes <= tuning.LARGE else 1,
         generations=4 if is_small else 1,
         breeding=ComogaSettings(
-            population=100 if is_small else 40 if genes <= _LARGE else 10,
+            population=100 if is_small else 40 if genes <= tuning.LARGE else 10,
             brood=512 if is_small else 128,
             mutation_rate=min(0.025, 0.5 / genes),
             creep_rate=min(0.05, 1.5 / genes),

@@ -9,12 +9,10 @@ from comoga.jit.arrays import Floats, Indices
 from comoga.jit.compiling import kernel, step
 from comoga.jit.lanes import WIDTH, everywhere, lane_sum, maximum
 from comoga.jit.rows import rows_at
-
-_STEPS = 60
-_PRESSURE = 1.3  # how fast the price of a broken margin rises while it is broken, and falls after
+from comoga.search.hybrid import tuning
 
 
-class Model(NamedTuple):
+class LinearModel(NamedTuple):
     """The first options are "no change", one for each gene."""
 
     genes: Indices
@@ -33,7 +31,9 @@ def _shortfall_after(margins: Floats, leaving: Floats, entering: Floats) -> floa
 
 
 @kernel
-def walk(model: Model, price: float, stream: Stream, found: Indices, state: Indices, margins: Floats) -> None:
+def walk(
+    model: LinearModel, price: float, stream: Stream, found: Indices, state: Indices, margins: Floats
+) -> None:
     """Fills each row of `found` with the best options of one walk that swings across the limits."""
     genes, costs, effects = model.genes, model.costs, model.effects
     taken, tabu_until = state[0], state[1]
@@ -46,7 +46,7 @@ def walk(model: Model, price: float, stream: Stream, found: Indices, state: Indi
         most_changes, changes, cost = 2 + below(stream, 10), 0, 0.0
         weight, best = price * 4.0 ** (2 * uniform(stream) - 1), (np.inf, np.inf)
         forced = len(taken) + below(stream, len(genes) - len(taken))
-        for move in range(1, _STEPS):
+        for move in range(1, tuning.TABU_STEPS):
             chosen, least, shortfall = -1, np.inf, 0.0
             for option in range(forced if move == 1 else 0, forced + 1 if move == 1 else len(genes)):
                 gene = genes[option]
@@ -65,7 +65,7 @@ def walk(model: Model, price: float, stream: Stream, found: Indices, state: Indi
             cost += costs[chosen] - costs[old]
             for index in range(len(margins)):
                 margins[index] += effects[chosen, index] - effects[old, index]
-            weight *= _PRESSURE if shortfall > 0 else 1 / _PRESSURE
+            weight *= tuning.MARGIN_PRICE_GROWTH if shortfall > 0 else 1 / tuning.MARGIN_PRICE_GROWTH
             if changes > 0 and (shortfall < best[0] or (shortfall == best[0] and cost < best[1])):
                 best = (shortfall, cost)
                 for gene in range(len(taken)):

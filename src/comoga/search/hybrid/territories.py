@@ -4,15 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.jit.arrays import Indices, indices
-from comoga.search.hybrid.moves import repaired
-from comoga.search.hybrid.workshop import Solved, Workshop
+from comoga.search.hybrid import tuning
+from comoga.search.hybrid.context import MoveContext, SolvedDesign
+from comoga.search.hybrid.resizing.rounds import repaired
 from comoga.search.island import Candidate, Island, best_of
 
-_FAR_CHEAPER = 0.98
-_TURN = 0.381966  # of the network in each epoch: the golden angle, so that no border stays put
 
-
-def shared_design(shop: Workshop, island: Island, base: NDArray[np.uint8] | None) -> Candidate:
+def shared_design(context: MoveContext, island: Island, base: NDArray[np.uint8] | None) -> Candidate:
     """What all the islands did to `base`, mended where their changes clash. Each comes to the same design."""
     best = best_of([*island.walkers, *island.migrants])
     if base is None or any(walker.infeasibility > 0 for walker in island.walkers):
@@ -20,15 +18,15 @@ def shared_design(shop: Workshop, island: Island, base: NDArray[np.uint8] | None
     design = base
     for walker in island.walkers:
         design = np.where(walker.design != base, walker.design, design)
-    pooled = repaired(shop, design).best()
+    pooled = repaired(context, design).best()
     if pooled.infeasibility > 0:
         pooled = best_of(island.walkers)
-    return best if best.cost < _FAR_CHEAPER * pooled.cost else pooled
+    return best if best.cost < tuning.FAR_CHEAPER * pooled.cost else pooled
 
 
-def territory(shop: Workshop, solved: Solved, island: Island, islands: int) -> Indices:
+def territory(context: MoveContext, solved: SolvedDesign, island: Island, islands: int) -> Indices:
     """A run of the nodes in depth-first order, which keeps a supply zone together."""
-    network, feed = shop.network, solved.feed
+    network, feed = context.network, solved.feed
     parents = (network.start[feed] + network.end[feed] - np.arange(len(feed))).tolist()
     children: list[list[int]] = [[] for _ in parents]
     for node in np.flatnonzero(feed >= 0).tolist():
@@ -37,5 +35,5 @@ def territory(shop: Workshop, solved: Solved, island: Island, islands: int) -> I
     while stack:
         order.append(stack.pop())
         stack += children[order[-1]]
-    turned = np.roll(indices(order), int(len(order) * (island.epoch * _TURN % 1)))
-    return np.array_split(turned, islands)[island.number]
+    shifted = np.roll(indices(order), int(len(order) * (island.epoch * tuning.TERRITORY_SHIFT % 1)))
+    return np.array_split(shifted, islands)[island.number]

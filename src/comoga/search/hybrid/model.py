@@ -1,26 +1,17 @@
-"""The network as the hybrid's kernels see it."""
+"""The limits, prices and flow law of a network, as the resizing kernels take them."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.friction import Law
-from comoga.jit.arrays import Floats, Indices, Records, indices, records, starts
+from comoga.jit.arrays import Flags, Floats, Records, records
 from comoga.network.genome import NO_GENE
+from comoga.search.hybrid.graph import Graph, graph_of
 
 
-class Graph(NamedTuple):
-    pipes: Records
-    touch_starts: Indices
-    touching: Indices
-    """The pipes at each node."""
-    menus: NDArray[np.uint8]
-    bores: Floats
-
-
-class Terrain(NamedTuple):
+class SizingModel(NamedTuple):
     graph: Graph
     nodes: Records
     floors: Floats
@@ -28,6 +19,8 @@ class Terrain(NamedTuple):
     """Both as potentials, by load case and node."""
     costs: Floats
     """By pipe and place in its menu."""
+    is_group: Flags
+    """By gene: whether several pipes share it."""
     size_rows: Floats
     law: Law
     is_squared: bool
@@ -42,37 +35,18 @@ class Terrain(NamedTuple):
     """How far below that the lowest floor is."""
 
 
-def terrain_of(physics: Physics) -> Terrain:
+def sizing_model(physics: Physics) -> SizingModel:
     network, potential = physics.network, physics.potential
     genome, fluid, limits = network.genome, network.fluid, network.problem.limits
-    ends = np.concatenate([network.start, network.end])
-    sharers = np.append(np.bincount(genome.pipe_gene[genome.pipe_gene != NO_GENE]), 0)
     floors = np.array([potential.of(case.min_pa) for case in network.cases])
     top = max(float(np.nanmax(potential.of(case.source_pa))) for case in network.cases)
-    return Terrain(
-        graph=Graph(
-            pipes=records(
-                start=network.start,
-                end=network.end,
-                gene=genome.pipe_gene,
-                menu=genome.pipe_menu,
-                choices=genome.menu_lengths[genome.pipe_menu],
-                cheapest=network.pipe_costs.argmin(axis=1),
-                existing=genome.existing,
-                is_free=sharers[genome.pipe_gene] == 1,
-                is_ruled=network.under_upstream_rule,
-                run=physics.resistances.run,
-                fittings=physics.resistances.fittings,
-            ),
-            touch_starts=starts(np.bincount(ends, minlength=len(network.elevation_m))),
-            touching=indices(np.argsort(ends, kind="stable") % len(network.start)),
-            menus=genome.menus,
-            bores=network.bore_m,
-        ),
+    return SizingModel(
+        graph=graph_of(physics),
         nodes=records(offset_pa=potential.offset_pa, lift=potential.lift, air_pa=potential.air_pa),
         floors=floors,
         ceilings=np.array([potential.of(case.max_pa) for case in network.cases]),
         costs=network.pipe_costs,
+        is_group=np.bincount(genome.pipe_gene[genome.pipe_gene != NO_GENE]) > 1,
         size_rows=physics.size_rows,
         law=physics.resistances.law,
         is_squared=potential.is_squared,

@@ -1,4 +1,4 @@
-"""Scored designs, as the moves return them."""
+"""A batch of designs with their scores, as the moves return it."""
 
 from typing import NamedTuple
 
@@ -11,16 +11,17 @@ from comoga.search.budget import BudgetedSolver
 from comoga.search.island import Candidate
 
 
-class Brood(NamedTuple):
+class ScoredDesigns(NamedTuple):
     designs: NDArray[np.uint8]
     costs: Floats
     violations: Floats
     infeasibility: Floats
 
     @classmethod
-    def scored(
+    def of(
         cls, solver: BudgetedSolver, designs: NDArray[np.uint8], scores: Scores | None = None
-    ) -> "Brood":
+    ) -> "ScoredDesigns":
+        """Solves the designs, unless their scores are given."""
         scores = scores or solver.evaluate(designs)
         return cls(
             designs.copy(),
@@ -29,8 +30,8 @@ class Brood(NamedTuple):
             solver.infeasibility(scores.violations),
         )
 
-    def subset(self, chosen: Flags | NDArray[np.intp]) -> "Brood":
-        return Brood._make(column[chosen] for column in self)
+    def subset(self, chosen: Flags | NDArray[np.intp]) -> "ScoredDesigns":
+        return ScoredDesigns._make(column[chosen] for column in self)
 
     def candidate(self, index: int) -> Candidate:
         return Candidate(float(self.infeasibility[index]), float(self.costs[index]), self.designs[index])
@@ -38,7 +39,7 @@ class Brood(NamedTuple):
     def best(self) -> Candidate:
         return self.candidate(int(np.lexsort((self.costs, self.infeasibility))[0]))
 
-    def keep_better(self, places: Indices, rivals: "Brood") -> None:
+    def keep_better(self, places: Indices, rivals: "ScoredDesigns") -> None:
         """Puts each rival in its place, if it is better than the design there."""
         held = self.infeasibility[places]
         wins = (rivals.infeasibility < held) | (

@@ -1,0 +1,39 @@
+"""Graft: take the sizes of one district from another good design, and resize the district to fit.
+
+This is the crossover that cuts the graph rather than the list of genes, which the paper proposes.
+"""
+
+import numpy as np
+
+from comoga.search.hybrid import tuning
+from comoga.search.hybrid.context import MoveContext
+from comoga.search.hybrid.graph import nearest
+from comoga.search.hybrid.moves.move import AnnealingState, Move
+from comoga.search.hybrid.resizing.rounds import resize_children, solved_batch
+from comoga.search.hybrid.scored import ScoredDesigns
+
+
+class Graft(Move):
+    name = "graft"
+
+    def weight(self, context: MoveContext, state: AnnealingState) -> float:
+        """Late in a cycle, as an early graft would only lead back to the donor."""
+        return 0.5 * state.progress * bool(state.donors)
+
+    def propose(self, context: MoveContext, state: AnnealingState) -> ScoredDesigns:
+        network, random, parent = context.network, context.random, context.solved(state.current.design)
+        genes, count = network.genome.pipe_gene, state.schedule.children // 2
+        largest = min(tuning.LARGEST_FOCUS - 2, tuning.LARGEST_GRAFT * context.node_count)
+        designs = np.repeat(parent.design[None], count, axis=0)
+        focus = np.full((count, tuning.LARGEST_FOCUS), -1, np.int32)
+        for design, nodes in zip(designs, focus, strict=True):
+            donor = state.donors[random.integers(len(state.donors))]
+            differing = np.flatnonzero(np.append(donor != design, False)[genes])
+            centre = network.start[random.choice(differing)]
+            district = nearest(context.graph, int(centre), 2 + int(largest * random.random()))
+            nodes[: len(district)] = district
+            is_inside = np.zeros(context.node_count, bool)
+            is_inside[district] = True
+            taken = genes[differing[is_inside[network.start[differing]] | is_inside[network.end[differing]]]]
+            design[taken] = donor[taken]
+        return resize_children(context, solved_batch(context, designs, focus), parent, state.allowance)

@@ -1,0 +1,130 @@
+"""Sizing for the flows and solving for the sizes, in turn, until a design stops changing.
+
+New sizes shift the flows in the loops a little, so one round is seldom enough.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comoga.jit.arrays import Indices, indices
+from comoga.search.hybrid import tuning
+from comoga.search.hybrid.context import MoveContext, SolvedDesign
+from comoga.search.hybrid.resizing.batch import PARAMETERS, ResizeBatch
+from comoga.search.hybrid.resizing.faults import focus_on_faults
+from comoga.search.hybrid.resizing.programme import resize
+from comoga.search.hybrid.scored import ScoredDesigns
+
+
+class Round(NamedTuple):
+    """One round of sizing and solving. `PARAMETERS` explains the first four fields."""
+
+    window: float
+    surcharge: float = 0.0
+    reserve: float = 0.0
+    noise: float = 0.0
+    cost_cap: float = np.inf
+    """A design that comes out dearer than this is given up."""
+    is_repair: bool = False
+    """A feasible design is finished, and the others go on with only their faults in focus."""
+
+
+_REPAIRS = [
+    Round(
+        tuning.REPAIR_WINDOW,
+        tuning.REPAIR_SURCHARGE,
+        reserve=tuning.FIRST_RESERVE * (tuning.RESERVE_GROWTH**number - 1),
+        is_repair=True,
+    )
+    for number in range(tuning.REPAIR_ROUNDS)
+]
+_FROM_SCRATCH = [
+    *[Round(window=1.0)] * 3,
+    *(Round(tuning.REPAIR_WINDOW, tuning.SEED_SURCHARGE * number) for number in range(3)),
+    *_REPAIRS,
+]
+
+
+def solved_batch(context: MoveContext, designs: NDArray[np.uint8], focus: Indices) -> ResizeBatch:
+    """Solves the designs, and gives each its forest in its tightest load case."""
+    solutions = context.solver.simulate(designs)
+    orders, feeds = np.empty((2, len(designs), context.node_count), np.int32)
+    parameters = np.zeros(len(designs), PARAMETERS)
+    parameters["case"], parameters["splits_groups"] = -1, True
+    batch = ResizeBatch(
+        orders, feeds, focus, designs.copy(), solutions.flows, solutions.pressures, parameters
+    )
+    _follow_tightest_case(context, batch)
+    return batch
+
+
+def resize_children(
+    context: MoveContext, batch: ResizeBatch, parent: SolvedDesign, allowance: float
+) -> ScoredDesigns:
+    """Fits the sizes to what a move changed. A child dearer than its parent by `allowance` is given up."""
+    # The first sizing is on guessed flows, so it is allowed more.
+    first = Round(tuning.FIRST_WINDOW, noise=tuning.PRICE_NOISE, cost_cap=parent.cost + 3 * allowance)
+    later = (
+        Round(tuning.LATER_WINDOW, tuning.MOVE_SURCHARGE * number, cost_cap=parent.cost + allowance)
+        for number in range(tuning.MOVE_ROUNDS)
+    )
+    return _run_rounds(context, batch, [first, *later], parent.design)
+
+
+def size_from_scratch(context: MoveContext, batch: ResizeBatch) -> ScoredDesigns:
+    return _run_rounds(context, batch, _FROM_SCRATCH)
+
+
+def repaired(context: MoveContext, design: NDArray[np.uint8]) -> ScoredDesigns:
+    """The design, changed as little as it takes to meet the limits, or as near to them as it came."""
+    no_focus = np.full((1, context.node_count), -1, np.int32)
+    return _run_rounds(context, solved_batch(context, design[None], no_focus), _REPAIRS)
+
+
+def _run_rounds(
+    context: MoveContext, batch: ResizeBatch, rounds: list[Round], parent: NDArray[np.uint8] | None = None
+) -> ScoredDesigns:
+    """Gives the best that each design came to."""
+    places, best = indices(range(len(batch.designs))), None
+    last = np.full(len(places), np.inf)
+    for this in rounds:
+        for name in ("window", "surcharge", "reserve", "noise"):
+            batch.parameters[name] = getattr(this, name)
+        before = batch.designs.copy()
+        resize(context.model, batch, context.stream, context.scratch)
+        if this.reserve:
+            # A group's pipes would take turns at narrowing it, so a repair may only widen one.
+            np.maximum(batch.designs, before * context.model.is_group, out=batch.designs)
+        solutions = context.solver.simulate(batch.designs, detailed=this.is_repair)
+        scored = ScoredDesigns.of(context.solver, batch.designs, solutions.scores)
+        is_novel = (batch.designs != parent).any(axis=1)
+        scored.infeasibility[~is_novel] = np.inf
+        if best is None:
+            best = scored
+        best.keep_better(places, scored)
+        is_at_rest = (batch.designs == before).all(axis=1) & (parent is not None)
+        is_done = (scored.infeasibility == 0) & this.is_repair
+        goes_on = is_novel & ~is_at_rest & ~is_done & (scored.costs < this.cost_cap)
+        if np.count_nonzero(goes_on) <= (0 if parent is None else tuning.FEW_LEFT * len(best.costs)):
+            break
+        batch = batch._replace(flows=solutions.flows, pressures=solutions.pressures)
+        if this.is_repair:
+            is_stuck = scored.infeasibility > tuning.STUCK * last[places]
+            last[places] = scored.infeasibility
+            focus_on_faults(context, batch, solutions, is_stuck)
+        if not goes_on.all():
+            batch, places = batch.subset(goes_on), places[goes_on]
+        if len(context.network.cases) > 1:
+            _follow_tightest_case(context, batch)
+    assert best is not None
+    return best.subset(np.isfinite(best.infeasibility))
+
+
+def _follow_tightest_case(context: MoveContext, batch: ResizeBatch) -> None:
+    """A design that falls short in some load case is sized for the worst one next."""
+    least, cases = context.slacks(batch.pressures).min(axis=2), batch.parameters["case"]
+    changes = (least.argmin(axis=1) != cases) & ((least.min(axis=1) < 0) | (cases < 0))
+    for row in np.flatnonzero(changes).tolist():
+        case = cases[row] = int(least[row].argmin())
+        batch.feeds[row], batch.orders[row] = context.forest(batch.designs[row], batch.flows[row], case)
