@@ -1,16 +1,19 @@
 """What a search is asked to do, checked."""
 
 from collections.abc import Mapping
+from operator import not_
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from comoga.errors import Fault, InputError, Location, printable
+from comoga.network.problem import Id
 from comoga.schema_faults import schema_faults
 from comoga.search.parameters import PARAMETERS
 
 Method = Literal["hybrid", "comoga", "penalty", "heuristic"]
 DEFAULT_METHOD: Method = "hybrid"
+MOST_ALTERNATIVES = 20
 
 
 class SearchOptions(BaseModel):
@@ -21,6 +24,10 @@ class SearchOptions(BaseModel):
     time_limit: Annotated[float, Field(gt=0)] | None = None
     max_evaluations: Annotated[int, Field(ge=1, lt=2**63)] | None = None
     parameters: dict[str, float] = {}
+    # These are left out while unused, so that options are stored as they were before these existed.
+    start: dict[Id, Id | None] | None = Field(None, exclude_if=not_)
+    change_cost: float = Field(0.0, ge=0, le=1e15, exclude_if=not_)
+    alternatives: int = Field(0, ge=0, le=MOST_ALTERNATIVES, exclude_if=not_)
 
 
 def parse_options(
@@ -29,10 +36,19 @@ def parse_options(
     time_limit: float | None = None,
     max_evaluations: int | None = None,
     parameters: Mapping[str, float | str] | None = None,
+    *,
+    start: Mapping[str, str | None] | None = None,
+    change_cost: float | None = None,
+    alternatives: int | None = None,
 ) -> SearchOptions:
     """`None` is the default. Raises `InputError` with every fault."""
-    given = {"method": method, "seed": seed, "time_limit": time_limit, "max_evaluations": max_evaluations}
+    given: dict[str, object] = {"method": method, "seed": seed, "time_limit": time_limit}
+    given |= {"max_evaluations": max_evaluations, "start": start}
+    given |= {"change_cost": change_cost, "alternatives": alternatives}
     faults: list[tuple[Location, str]] = []
+    faults += [
+        ((key,), "is not supported yet") for key in ("start", "change_cost", "alternatives") if given[key]
+    ]
     try:
         options = SearchOptions.model_validate(
             {key: value for key, value in given.items() if value is not None}

@@ -159,6 +159,9 @@ class SearchOptions(_message.Message):
     TIME_LIMIT_FIELD_NUMBER: _builtins.int
     MAX_EVALUATIONS_FIELD_NUMBER: _builtins.int
     PARAMETERS_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    CHANGE_COST_FIELD_NUMBER: _builtins.int
+    ALTERNATIVES_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     """hybrid (default), comoga, penalty or heuristic."""
     seed: _builtins.int
@@ -166,9 +169,17 @@ class SearchOptions(_message.Message):
     time_limit: _builtins.float
     """Seconds in which the search is running. Waiting for a worker does not count."""
     max_evaluations: _builtins.int
+    change_cost: _builtins.float
+    """What each pipe that differs from `start` counts in the search, though not in the cost."""
+    alternatives: _builtins.int
+    """How many other feasible designs to look for, at most 20."""
     @_builtins.property
     def parameters(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """The method's parameters, by name."""
+
+    @_builtins.property
+    def start(self) -> _containers.RepeatedCompositeFieldContainer[_result_pb2.PipeSize]:
+        """The design to search from. The result lists the changes to it."""
 
     def __init__(
         self,
@@ -178,11 +189,18 @@ class SearchOptions(_message.Message):
         time_limit: _builtins.float | None = ...,
         max_evaluations: _builtins.int | None = ...,
         parameters: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        start: _abc.Iterable[_result_pb2.PipeSize] | None = ...,
+        change_cost: _builtins.float | None = ...,
+        alternatives: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_change_cost", b"_change_cost", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "change_cost", b"change_cost", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "max_evaluations", b"max_evaluations", "method", b"method", "parameters", b"parameters", "seed", b"seed", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_change_cost", b"_change_cost", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "change_cost", b"change_cost", "max_evaluations", b"max_evaluations", "method", b"method", "parameters", b"parameters", "seed", b"seed", "start", b"start", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__alternatives: _TypeAlias = _typing.Literal["alternatives"]  # noqa: Y015
+    _WhichOneofArgType__alternatives: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives"]  # noqa: Y015
+    _WhichOneofReturnType__change_cost: _TypeAlias = _typing.Literal["change_cost"]  # noqa: Y015
+    _WhichOneofArgType__change_cost: _TypeAlias = _typing.Literal["_change_cost", b"_change_cost"]  # noqa: Y015
     _WhichOneofReturnType__max_evaluations: _TypeAlias = _typing.Literal["max_evaluations"]  # noqa: Y015
     _WhichOneofArgType__max_evaluations: _TypeAlias = _typing.Literal["_max_evaluations", b"_max_evaluations"]  # noqa: Y015
     _WhichOneofReturnType__method: _TypeAlias = _typing.Literal["method"]  # noqa: Y015
@@ -191,6 +209,10 @@ class SearchOptions(_message.Message):
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__alternatives) -> _WhichOneofReturnType__alternatives | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__change_cost) -> _WhichOneofReturnType__change_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_evaluations) -> _WhichOneofReturnType__max_evaluations | None: ...
     @_typing.overload

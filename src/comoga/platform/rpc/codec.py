@@ -39,7 +39,7 @@ def problem_of(message: problem_pb2.Problem) -> Problem:
 
 
 def options_message(options: SearchOptions) -> jobs_pb2.SearchOptions:
-    return jobs_pb2.SearchOptions(**options.model_dump())
+    return jobs_pb2.SearchOptions(**options.model_dump() | {"start": size_messages(options.start or {})})
 
 
 def options_of(message: jobs_pb2.SearchOptions) -> SearchOptions:
