@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import ceil, floor
 
 from rich.console import Console
 from rich.text import Text
@@ -56,4 +57,8 @@ def interruption() -> Iterator[Callable[[], bool]]:
 
 def _line(progress: Progress, units: Units) -> str:
     best = "none feasible yet" if progress.best_cost is None else f"best {money(progress.best_cost, units)}"
+    if progress.lower_bound is not None:
+        best += f", none below {money(floor(progress.lower_bound), units)}"
+    if progress.gap is not None:
+        best += f", gap {ceil(1000 * progress.gap) / 10:.1f}%"
     return printable(f"{progress.seconds:.0f} s, {progress.evaluations:,} designs, {best}")

@@ -181,6 +181,7 @@ class Result(_Record):
     heuristic_sizes: dict[str, str | None] | None = None
     lower_bound: float | None = None
     gap: float | None = None
+    bound_history: tuple[Improvement, ...] = ()
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     input: InputTotals | None = None

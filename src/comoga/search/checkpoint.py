@@ -19,6 +19,10 @@ class Progress:
     best_cost: float | None = None
     feasible_share: float | None = None
     p_cost: float | None = None
+    lower_bound: float | None = None
+    """No feasible design costs less."""
+    gap: float | None = None
+    """1 − `lower_bound` / `best_cost`."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Checkpoint:
     """The last epoch that made progress worth the name."""
     advanced_to: tuple[float, float] | None = None
     """The infeasibility and cost that it reached."""
+    bound_history: tuple[tuple[int, float, float], ...] = ()
+    """Evaluations, seconds and lower bound, as that rose."""
 
     @property
     def seconds(self) -> float:
@@ -59,6 +65,7 @@ class Checkpoint:
             "due": tuple(saved["due"]),
             "progress": Progress(**saved["progress"]),
             "history": tuple(map(tuple, saved["history"])),
+            "bound_history": tuple(map(tuple, saved.get("bound_history", ()))),
             "advanced_to": saved["advanced_to"] and tuple(saved["advanced_to"]),
         }
         return cls(**{**saved, **shaped})

@@ -25,3 +25,11 @@ def extended(
         gaps = [(c[0] - a[0]) * (a[2] - c[2]) / c[0] for a, c in zip(entries, entries[2:], strict=False)]
         del entries[1 + gaps.index(min(gaps))]
     return tuple(entries)
+
+
+def with_bound(history: tuple[Entry, ...], progress: Progress) -> tuple[Entry, ...]:
+    """Adds the lower bound, if it has risen."""
+    if progress.lower_bound is None or (history and progress.lower_bound <= history[-1][2]):
+        return history
+    kept = history if len(history) < _LONGEST else history[::2]
+    return (*kept, (progress.evaluations, progress.seconds, progress.lower_bound))

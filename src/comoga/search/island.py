@@ -46,6 +46,8 @@ class Island:
     feasible_share: float | None = None
     p_cost: float | None = None
     lower_bound: float | None = None
+    impossible: str | None = None
+    """Why no design can be feasible, once that is proven."""
     state: dict[str, Any] = field(default_factory=dict)
     """The method's own."""
 
@@ -53,8 +55,8 @@ class Island:
         return pack(vars(self))
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "Island":
-        island = cls(**unpack(data))
+    def from_bytes(cls, data: bytes, *, writable: bool = True) -> "Island":
+        island = cls(**unpack(data, writable=writable))
         island.best, island.walker = (one and Candidate(*one) for one in (island.best, island.walker))
         island.migrants, island.walkers = (
             [Candidate(*one) for one in many] for many in (island.migrants, island.walkers)

@@ -27,6 +27,7 @@ def size(
     time_limit: float | None = None,
     max_evaluations: int | None = None,
     parameters: Mapping[str, float] | None = None,
+    gap: float | None = None,
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
@@ -34,9 +35,10 @@ def size(
     """Finds the cheapest design that meets every limit or, failing that, the one that comes nearest.
 
     `method` is hybrid (the default), comoga, penalty or heuristic. `on_progress` is called after each epoch.
+    With `gap`, such as 0.02, it ends once the cost is proven to be within that share of the least possible.
     Once `cancelled()` is true, which any thread may ask, the search ends with its best design so far.
     """
-    options = parse_options(method, seed, time_limit, max_evaluations, parameters)
+    options = parse_options(method, seed, time_limit, max_evaluations, parameters, gap=gap)
     if threads is not None and not 1 <= threads <= _MOST_THREADS:
         raise InputError(f"threads: must be from 1 to {_MOST_THREADS}, not {threads}")
     threads = threads or granted_cores()

@@ -31,6 +31,8 @@ class IslandPlan:
     is_exhaustive: bool = False
     open_ended: str | None = None
     """The kind of island, if any, that trades designs and goes on until it is told to stop."""
+    incidental: str | None = None
+    """The kind of island, if any, that the search does not wait for."""
 
 
 def plan_islands(physics: Physics, options: SearchOptions) -> IslandPlan:

@@ -25,6 +25,7 @@ class SearchOptions(BaseModel):
     max_evaluations: Annotated[int, Field(ge=1, lt=2**63)] | None = None
     parameters: dict[str, float] = {}
     # These are left out while unused, so that options are stored as they were before these existed.
+    gap: float | None = Field(None, ge=0, lt=1, exclude_if=lambda gap: gap is None)
     start: dict[Id, Id | None] | None = Field(None, exclude_if=not_)
     change_cost: float = Field(0.0, ge=0, le=1e15, exclude_if=not_)
     alternatives: int = Field(0, ge=0, le=MOST_ALTERNATIVES, exclude_if=not_)
@@ -37,13 +38,14 @@ def parse_options(
     max_evaluations: int | None = None,
     parameters: Mapping[str, float | str] | None = None,
     *,
+    gap: float | None = None,
     start: Mapping[str, str | None] | None = None,
     change_cost: float | None = None,
     alternatives: int | None = None,
 ) -> SearchOptions:
     """`None` is the default. Raises `InputError` with every fault."""
     given: dict[str, object] = {"method": method, "seed": seed, "time_limit": time_limit}
-    given |= {"max_evaluations": max_evaluations, "start": start}
+    given |= {"max_evaluations": max_evaluations, "gap": gap, "start": start}
     given |= {"change_cost": change_cost, "alternatives": alternatives}
     faults: list[tuple[Location, str]] = []
     faults += [
@@ -60,6 +62,8 @@ def parse_options(
             settings = model.model_validate(dict(parameters or {}))
         except ValidationError as error:
             faults += [(("parameters", *path), message) for path, message in schema_faults(error, model)]
+    if gap is not None and ((method or DEFAULT_METHOD) != "hybrid" or (parameters or {}).get("prove") == 0):
+        faults.append((("gap",), "needs a lower bound, which only the hybrid method with prove=1 works out"))
     if faults:
         raise InputError(Fault(_place(path), message, path) for path, message in faults)
     stated = settings.model_dump(exclude_unset=True)

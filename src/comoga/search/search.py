@@ -12,9 +12,10 @@ from comoga.network.problem import Problem
 from comoga.network.rounding import significant
 from comoga.results.check import cost_of, result_of
 from comoga.results.result import Improvement, Result, StopReason
+from comoga.search.bounds.gap import checked_bound, gap_between
 from comoga.search.budget import BudgetedSolver, Interrupted, nominal_violations
 from comoga.search.checkpoint import Checkpoint, Progress
-from comoga.search.history import extended
+from comoga.search.history import extended, with_bound
 from comoga.search.island import Candidate, Island
 from comoga.search.methods import BASELINE, HEURISTIC, plan_islands
 from comoga.search.options import SearchOptions
@@ -24,7 +25,6 @@ from comoga.search.stop import Stop
 _WORTHWHILE = 1e-4  # the share by which a design must improve to count as progress
 _LEAST_IDLE_EPOCHS = 3
 _IDLE_SHARE = 0.3  # of the epochs so far
-_PROVEN = 1e-9  # a bound this near the cost is the cost
 
 
 class Search:
@@ -56,7 +56,10 @@ class Search:
         self, checkpoint: Checkpoint, advanced: Mapping[int, bytes], seconds: float, cancelled: bool = False
     ) -> Checkpoint:
         """Takes the advanced islands in, after they ran for `seconds`, and decides whether to go on."""
-        islands = [Island.from_bytes(advanced.get(n, saved)) for n, saved in enumerate(checkpoint.islands)]
+        islands = [
+            Island.from_bytes(advanced.get(number, saved), writable=False)
+            for number, saved in enumerate(checkpoint.islands)
+        ]
         searching = [island for island in islands if island.kind != BASELINE]
         progress = _progress(searching, checkpoint.seconds + seconds)
         marks = [mark for island in searching for mark in island.marks]
@@ -65,6 +68,7 @@ class Search:
             epoch=checkpoint.epoch + 1,
             progress=progress,
             history=extended(checkpoint.history, marks, checkpoint.progress, progress),
+            bound_history=with_bound(checkpoint.bound_history, progress),
         )
         if (best := _best(searching)) and _is_advance(best, closed.advanced_to):
             closed = replace(closed, advanced_in=closed.epoch, advanced_to=best.merit)
@@ -79,19 +83,23 @@ class Search:
         checked = result_of(self.network, best.design if best else genome.widest, hydraulics)
         heuristic = _best([i for i in islands if i.kind in (HEURISTIC, BASELINE) and i.is_finished])
         baseline = heuristic.design if heuristic and heuristic.infeasibility == 0 else None
-        is_optimal, bound = checkpoint.stopped_by == "optimal", _lower_bound(islands)
+        bound = checked.cost if checkpoint.stopped_by == "optimal" else checkpoint.progress.lower_bound
         settings = PARAMETERS[self.options.method].model_validate(self.options.parameters)
         searched = {
-            **self.options.model_dump(),
+            **self.options.model_dump(exclude={"gap"}),
             "parameters": {name: float(value) for name, value in settings.model_dump().items()},
             "evaluations": checkpoint.progress.evaluations,
             "seconds": checkpoint.seconds,
             "stopped_by": checkpoint.stopped_by,
-            "history": tuple(Improvement(evaluations=e, seconds=s, cost=c) for e, s, c in checkpoint.history),
+            "history": _improvements(checkpoint.history),
             "heuristic_cost": None if baseline is None else cost_of(self.network, baseline),
             "heuristic_sizes": None if baseline is None else genome.sizes(baseline),
-            "lower_bound": checked.cost if is_optimal else bound if checked.feasible else None,
         }
+        if checked.feasible and bound is not None:
+            searched["lower_bound"], searched["gap"] = bound, gap_between(checked.cost, bound)
+            searched["bound_history"] = _improvements(checkpoint.bound_history)
+        if reasons := [island.impossible for island in islands if island.impossible]:
+            searched["warnings"] = (*reasons, *checked.warnings)
         if self._plan.is_exhaustive and checkpoint.stopped_by == "stalled" and not checked.feasible:
             searched["warnings"] = (
                 *checked.warnings,
@@ -102,11 +110,11 @@ class Search:
     def _stop_reason(
         self, closed: Checkpoint, searching: Sequence[Island], cancelled: bool
     ) -> StopReason | None:
-        options, cost, bound = self.options, closed.progress.best_cost, _lower_bound(searching)
-        if cost is not None and (
-            not self.network.genome.names or (bound is not None and bound >= cost * (1 - _PROVEN))
-        ):
+        options, cost, gap = self.options, closed.progress.best_cost, closed.progress.gap
+        if cost is not None and (not self.network.genome.names or gap == 0):
             return "optimal"
+        if gap is not None and options.gap is not None and gap <= options.gap:
+            return "gap_reached"
         if cancelled:
             return "cancelled"
         if all(island.is_finished for island in searching):
@@ -118,9 +126,11 @@ class Search:
         is_unlimited = options.time_limit is None and options.max_evaluations is None
         is_idle = closed.epoch - closed.advanced_in >= max(_LEAST_IDLE_EPOCHS, _IDLE_SHARE * closed.epoch)
         rest_are_done = all(
-            island.is_finished or island.kind == self._plan.open_ended for island in searching
+            island.is_finished or island.kind in (self._plan.open_ended, self._plan.incidental)
+            for island in searching
         )
-        return "stalled" if is_unlimited and is_idle and rest_are_done else None
+        is_hopeless = closed.epoch >= _LEAST_IDLE_EPOCHS and any(island.impossible for island in searching)
+        return "stalled" if is_hopeless or (is_unlimited and is_idle and rest_are_done) else None
 
     def _next_epoch(self, checkpoint: Checkpoint, islands: Sequence[Island]) -> Checkpoint:
         """Shares out what is left of the budget, and lets the best designs migrate."""
@@ -145,12 +155,8 @@ def _best(islands: Sequence[Island]) -> Candidate | None:
     return min((island.best for island in islands if island.best), key=lambda best: best.merit, default=None)
 
 
-def _lower_bound(islands: Sequence[Island]) -> float | None:
-    """A bound that a feasible design refutes came from rounding in the MILP solver, and is no bound."""
-    best = _best(islands)
-    ceiling = best.cost * (1 + _PROVEN) if best and best.infeasibility == 0 else float("inf")
-    bounds = (island.lower_bound for island in islands)
-    return max((bound for bound in bounds if bound is not None and bound <= ceiling), default=None)
+def _improvements(history: Sequence[tuple[int, float, float]]) -> tuple[Improvement, ...]:
+    return tuple(Improvement(evaluations=e, seconds=s, cost=c) for e, s, c in history)
 
 
 def _is_advance(best: Candidate, previous: tuple[float, float] | None) -> bool:
@@ -165,10 +171,14 @@ def _progress(searching: Sequence[Island], seconds: float) -> Progress:
     best = _best(searching)
     shares = [island.feasible_share for island in searching if island.feasible_share is not None]
     p_costs = [island.p_cost for island in searching if island.p_cost is not None]
+    cost = float(significant(best.cost)) if best and best.infeasibility == 0 else None
+    bound = checked_bound(searching, cost)
     return Progress(
         evaluations=sum(island.evaluations for island in searching),
         seconds=seconds,
-        best_cost=float(significant(best.cost)) if best and best.infeasibility == 0 else None,
+        best_cost=cost,
         feasible_share=fmean(shares) if shares else None,
         p_cost=fmean(p_costs) if p_costs else None,
+        lower_bound=bound,
+        gap=None if cost is None or bound is None else gap_between(cost, bound),
     )

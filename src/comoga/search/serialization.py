@@ -11,7 +11,7 @@ _PLAIN_KINDS = "biuf"
 
 def pack(tree: Any) -> bytes:
     """`tree` holds what JSON can, and arrays of numbers, and bytes."""
-    blocks: list[bytes] = []
+    blocks: list[Any] = []
 
     def set_aside(value: Any) -> Any:
         if isinstance(value, np.generic):
@@ -19,15 +19,15 @@ def pack(tree: Any) -> bytes:
         if isinstance(value, bytes):
             blocks.append(value)
             return {"$bytes": len(value)}
-        blocks.append(value.tobytes())
+        blocks.append(np.ascontiguousarray(value).data)
         return {"$bytes": value.nbytes, "dtype": value.dtype.str, "shape": value.shape}
 
     head = json.dumps(tree, default=set_aside, separators=(",", ":")).encode()
     return b"".join([len(head).to_bytes(_LENGTH_BYTES, "little"), head, *blocks])
 
 
-def unpack(data: bytes) -> Any:
-    """Raises `ValueError` for anything that `pack` did not make."""
+def unpack(data: bytes, *, writable: bool = True) -> Any:
+    """Raises `ValueError` for anything that `pack` did not make. Only writable arrays are copied."""
     view = memoryview(data)
     head_end = position = _LENGTH_BYTES + int.from_bytes(view[:_LENGTH_BYTES], "little")
 
@@ -40,7 +40,8 @@ def unpack(data: bytes) -> Any:
             return bytes(block)
         if np.dtype(node["dtype"]).kind not in _PLAIN_KINDS:
             raise ValueError("saved state holds only arrays of numbers")
-        return np.frombuffer(block, node["dtype"]).reshape(node["shape"]).copy()
+        array = np.frombuffer(block, node["dtype"]).reshape(node["shape"])
+        return array.copy() if writable else array
 
     tree = json.loads(bytes(view[_LENGTH_BYTES:head_end]), object_hook=bring_back)
     if position != len(data):

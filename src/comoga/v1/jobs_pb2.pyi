@@ -159,6 +159,7 @@ class SearchOptions(_message.Message):
     TIME_LIMIT_FIELD_NUMBER: _builtins.int
     MAX_EVALUATIONS_FIELD_NUMBER: _builtins.int
     PARAMETERS_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     START_FIELD_NUMBER: _builtins.int
     CHANGE_COST_FIELD_NUMBER: _builtins.int
     ALTERNATIVES_FIELD_NUMBER: _builtins.int
@@ -169,6 +170,8 @@ class SearchOptions(_message.Message):
     time_limit: _builtins.float
     """Seconds in which the search is running. Waiting for a worker does not count."""
     max_evaluations: _builtins.int
+    gap: _builtins.float
+    """Stop once the proven gap is at most this share, such as 0.02."""
     change_cost: _builtins.float
     """What each pipe that differs from `start` counts in the search, though not in the cost."""
     alternatives: _builtins.int
@@ -189,18 +192,21 @@ class SearchOptions(_message.Message):
         time_limit: _builtins.float | None = ...,
         max_evaluations: _builtins.int | None = ...,
         parameters: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        gap: _builtins.float | None = ...,
         start: _abc.Iterable[_result_pb2.PipeSize] | None = ...,
         change_cost: _builtins.float | None = ...,
         alternatives: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_change_cost", b"_change_cost", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "change_cost", b"change_cost", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_change_cost", b"_change_cost", "_gap", b"_gap", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "change_cost", b"change_cost", "gap", b"gap", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_change_cost", b"_change_cost", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "change_cost", b"change_cost", "max_evaluations", b"max_evaluations", "method", b"method", "parameters", b"parameters", "seed", b"seed", "start", b"start", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_change_cost", b"_change_cost", "_gap", b"_gap", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "change_cost", b"change_cost", "gap", b"gap", "max_evaluations", b"max_evaluations", "method", b"method", "parameters", b"parameters", "seed", b"seed", "start", b"start", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__alternatives: _TypeAlias = _typing.Literal["alternatives"]  # noqa: Y015
     _WhichOneofArgType__alternatives: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives"]  # noqa: Y015
     _WhichOneofReturnType__change_cost: _TypeAlias = _typing.Literal["change_cost"]  # noqa: Y015
     _WhichOneofArgType__change_cost: _TypeAlias = _typing.Literal["_change_cost", b"_change_cost"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__max_evaluations: _TypeAlias = _typing.Literal["max_evaluations"]  # noqa: Y015
     _WhichOneofArgType__max_evaluations: _TypeAlias = _typing.Literal["_max_evaluations", b"_max_evaluations"]  # noqa: Y015
     _WhichOneofReturnType__method: _TypeAlias = _typing.Literal["method"]  # noqa: Y015
@@ -213,6 +219,8 @@ class SearchOptions(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__alternatives) -> _WhichOneofReturnType__alternatives | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__change_cost) -> _WhichOneofReturnType__change_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_evaluations) -> _WhichOneofReturnType__max_evaluations | None: ...
     @_typing.overload
@@ -235,6 +243,8 @@ class Progress(_message.Message):
     BEST_COST_FIELD_NUMBER: _builtins.int
     FEASIBLE_SHARE_FIELD_NUMBER: _builtins.int
     P_COST_FIELD_NUMBER: _builtins.int
+    LOWER_BOUND_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     evaluations: _builtins.int
     seconds: _builtins.float
     """For which the search has been running."""
@@ -244,6 +254,10 @@ class Progress(_message.Message):
     """The share of the population that is feasible."""
     p_cost: _builtins.float
     """The probability that a tournament compares cost, and not violations."""
+    lower_bound: _builtins.float
+    """No feasible design costs less."""
+    gap: _builtins.float
+    """1 - lower_bound / best_cost."""
     def __init__(
         self,
         *,
@@ -252,21 +266,31 @@ class Progress(_message.Message):
         best_cost: _builtins.float | None = ...,
         feasible_share: _builtins.float | None = ...,
         p_cost: _builtins.float | None = ...,
+        lower_bound: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_feasible_share", b"_feasible_share", "_p_cost", b"_p_cost", "best_cost", b"best_cost", "feasible_share", b"feasible_share", "p_cost", b"p_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_feasible_share", b"_feasible_share", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_p_cost", b"_p_cost", "best_cost", b"best_cost", "feasible_share", b"feasible_share", "gap", b"gap", "lower_bound", b"lower_bound", "p_cost", b"p_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_feasible_share", b"_feasible_share", "_p_cost", b"_p_cost", "best_cost", b"best_cost", "evaluations", b"evaluations", "feasible_share", b"feasible_share", "p_cost", b"p_cost", "seconds", b"seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_feasible_share", b"_feasible_share", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_p_cost", b"_p_cost", "best_cost", b"best_cost", "evaluations", b"evaluations", "feasible_share", b"feasible_share", "gap", b"gap", "lower_bound", b"lower_bound", "p_cost", b"p_cost", "seconds", b"seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__best_cost: _TypeAlias = _typing.Literal["best_cost"]  # noqa: Y015
     _WhichOneofArgType__best_cost: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost"]  # noqa: Y015
     _WhichOneofReturnType__feasible_share: _TypeAlias = _typing.Literal["feasible_share"]  # noqa: Y015
     _WhichOneofArgType__feasible_share: _TypeAlias = _typing.Literal["_feasible_share", b"_feasible_share"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
+    _WhichOneofReturnType__lower_bound: _TypeAlias = _typing.Literal["lower_bound"]  # noqa: Y015
+    _WhichOneofArgType__lower_bound: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound"]  # noqa: Y015
     _WhichOneofReturnType__p_cost: _TypeAlias = _typing.Literal["p_cost"]  # noqa: Y015
     _WhichOneofArgType__p_cost: _TypeAlias = _typing.Literal["_p_cost", b"_p_cost"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_cost) -> _WhichOneofReturnType__best_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__feasible_share) -> _WhichOneofReturnType__feasible_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__p_cost) -> _WhichOneofReturnType__p_cost | None: ...
 

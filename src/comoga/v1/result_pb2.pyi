@@ -163,6 +163,7 @@ class Result(_message.Message):
     LOWER_BOUND_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     GAP_FIELD_NUMBER: _builtins.int
+    BOUND_HISTORY_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
     INPUT_FIELD_NUMBER: _builtins.int
     SUPPLIES_FIELD_NUMBER: _builtins.int
@@ -237,6 +238,10 @@ class Result(_message.Message):
         """Such as a flow law used outside its range."""
 
     @_builtins.property
+    def bound_history(self) -> _containers.RepeatedCompositeFieldContainer[Global___Improvement]:
+        """The lower bound as it rose, in `cost`, thinned to a bounded length."""
+
+    @_builtins.property
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What was ignored or assumed in reading the problem, and cannot change the verdict."""
 
@@ -292,6 +297,7 @@ class Result(_message.Message):
         lower_bound: _builtins.float | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         gap: _builtins.float | None = ...,
+        bound_history: _abc.Iterable[Global___Improvement] | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
         input: Global___InputTotals | None = ...,
         supplies: _abc.Iterable[Global___Reading] | None = ...,
@@ -302,7 +308,7 @@ class Result(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "critical", b"critical", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "input", b"input", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit", "units", b"units"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "changes", b"changes", "cost", b"cost", "critical", b"critical", "devices", b"devices", "evaluations", b"evaluations", "feasible", b"feasible", "flows", b"flows", "format", b"format", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "heuristic_sizes", b"heuristic_sizes", "history", b"history", "input", b"input", "load_cases", b"load_cases", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "notes", b"notes", "parameters", b"parameters", "pressures", b"pressures", "quantities", b"quantities", "seconds", b"seconds", "seed", b"seed", "sizes", b"sizes", "stopped_by", b"stopped_by", "supplies", b"supplies", "tiers", b"tiers", "time_limit", b"time_limit", "units", b"units", "velocities", b"velocities", "version", b"version", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "bound_history", b"bound_history", "changes", b"changes", "cost", b"cost", "critical", b"critical", "devices", b"devices", "evaluations", b"evaluations", "feasible", b"feasible", "flows", b"flows", "format", b"format", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "heuristic_sizes", b"heuristic_sizes", "history", b"history", "input", b"input", "load_cases", b"load_cases", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "notes", b"notes", "parameters", b"parameters", "pressures", b"pressures", "quantities", b"quantities", "seconds", b"seconds", "seed", b"seed", "sizes", b"sizes", "stopped_by", b"stopped_by", "supplies", b"supplies", "tiers", b"tiers", "time_limit", b"time_limit", "units", b"units", "velocities", b"velocities", "version", b"version", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

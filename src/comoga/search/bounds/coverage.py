@@ -28,7 +28,7 @@ BRANCHED = _keys(
     Node="id pressure demand elevation min_pressure max_pressure x y name backflow capacity customers",
     Pipe="id start end length sizes existing optional group cost_factor loss_coefficient geometry",
     LoadCase="name demand_factor demands closed_pipes closed_sources source_pressures min_pressure",
-    ReadingLog="files notes warnings",
+    ReadingLog="files notes warnings original",
     InputFile="name sha256",
     Doubt="text nodes pipes",
 )
