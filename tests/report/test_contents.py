@@ -11,11 +11,13 @@ from comoga.errors import InputError
 from comoga.formats.writing import write_problem
 from comoga.report.design import Design
 from comoga.report.html import render_map, render_report
-from comoga.report.map.features import node_features, pipe_features
 from comoga.report.output import check_output, write_output
 from comoga.report.sections.assumptions import assumptions, fingerprint
-from comoga.report.sections.profile import cost_history, pressure_profile, supply_route
-from comoga.report.sections.verdict import MOST_VIOLATIONS_LISTED, verdict_of, violations_table
+from comoga.report.sections.history import cost_history
+from comoga.report.sections.profile import pressure_profiles, supply_route
+from comoga.report.sections.schedules import design_features, node_schedule, pipe_schedule
+from comoga.report.sections.verdict import verdict_of
+from comoga.report.sections.violations import MOST_VIOLATIONS_LISTED, violations_table
 from comoga.results.result import Violation
 from tests.random_problems import random_designs, random_problem
 from tests.report.designs import checked, example, fork, narrowest, sized
@@ -38,7 +40,7 @@ def test_the_verdict_has_the_cost_the_saving_and_the_critical_node():
     assert told["Cost"] == (f"{result.cost:,.0f} GBP", "25 new pipes")
     assert told["Saving over the heuristic"][0] == f"{1 - result.cost / result.heuristic_cost:.1%}"
     assert told["Critical node"][0] == min(result.pressures, key=result.pressures.get)
-    assert float(told["Its margin"][0].split()[0]) == pytest.approx(
+    assert float(told["Least margin"][0].split()[0]) == pytest.approx(
         min(result.pressures.values()) - 21, abs=0.005
     )
 
@@ -48,7 +50,7 @@ def test_a_design_that_fails_by_a_hair_says_so():
     document["limits"]["min_pressure"] = checked(document)[1].pressures["B"] + 0.0003
     design = Design(*checked(document))
     verdict = verdict_of(design)
-    assert (verdict.word, verdict.sentence) == ("Not feasible", "2 nodes below the minimum pressure.")
+    assert (verdict.headline, verdict.sentence) == ("Not feasible", "2 nodes below the minimum pressure.")
     assert verdict.figures[-1].value == "−0.0003 mbar"
     assert rows(violations_table(design))["Node B"]["By"] == "0.0003 mbar"
     assert "not fit to build" in render_report(design.problem, design.result)
@@ -56,8 +58,8 @@ def test_a_design_that_fails_by_a_hair_says_so():
 
 def test_a_bound_is_never_rounded_in_the_designs_favour():
     problem, result = sized("estate-25")
-    bounded = result.model_copy(update={"lower_bound": result.cost / 1.01234})
-    assert "proven within 1.24% of" in figures(problem, bounded)["Cost"][1]
+    bounded = result.model_copy(update={"cost": 100_000, "lower_bound": 98_765.9, "stopped_by": "stalled"})
+    assert figures(problem, bounded)["Proven gap"] == ("1.24%", "no design can cost less than 98,765 GBP")
 
 
 def test_many_violations_of_one_kind_hide_no_other():
@@ -89,14 +91,16 @@ def test_the_profile_is_of_the_load_case_that_governs():
         "load_cases": [{"name": "mild"}, {"name": "cold", "demand_factor": 2, "min_pressure": 18}]
     }
     problem, result = checked(document)
-    pressure, minimum = (trace.series.points for trace in pressure_profile(Design(problem, result)).traces)
+    pressure, minimum = (
+        trace.series.points for trace in pressure_profiles(Design(problem, result))[0].wide.traces
+    )
     assert [found for _, found in pressure][:4] == [result.load_cases[0].pressures[node] for node in "SACB"]
     assert {least for _, least in minimum} == {18}
 
 
 def test_the_cost_over_the_search_ends_on_the_design():
     problem, result = sized("estate-25")
-    best, heuristic = (trace.series.points for trace in cost_history(Design(problem, result)).traces)
+    best, heuristic = (trace.series.points for trace in cost_history(Design(problem, result)).wide.traces)
     assert (best[-1], heuristic[-1][1]) == ((result.evaluations, result.cost), result.heuristic_cost)
 
 
@@ -104,9 +108,8 @@ def test_a_schedule_shows_each_row_in_its_worst_load_case():
     document = fork() | {"load_cases": [{"name": "peak"}, {"name": "shut", "closed_pipes": ["CB"]}]}
     document["pipes"][0]["cost_factor"] = 1.5
     design = Design(*checked(document))
-    pipes, nodes = (
-        rows(features(design).schedule(["peak", "shut"])) for features in (pipe_features, node_features)
-    )
+    features = design_features(design)
+    pipes, nodes = rows(pipe_schedule(design, features.pipes)), rows(node_schedule(design, features.nodes))
     assert (pipes["SA"]["Cost"], pipes["SA"]["Flow"]) == ("10,500", "210.00")
     assert (pipes["AB"]["Load case"], pipes["AB"]["Flow"], pipes["CA"]["Load case"]) == (
         "shut",
@@ -160,7 +163,7 @@ def test_a_design_that_could_not_be_solved_shows_no_number_as_real():
         problem, result.model_copy(update={**unknown, "critical": None, "violations": (unsolved,)})
     )
     assert "The flows could not be solved." in report
-    assert "Its margin" not in report
+    assert "Least margin" not in report
 
 
 def test_another_problems_result_is_refused():

@@ -50,9 +50,9 @@ def test_it_is_one_file_with_the_verdict_first(page, show):
     assert asked == [page.url]
     expect(page.locator("main > :first-child")).to_contain_text("✓ Feasible")
     assert page.locator("h2").all_text_contents() == [
-        *("Map", "Quantities by size", "Beside the heuristic's design"),
-        *("Pressure from the source to the critical node", "Cost over the search", "Assumptions", "Sign-off"),
-        *("Pipe schedule", "Node pressures"),
+        *("What was assumed", "Sign-off", "Map", "Quantities by size"),
+        *("Pressure from the source to the critical node", "Beside the heuristic's design"),
+        *("Cost over the search", "Assumptions", "Pipe schedule", "Node pressures"),
     ]
 
 
@@ -81,6 +81,9 @@ def test_the_command_in_it_repeats_the_run(page, show):
 
 def test_pointing_gives_details_before_and_after_pan_and_zoom(page, show):
     problem, result = sized("estate-25")
+    page.set_viewport_size(
+        {"width": 1400, "height": 2000}
+    )  # just after the page scrolls, the wheel does not zoom
     layout = show(problem, result).layout
     node, pipe = problem.nodes[12].id, problem.pipes[4].id
     point_at(page, sum(layout.routes[4]) / 2)
@@ -112,28 +115,22 @@ def test_the_map_works_by_keyboard_and_shows_the_chosen_load_case(page, show):
         page.keyboard.press(key)
     x, _, width, _ = view_box(page)
     assert (x + width / 2, width) == pytest.approx((480 + 96 / 2.25, 960 / 2.25))
-    page.get_by_label("Find").fill("g")
+    page.locator("#map").get_by_label("Find").fill("g")
     page.keyboard.press("Enter")
     for number, state in enumerate((result, *result.load_cases)):
-        page.get_by_label("Load case").select_option(index=number)
+        page.locator("#map").get_by_label("Load case").select_option(index=number)
         expect(page.locator(DETAILS)).to_contain_text(f"Pressure{state.pressures['G']:.2f} mbar")
         expect(page.locator(".map-case-name")).to_have_text(problem.load_cases[number].name)
         assert page.locator(f"#map .dots [data-case='{number}']").is_visible()
         assert not page.locator(f"#map .dots [data-case='{1 - number}']").is_visible()
 
 
-def test_the_two_designs_move_together(page, show):
-    show(*sized("estate-25"))
-    page.locator("#comparison").get_by_label("Zoom in").last.click()
-    assert view_box(page, "#comparison")[2] == 480
-
-
 def test_names_that_look_like_markup_stay_text(page, show):
     problem = comoga.load(with_markup())
     show(problem, comoga.size(problem, "comoga"))
     assert page.inner_text("h1") == f"NAME{MARKUP}"
-    assert (page.locator("img, u").count(), page.locator("script").count()) == (0, 2)
-    page.get_by_label("Find").fill(f"E3{MARKUP}")
+    assert (page.locator("img, u").count(), page.locator("script:not([type])").count()) == (0, 1)
+    page.locator("#map").get_by_label("Find").fill(f"E3{MARKUP}")
     page.keyboard.press("Enter")
     expect(page.locator(DETAILS)).to_contain_text(f"Pipe E3{MARKUP}FromLToN{MARKUP}")
     assert f"E3{MARKUP}" in shown_column(page, "#pipes", 1)
@@ -176,6 +173,6 @@ def test_ten_thousand_pipes_are_a_few_shapes_that_slide_and_are_redrawn_at_rest(
     }""")
     assert during == ["translate(-50%, -50%) scale(2)", 960]
     expect(page.locator(f"{MAP} .map-sheet svg")).to_have_attribute("viewBox", re.compile(r"^240 \S+ 480 "))
-    page.get_by_label("Find").fill("P9876")
+    page.locator("#map").get_by_label("Find").fill("P9876")
     page.keyboard.press("Enter")
     expect(page.locator(DETAILS)).to_contain_text(f"Pipe P9876From{problem.pipes[9875].start}")

@@ -33,7 +33,7 @@ def test_ticks_are_round():
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(st.lists(st.tuples(NUMBERS, NUMBERS), min_size=1, max_size=4))
 def test_every_point_falls_within_the_axes(points):
-    drawn = chart("", "", "", [Series("", points)])
+    drawn = chart("", "", "", [Series("", points)]).narrow
     left, top, right, bottom = drawn.box
     assert all(left <= x <= right and top <= y <= bottom for x, y in drawn.traces[0].dots)
     assert 2 <= len(drawn.y_ticks) <= 9

@@ -9,8 +9,11 @@ from comoga.errors import printable
 from comoga.network.problem import Problem
 from comoga.report.design import Design
 from comoga.report.numbers import counted, titled
+from comoga.report.sections.operation import duties_table, tiers_table
 from comoga.report.sections.quantities import quantities_table
-from comoga.report.sections.verdict import verdict_of, violations_table
+from comoga.report.sections.reading import totals_line
+from comoga.report.sections.verdict import verdict_of
+from comoga.report.sections.violations import violations_table
 from comoga.report.table import Table
 from comoga.results.result import Result, StopReason
 
@@ -22,6 +25,7 @@ _ENDINGS: dict[StopReason | None, str] = {
     "time_limit": "until the time limit",
     "max_evaluations": "until its budget was spent",
     "cancelled": "until it was cancelled",
+    "gap_reached": "until it had proven the gap that was asked for",
     None: "so far",
 }
 
@@ -29,10 +33,10 @@ _ENDINGS: dict[StopReason | None, str] = {
 def print_summary(problem: Problem, result: Result) -> None:
     console, design = terminal(), Design(problem, result)
     verdict = verdict_of(design)
-    word = Text(f"{verdict.word}.", "bold green" if result.feasible else "bold red")
-    console.print(
-        Text.assemble(f"{printable(problem.name)}: " if problem.name else "", word, " ", verdict.sentence)
-    )
+    colour = "red" if not result.feasible else "yellow" if verdict.caveat else "green"
+    name = f"{printable(problem.name)}: " if problem.name else ""
+    console.print(f"Read {totals_line(problem, design.totals)}.")
+    console.print(Text.assemble(name, (f"{verdict.headline}.", f"bold {colour}"), " ", verdict.sentence))
     figures = Grid.grid(padding=(0, 2))
     for figure in verdict.figures:
         figures.add_row(
@@ -44,7 +48,8 @@ def print_summary(problem: Problem, result: Result) -> None:
         console.print(grid_of(listed))
         if hidden := len(result.violations) - len(listed.rows):
             console.print(f"... and {hidden:,} more, which --json lists.")
-    if result.quantities:
+    _print_operation(console, design)
+    if result.quantities or design.models:
         console.print(grid_of(quantities_table(design)))
     if result.method:
         _print_schedule(console, problem, result)
@@ -71,6 +76,19 @@ def grid_of(table: Table) -> Grid:
             *(Text(printable(cell)) for cell in row.cells), style="bold" if row.style == "total" else None
         )
     return grid
+
+
+def _print_operation(console: Console, design: Design) -> None:
+    """The tiers, sources and devices. A lone source without a capacity has nothing to add to the totals."""
+    if design.is_tiered:
+        console.print(grid_of(tiers_table(design)))
+    duties = design.result.devices
+    if len(duties) > 1 or any(duty.capacity is not None for duty in duties):
+        table = duties_table(design)
+        failing_first = sorted(table.rows, key=lambda row: not row.style)[:_LONGEST_SCHEDULE]
+        console.print(grid_of(Table(table.headings, failing_first)))
+        if hidden := len(table.rows) - len(failing_first):
+            console.print(f"... and {hidden:,} more, which --out report.html lists.")
 
 
 def _print_schedule(console: Console, problem: Problem, result: Result) -> None:

@@ -4,64 +4,69 @@ from typing import Any
 
 from comoga.network.problem import Problem
 from comoga.report.design import Design
-from comoga.report.map.design_map import comparison_maps, design_map
-from comoga.report.map.features import node_features, pipe_features
-from comoga.report.numbers import counted
+from comoga.report.map.design_map import design_map
 from comoga.report.rendering import render
-from comoga.report.sections import assumptions
-from comoga.report.sections.profile import cost_history, pressure_profile
-from comoga.report.sections.quantities import changes, quantities_table
-from comoga.report.sections.verdict import verdict_of, violations_table
+from comoga.report.sections import assumptions, differences, operation, schedules
+from comoga.report.sections.history import cost_history
+from comoga.report.sections.profile import pressure_profiles
+from comoga.report.sections.quantities import quantities_table
+from comoga.report.sections.reading import totals_line
+from comoga.report.sections.verdict import verdict_of
+from comoga.report.sections.violations import violations_table
+from comoga.report.title_block import TitleBlock
 from comoga.results.result import Result
 
 
-def render_report(problem: Problem, result: Result) -> str:
+def render_report(problem: Problem, result: Result, title_block: TitleBlock | None = None) -> str:
     """One HTML file that needs no other, and no network."""
-    design = Design(problem, result)
+    design, block = Design(problem, result), title_block or TitleBlock()
+    overview = _overview(design)
+    pipes, nodes = overview["features"].pipes, overview["features"].nodes
     return render(
         "report.html",
-        **_overview(design),
-        pipes=pipe_features(design),
-        nodes=node_features(design),
-        violations=violations_table(design),
-        pair=comparison_maps(design),
-        changes=changes(design),
-        profile=pressure_profile(design),
+        **overview,
+        title=block.title_for(problem),
+        block=block,
+        files=design.totals.files or problem.reading.files,
+        main_assumptions=assumptions.main_assumptions(design),
         quantities=quantities_table(design),
+        case_results=operation.case_results_table(design),
+        profiles=pressure_profiles(design),
+        heuristic=differences.beside_heuristic(design),
         assumptions=assumptions.assumptions(design),
         load_cases=assumptions.cases_table(design),
         catalogue=assumptions.catalogue_table(design),
         command=assumptions.repeat_command(result),
         fingerprint=assumptions.fingerprint(design),
+        pipe_schedule=schedules.pipe_schedule(design, pipes),
+        node_schedule=schedules.node_schedule(design, nodes),
+        case_flows=schedules.by_load_case(design, pipes, "Flow"),
+        case_pressures=schedules.by_load_case(design, nodes, "Pressure"),
     )
 
 
-def render_map(problem: Problem, result: Result) -> str:
-    """An SVG file of the map in the governing load case, with its legend."""
-    return render("map-file.svg", **_overview(Design(problem, result)))
+def render_map(problem: Problem, result: Result, title_block: TitleBlock | None = None) -> str:
+    """An SVG file of the map in the load case with the least margin, with its legend."""
+    design, title = Design(problem, result), (title_block or TitleBlock()).title_for(problem)
+    return render("map-file.svg", map=design_map(design), title=title, caption=verdict_of(design).line)
 
 
 def render_overview(problem: Problem, result: Result) -> str:
     """The verdict, the map and the search, for a page that has `base.css`, `map.css` and `map.js`."""
-    design = Design(problem, result)
-    return render(
-        "overview.html", **_overview(design), pipes=pipe_features(design), nodes=node_features(design)
-    )
+    return render("overview.html", **_overview(Design(problem, result)))
 
 
 def _overview(design: Design) -> dict[str, Any]:
-    layout = design.layout
-    if layout.is_schematic:
-        note = "Schematic: the problem lacks coordinates."
-    else:
-        note = f"Drawn by neighbours, for lack of coordinates: {counted(layout.unplaced, 'node')}."
     return {
         "design": design,
-        "title": design.problem.name or "Unnamed network",
         "result": design.result,
         "units": design.units,
+        "totals": totals_line(design.problem, design.totals),
         "verdict": verdict_of(design),
-        "history": cost_history(design),
+        "tiers": operation.tiers_table(design),
         "map": design_map(design),
-        "layout_note": note if layout.unplaced else "",
+        "features": schedules.design_features(design),
+        "violations": violations_table(design),
+        "duties": operation.duties_table(design),
+        "history": cost_history(design),
     }

@@ -1,6 +1,6 @@
-"""Numbers as a reader wants them."""
+"""Numbers formatted for a reader: rounded, aligned, and with their units."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import ceil, floor, log10
 from statistics import median
 
@@ -9,6 +9,7 @@ from comoga.results.result import Result
 
 MISSING = "\N{EN DASH}"
 _MOST_DECIMALS = 9
+_MOST_NAMED = 8
 
 
 def fixed(value: float | None, decimals: int = 0, *, keep_digit: bool = False) -> str:
@@ -38,6 +39,12 @@ def column(values: Iterable[float | None], digits: int = 4) -> list[str]:
     return [fixed(value, decimals) for value in listed]
 
 
+def rounded(value: float) -> str:
+    """To about five digits, without trailing zeros."""
+    text = fixed(value, decimals_for([value], digits=5))
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
 def money_decimals(total: float) -> int:
     return 0 if total >= 1000 else 2
 
@@ -46,8 +53,19 @@ def money(amount: float, units: Units) -> str:
     return f"{fixed(amount, money_decimals(amount))} {units.currency}".strip()
 
 
+def money_at_least(amount: float, units: Units) -> str:
+    """A proven lower bound, rounded down so that it never claims more than was proven."""
+    scale = 10 ** money_decimals(amount)
+    return money(floor(amount * scale + 1e-9) / scale, units)
+
+
 def pressure_decimals(result: Result) -> int:
-    known = [abs(pressure) for pressure in result.pressures.values() if pressure]
+    return typical_decimals(result.pressures.values())
+
+
+def typical_decimals(pressures: Iterable[float | None]) -> int:
+    """The decimals that give a typical one of these pressures four digits."""
+    known = [abs(pressure) for pressure in pressures if pressure]
     return decimals_for([(median(known) + max(known)) / 2] if known else [])
 
 
@@ -61,6 +79,17 @@ def titled(quantity: str, unit: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(names: Sequence[str]) -> str:
+    """A list cut short, as in "A, B, C and 12 more"."""
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def gap_percent(gap: float) -> str:
+    """A proven gap, rounded up so that it never claims more than was proven."""
+    return f"{ceil(max(gap, 0) * 10_000 - 1e-6) / 100:.2f}%"
 
 
 def round_step(least: float) -> float:

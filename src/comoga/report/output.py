@@ -8,6 +8,7 @@ from comoga.formats.text import name_of, refusal
 from comoga.formats.writing import RESULT_SUFFIXES, check_result_format, write_result
 from comoga.network.problem import Problem
 from comoga.report.html import render_map, render_report
+from comoga.report.title_block import TitleBlock
 from comoga.results.result import Result
 
 _RENDERERS = {".html": render_report, ".svg": render_map}
@@ -28,10 +29,12 @@ def check_place(path: PathLike, suffixes: Sequence[str]) -> None:
         pass  # with nothing written, this tries the folder and replaces nothing
 
 
-def write_output(problem: Problem, result: Result, path: PathLike) -> tuple[str, ...]:
+def write_output(
+    problem: Problem, result: Result, path: PathLike, title_block: TitleBlock | None = None
+) -> tuple[str, ...]:
     """Writes the result whole or not at all. Returns notes on what the format left out."""
     check_output(path)
     if render := _RENDERERS.get(Path(path).suffix.lower()):
-        write_text(path, render(problem, result))
+        write_text(path, render(problem, result, title_block))
         return ()
     return write_result(problem, result, path)

@@ -12,7 +12,8 @@ from comoga.errors import printable
 from comoga.report import numbers
 
 _STYLES = ("base.css", "map.css", "report.css")
-_SCRIPTS = ("map.js", "report.js")
+_SCRIPTS = ("map.js", "schedule.js", "report.js")
+_PARTS = {"map.js": ("map-labels.js", "map-view.js", "map.js")}  # a page loads them as one file
 
 
 def render(template: str, **context: object) -> str:
@@ -21,7 +22,8 @@ def render(template: str, **context: object) -> str:
 
 @cache
 def static_text(name: str) -> str:
-    return (files("comoga.report") / "static" / name).read_text(encoding="utf-8")
+    folder = files("comoga.report") / "static"
+    return "\n".join((folder / part).read_text(encoding="utf-8") for part in _PARTS.get(name, (name,)))
 
 
 def style_hash() -> str:
@@ -49,7 +51,7 @@ def _hash(text: str) -> str:
     return f"'sha256-{b64encode(sha256(text.encode()).digest()).decode()}'"
 
 
-def _shown(value: object) -> object:
+def _printable_text(value: object) -> object:
     """XML forbids control characters, and those that reorder text could disguise a number."""
     if type(value) is str and not value.isprintable():
         return " ".join(map(printable, value.split()))
@@ -62,7 +64,7 @@ def _environment() -> Environment:
         loader=PackageLoader("comoga.report"),
         autoescape=True,
         undefined=StrictUndefined,
-        finalize=_shown,
+        finalize=_printable_text,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,

@@ -8,7 +8,8 @@ import pytest
 from comoga.report.design import Design
 from comoga.report.html import render_map
 from comoga.report.map import symbols
-from comoga.report.map.design_map import comparison_maps, design_map
+from comoga.report.map.design_map import design_map
+from comoga.report.sections.differences import beside_heuristic
 from tests.report.designs import MARKUP, checked, example, fork, narrowest, sized, with_markup
 
 # Linear RGB as it looks without each kind of cone (Machado, Oliveira and Fernandes, 2009).
@@ -32,7 +33,7 @@ def lightness(colour, eye):
 @pytest.mark.parametrize("eye", EYES.values(), ids=EYES)
 def test_sizes_and_margins_differ_in_lightness_and_in_width_to_every_eye(eye):
     pipes = [symbols.new_pipe(share).pens[0] for share in np.linspace(0, 1, 7)]
-    dots = [symbols.margin_dot(band).pens[-1] for band in (3, 2, 1, 0)]
+    dots = [symbols.value_dot(band / 3).pens[-1] for band in (3, 2, 1, 0)]
     for lighter, darker in (*pairwise(pipes), *pairwise(dots)):
         assert lightness(lighter.colour, eye) > lightness(darker.colour, eye) + 5
         assert lighter.width < darker.width
@@ -61,22 +62,22 @@ def test_existing_replaced_new_and_unbuilt_pipes_are_told_apart():
 
 def test_each_node_is_in_the_band_of_its_margin_in_each_load_case():
     problem, result = sized("reinforcement")
-    sheets = design_map(Design(problem, result)).sheets
+    sheets = design_map(Design(problem, result)).cases
     for sheet, state, least in zip(sheets, (result, *result.load_cases), (21, 19), strict=True):
         margins = [state.pressures[node.id] - least for node in problem.nodes if node.pressure is None]
         assert sum(counts(sheet.dots).values()) == len(margins)
         for name, count in counts(sheet.dots).items():
             low, high, *_ = [*map(float, re.findall(r"[\d.]+", name)), np.inf]
             assert count == sum(low <= margin < high for margin in margins)
-    assert [[pin.kind for pin in sheet.pins][:2] for sheet in sheets] == [
-        ["source", "source"],
-        ["source", "closed source"],
+    assert [[pin.state for pin in sheet.pins if pin.kind == "source"] for sheet in sheets] == [
+        ["", ""],
+        ["", "shut"],
     ]
 
 
 def test_every_violation_is_marked():
     problem, result = checked(example("village"), narrowest)
-    (sheet,) = design_map(Design(problem, result)).sheets
+    (sheet,) = design_map(Design(problem, result)).cases
     of_pipes = {broken.id for broken in result.violations if broken.kind == "velocity"}
     of_nodes = {broken.id for broken in result.violations if broken.kind == "min_pressure"}
     assert counts(sheet.under) == {"Pipe breaks a limit": len(of_pipes)}
@@ -85,19 +86,23 @@ def test_every_violation_is_marked():
 
 def test_a_closed_pipe_and_the_node_that_it_cuts_off_are_marked_in_their_load_case():
     document = fork() | {"load_cases": [{"name": "open"}, {"name": "shut", "closed_pipes": ["BD"]}]}
-    whole, shut = design_map(Design(*checked(document))).sheets
+    whole, shut = design_map(Design(*checked(document))).cases
     assert (counts(whole.over), counts(shut.over)) == ({}, {"Closed pipe": 1})
     assert counts(shut.dots)["No pressure"] == 1
 
 
-def test_both_designs_mark_the_pipes_that_differ():
+def test_the_pipes_that_differ_from_the_heuristics_are_marked_and_only_this_designs_sizes_are_written():
     problem, result = sized("estate-25")
-    changed = sum(size != result.heuristic_sizes[pipe] for pipe, size in result.sizes.items())
-    maps = comparison_maps(Design(problem, result))
-    for drawn, sizes in zip(maps, (result.heuristic_sizes, result.sizes), strict=True):
-        assert counts(drawn.sheets[0].under) == {"Differs between the designs": changed}
-        for name, count in counts(drawn.pipes).items():
-            assert count == list(sizes.values()).count(name.split()[0])
+    bores = {entry.id: entry.diameter for entry in problem.catalogue}
+    gains = [bores[size] - bores[result.heuristic_sizes[pipe]] for pipe, size in result.sizes.items()]
+    (case,) = beside_heuristic(Design(problem, result)).map.cases
+    assert counts(case.under) == {
+        "Wider than in the heuristic's design": sum(gain > 0 for gain in gains),
+        "Narrower than in the heuristic's design": sum(gain < 0 for gain in gains),
+    }
+    written = dict(label.lines[0].split(": ") for label in case.labels)
+    assert written
+    assert written.items() <= result.sizes.items()
 
 
 def test_the_file_is_plain_svg_in_which_names_stay_text():

@@ -1,134 +1,125 @@
-"""All that is told of each pipe and node: in the schedules, and on pointing at the map."""
+"""What a map's script needs to know of each pipe, node and device, to find it, label it and describe it."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from math import inf
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from comoga.report.design import Case, Design, Values
-from comoga.report.map.layout import Route
-from comoga.report.numbers import column, decimals_for, fixed, money_decimals, pressure_decimals, unit_name
-from comoga.report.table import Heading, Row, Table
+from comoga.network.problem import Problem
+from comoga.report.map.layout import Layout, Route
+from comoga.report.numbers import column, unit_name
+from comoga.report.table import Heading
 
 
 @dataclass(frozen=True)
 class Column:
+    """One fact about every pipe, node or device, as text."""
+
     heading: Heading
     cells: list[list[str]]
-    """One list in all or, for what depends on the flow, one for each load case."""
-    of_flow: bool = False
+    """One list in all or, if `by_case`, one for each load case."""
+    by_case: bool = False
+    is_label: bool = False
+    """Whether the map writes it beside the id."""
 
 
 @dataclass(frozen=True)
 class Features:
+    """All the things of one kind."""
+
     noun: str
     ids: list[str]
     routes: Sequence[Route]
     columns: list[Column]
-    failing: list[set[str | None]]
-    """For each load case, the ids that break a limit."""
-    strain: list[list[float]]
-    """For each load case, how hard it is on each feature."""
+    prominent: list[int] = field(default_factory=list)
+    """The positions of those that are labelled even where the map is too crowded for the rest."""
+    directions: list[list[int]] = field(default_factory=list)
+    """For each load case, which way each one's arrow points: 1 along its route, -1 against, 0 for none."""
 
-    def for_map(self) -> dict[str, Any]:
-        return {
+    def to_dict(self) -> dict[str, Any]:
+        columns = [
+            {"heading": one.heading.text, "unit": one.heading.unit, "cells": one.cells}
+            | {"byCase": one.by_case, "isLabel": one.is_label}
+            for one in self.columns
+        ]
+        routes = [[round(v, 2) for p in route for v in (p.real, p.imag)] for route in self.routes]
+        shared = {
             "noun": self.noun,
             "ids": self.ids,
-            "routes": [[round(v, 2) for p in route for v in (p.real, p.imag)] for route in self.routes],
-            "columns": [
-                {"heading": c.heading.text, "unit": c.heading.unit, "cells": c.cells, "of_flow": c.of_flow}
-                for c in self.columns
-            ],
+            "prominent": self.prominent,
+            "directions": self.directions,
+        }
+        return shared | {"routes": routes, "columns": columns}
+
+
+@dataclass(frozen=True)
+class MapFeatures:
+    pipes: Features
+    nodes: Features
+    devices: Features
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "pipes": self.pipes.to_dict(),
+            "nodes": self.nodes.to_dict(),
+            "devices": self.devices.to_dict(),
         }
 
-    def schedule(self, case_names: list[str]) -> Table:
-        """Each feature in the load case that is worst for it."""
-        several = len(case_names) > 1
-        rows = []
-        for index, name in enumerate(self.ids):
-            ranks = [
-                (name in ids, strain[index]) for ids, strain in zip(self.failing, self.strain, strict=True)
-            ]
-            worst = ranks.index(max(ranks))
-            cells = [name, *(c.cells[worst if c.of_flow else 0][index] for c in self.columns)]
-            rows.append(Row(cells + [case_names[worst]] * several, "fails" if ranks[worst][0] else ""))
-        headings = [Heading(self.noun), *(c.heading for c in self.columns)]
-        return Table(headings + [Heading("Load case")] * several, rows)
+
+def text_column(heading: str, cells: Iterable[str | None], *, is_label: bool = False) -> Column:
+    return Column(Heading(heading), [[cell or "" for cell in cells]], is_label=is_label)
 
 
-def pipe_features(design: Design) -> Features:
-    pipes, sizes, units = design.problem.pipes, design.sizes, design.units
-    decimals = money_decimals(design.result.cost)
-    work = [_work(pipe.existing, size) for pipe, size in zip(pipes, sizes, strict=True)]
-    heuristic = zip(design.heuristic_sizes or sizes, sizes, strict=True)
-    columns = [
-        _text("From", (pipe.start for pipe in pipes)),
-        _text("To", (pipe.end for pipe in pipes)),
-        _text("Size", sizes),
-        _text("Heuristic's", (theirs or "not built" if theirs != ours else "" for theirs, ours in heuristic)),
-        _text("Work", work if set(work) != {"new"} else ()),
-        _numbers("Bore", units.diameter, column(design.bore(size) or None for size in sizes)),
-        _numbers("Length", units.length, column(pipe.length for pipe in pipes)),
-        _numbers("Cost", units.currency, [fixed(cost, decimals) for cost in design.costs]),
-        _by_case(design, "Flow", unit_name(units.flow), lambda case: case.flows),
-        _by_case(design, "Velocity", "m/s", lambda case: case.velocities, decimals=2),
-    ]
-    return Features(
-        "Pipe",
-        [pipe.id for pipe in pipes],
-        design.layout.routes,
-        [one for one in columns if any(one.cells[0])],
-        [case.failing_pipes for case in design.cases],
-        [[abs(velocity or 0) for velocity in case.velocities] for case in design.cases],
-    )
-
-
-def node_features(design: Design) -> Features:
-    nodes, units = design.problem.nodes, design.units
-    decimals = pressure_decimals(design.result)
-    elevations = [node.elevation for node in nodes]
-    columns = [
-        _text("Name", (node.name for node in nodes)),
-        _numbers("Elevation", units.length, column(elevations) if any(elevations) else []),
-        _by_case(design, "Demand", unit_name(units.flow), lambda case: case.demands),
-        _by_case(design, "Pressure", units.pressure, lambda case: case.pressures, decimals),
-        _by_case(design, "Minimum", units.pressure, lambda case: case.minima, decimals),
-        _by_case(design, "Margin", units.pressure, lambda case: case.margins, decimals, keep_digit=True),
-    ]
-    return Features(
-        "Node",
-        [node.id for node in nodes],
-        [(at,) for at in design.layout.nodes],
-        [one for one in columns if any(one.cells[0])],
-        [case.failing_nodes for case in design.cases],
-        [[-inf if margin is None else -margin for margin in case.margins] for case in design.cases],
-    )
-
-
-def _work(existing: str | None, size: str | None) -> str:
-    if size is None:
-        return "not built"
-    return "new" if existing is None else "existing" if size == existing else f"replaces {existing}"
-
-
-def _text(heading: str, cells: Iterable[str | None]) -> Column:
-    return Column(Heading(heading), [[cell or "" for cell in cells]])
-
-
-def _numbers(heading: str, unit: str, cells: list[str]) -> Column:
-    return Column(Heading(heading, unit, numeric=True), [cells])
-
-
-def _by_case(
-    design: Design,
-    heading: str,
-    unit: str,
-    values_in: Callable[[Case], Values],
-    decimals: int | None = None,
-    keep_digit: bool = False,
+def number_column(
+    heading: str, unit: str, values: Iterable[float | None], *, is_label: bool = False
 ) -> Column:
-    values = [values_in(case) for case in design.cases]
-    if decimals is None:
-        decimals = decimals_for((value for in_case in values for value in in_case), digits=5)
-    cells = [[fixed(value, decimals, keep_digit=keep_digit) for value in in_case] for in_case in values]
-    return Column(Heading(heading, unit, numeric=True), cells, of_flow=True)
+    """Without cells, and so left out, if no value is known."""
+    listed = list(values)
+    cells = column(listed) if any(value is not None for value in listed) else []
+    return Column(Heading(heading, unit, numeric=True), [cells], is_label=is_label)
+
+
+def with_values(columns: Iterable[Column]) -> list[Column]:
+    """Those of the columns that are not empty."""
+    return [one for one in columns if any(any(cells) for cells in one.cells)]
+
+
+def network_features(
+    problem: Problem, layout: Layout, *, nodes: Iterable[Column] = (), pipes: Iterable[Column] = ()
+) -> MapFeatures:
+    """What the problem itself states, and then the given columns, which follow its nodes and its pipes."""
+    units = problem.units
+    of_pipes = [
+        text_column("From", (pipe.start for pipe in problem.pipes)),
+        text_column("To", (pipe.end for pipe in problem.pipes)),
+        number_column("Length", units.length, (pipe.length for pipe in problem.pipes)),
+        text_column("Existing size", (pipe.existing for pipe in problem.pipes)),
+        *pipes,
+    ]
+    of_nodes = [
+        text_column("Name", (node.name for node in problem.nodes)),
+        number_column("Elevation", units.length, (node.elevation for node in problem.nodes)),
+        number_column("Demand", unit_name(units.flow), (node.demand for node in problem.nodes)),
+        number_column("Source pressure", units.pressure, (node.pressure for node in problem.nodes)),
+        *nodes,
+    ]
+    points = [(at,) for at in layout.nodes]
+    sources = [index for index, node in enumerate(problem.nodes) if node.pressure is not None]
+    return MapFeatures(
+        Features("Pipe", [pipe.id for pipe in problem.pipes], layout.routes, with_values(of_pipes)),
+        Features("Node", [node.id for node in problem.nodes], points, with_values(of_nodes), sources),
+        device_features(problem, layout),
+    )
+
+
+def device_features(problem: Problem, layout: Layout, more: Iterable[Column] = ()) -> Features:
+    devices = problem.devices
+    settings = (getattr(device, "outlet_pressure", None) for device in devices)
+    columns = [
+        text_column("Kind", (type(device).__name__.lower() for device in devices)),
+        text_column("From", (device.start for device in devices)),
+        text_column("To", (device.end for device in devices)),
+        number_column("Setting", problem.units.pressure, settings),
+        *more,
+    ]
+    ids = [device.id for device in devices]
+    return Features("Device", ids, layout.device_routes, with_values(columns), list(range(len(ids))))

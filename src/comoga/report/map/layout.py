@@ -10,6 +10,7 @@ import numpy as np
 
 from comoga.formats.gis.ground import known_system
 from comoga.network.problem import Problem
+from comoga.report.numbers import counted
 
 WIDTH = 960
 _HEIGHTS = (400, 680)
@@ -25,6 +26,8 @@ class Layout:
     height: int
     nodes: list[complex]
     routes: list[Route]
+    """Each pipe's, from its "from" node to its "to" node."""
+    device_routes: list[Route]
     length_per_pixel: float | None
     """In the problem's unit of length, if the drawing is to scale."""
     unplaced: int
@@ -34,32 +37,51 @@ class Layout:
     def is_schematic(self) -> bool:
         return _too_few_placed(self.unplaced, len(self.nodes))
 
+    @property
+    def note(self) -> str:
+        """What to tell the reader where the drawing is not the problem's own."""
+        if self.is_schematic:
+            return "Schematic: the problem lacks coordinates."
+        guessed = counted(self.unplaced, "node")
+        return f"Drawn beside their neighbours, for lack of coordinates: {guessed}." if self.unplaced else ""
+
 
 def layout_of(problem: Problem) -> Layout:
     position = {node.id: index for index, node in enumerate(problem.nodes)}
-    ends = [(position[pipe.start], position[pipe.end]) for pipe in problem.pipes]
-    known, routes = _stated(problem, ends)
+    ends = [(position[link.start], position[link.end]) for link in (*problem.pipes, *problem.devices)]
+    known, routes = _stated_places(problem, ends)
     unplaced = len(problem.nodes) - len(known)
     if _too_few_placed(unplaced, len(problem.nodes)):
         nodes, routes = _schematic(problem, ends), [() for _ in ends]
     else:
-        nodes = _completed(known, ends, len(problem.nodes))
-    height, nodes, routes = _fitted(nodes, routes)
+        nodes = _with_unplaced_nodes(known, ends, len(problem.nodes))
+    height, nodes, routes = _fitted_to_page(nodes, routes)
     scale = None if unplaced else _scale(problem, nodes, routes, ends)
-    return Layout(height, nodes, _straight_where_unrouted(nodes, routes, ends), scale, unplaced)
+    routes, pipes = _straight_where_unrouted(nodes, routes, ends), len(problem.pipes)
+    return Layout(height, nodes, routes[:pipes], routes[pipes:], scale, unplaced)
 
 
 def length_of(route: Route) -> float:
     return sum(abs(b - a) for a, b in pairwise(route))
 
 
+def longest_leg(route: Route) -> tuple[complex, complex]:
+    """The ends of the route's longest straight part, where its label or symbol goes."""
+    return max(pairwise(route), key=lambda leg: abs(leg[1] - leg[0]))
+
+
+def middle_of(route: Route) -> complex:
+    return sum(longest_leg(route)) / 2
+
+
 def _too_few_placed(unplaced: int, nodes: int) -> bool:
     return 2 * unplaced > nodes
 
 
-def _stated(problem: Problem, ends: list[tuple[int, int]]) -> tuple[dict[int, complex], list[Route]]:
+def _stated_places(problem: Problem, ends: list[tuple[int, int]]) -> tuple[dict[int, complex], list[Route]]:
     """The places that the problem gives, by the nodes' own coordinates or by the ends of their pipes."""
     routes = [tuple(complex(x, -y) for x, y in pipe.geometry or ()) for pipe in problem.pipes]
+    routes += [()] * len(problem.devices)
     known = {
         index: complex(node.x, -node.y)
         for index, node in enumerate(problem.nodes)
@@ -86,13 +108,13 @@ def _schematic(problem: Problem, ends: list[tuple[int, int]]) -> list[complex]:
     from comoga.report.map.schematic import lay_out
 
     pairs = np.array(ends, dtype=np.intp).reshape(-1, 2)
-    lengths = np.array([pipe.length for pipe in problem.pipes], dtype=np.float64)
+    lengths = np.array([pipe.length for pipe in problem.pipes] + [0.0] * len(problem.devices))
     places = lay_out(len(problem.nodes), pairs[:, 0], pairs[:, 1], lengths)
-    source = next(index for index, node in enumerate(problem.nodes) if node.pressure is not None)
+    source = next((index for index, node in enumerate(problem.nodes) if node.pressure is not None), 0)
     return [complex(place) for place in (-places if places[source].real > 0 else places)]  # fed from the left
 
 
-def _completed(known: dict[int, complex], ends: list[tuple[int, int]], count: int) -> list[complex]:
+def _with_unplaced_nodes(known: dict[int, complex], ends: list[tuple[int, int]], count: int) -> list[complex]:
     """A node without a place goes between its placed neighbours, or next to the only one."""
     places = dict(known)
     neighbours = defaultdict(list)
@@ -113,7 +135,7 @@ def _completed(known: dict[int, complex], ends: list[tuple[int, int]], count: in
     return [places.get(node, first + 2 * step * _GOLDEN_TURN**node) for node in range(count)]
 
 
-def _fitted(nodes: list[complex], routes: list[Route]) -> tuple[int, list[complex], list[Route]]:
+def _fitted_to_page(nodes: list[complex], routes: list[Route]) -> tuple[int, list[complex], list[Route]]:
     points = np.array([*nodes, *(point for route in routes for point in route)])
     low = complex(points.real.min(), points.imag.min())
     span = complex(points.real.max(), points.imag.max()) - low
@@ -132,7 +154,7 @@ def _scale(
     """Coordinates may be in any unit, or a mere sketch. They are to scale if the pipes' lengths agree."""
     drawn = (length_of(route or (nodes[a], nodes[b])) for route, (a, b) in zip(routes, ends, strict=True))
     ratios = [
-        pipe.length / pixels for pipe, pixels in zip(problem.pipes, drawn, strict=True) if pixels > 1e-6
+        pipe.length / pixels for pipe, pixels in zip(problem.pipes, drawn, strict=False) if pixels > 1e-6
     ]
     if len(ratios) < 2:
         return None
@@ -155,5 +177,7 @@ def _straight_where_unrouted(
             side = (rank + 1) // 2 * (-1) ** rank
             aside = 1j * (b - a) * side * min(_PARALLEL_GAP / abs(b - a), 0.2)
             route = (a, a + (b - a) * 0.15 + aside, b - (b - a) * 0.15 + aside, b)
-        drawn.append(route or (a, b))
+        route = route or (a, b)
+        is_reversed = abs(route[-1] - nodes[start]) < abs(route[0] - nodes[start])
+        drawn.append(route[::-1] if is_reversed else route)
     return drawn

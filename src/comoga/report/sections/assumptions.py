@@ -1,25 +1,26 @@
 """What the design rests on, and what it takes to repeat the run."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator
 from hashlib import sha256
 
 from comoga.formats.json_text import json_text
 from comoga.network.fluids import ZERO_CELSIUS_K
 from comoga.network.laws import is_squared
 from comoga.report.design import Design
-from comoga.report.numbers import column, counted, fixed, stated, unit_name
-from comoga.report.table import Heading, Row, Table
+from comoga.report.numbers import column, counted, first_few, fixed, stated, unit_name
+from comoga.report.table import Heading, Row, Table, table_of
 from comoga.results.result import Result, StopReason
 
 Facts = Iterator[tuple[str, str]]
 
-_MOST_NAMED = 8
 _STOPPED: dict[StopReason, str] = {
     "stalled": "progress stalled",
     "optimal": "the design was proven optimal",
     "time_limit": "the time limit was reached",
     "max_evaluations": "the budget of evaluations was spent",
     "cancelled": "it was cancelled",
+    "gap_reached": "the gap that was asked for was proven",
 }
 
 
@@ -30,6 +31,29 @@ def assumptions(design: Design) -> dict[str, list[tuple[str, str]]]:
         "Flow law": list(_law(design)),
         "Limits": list(_limits(design)),
     }
+
+
+def main_assumptions(design: Design) -> list[tuple[str, str]]:
+    """The few that the first page states."""
+    problem, unit, fluid = design.problem, design.units.pressure, dict(_fluid(design))
+    blend = f" with hydrogen at {fluid['Hydrogen']}" if "Hydrogen" in fluid else ""
+    laws = dict.fromkeys([problem.flow_law.name, *(pipe.flow_law for pipe in problem.pipes if pipe.flow_law)])
+    sources = [
+        f"{node.id} at {stated(node.pressure)} {unit}" for node in problem.nodes if node.pressure is not None
+    ]
+    limits = [
+        f"{name.lower().removesuffix(' (gauge)')}: {text}" for name, text in _limits(design) if text != "none"
+    ]
+    return [
+        ("Fluid and flow law", f"{fluid['Kind']}{blend}, {fluid['Density']}; {', '.join(laws)}"),
+        ("Sources", first_few(sources)),
+        ("Limits", "; ".join(limits)),
+        *([("Load cases", first_few([case.name for case in design.cases]))] if design.cases[1:] else []),
+        (
+            "Cost",
+            "the catalogue's prices times the lengths of new pipe" + ", and regulators" * bool(design.models),
+        ),
+    ]
 
 
 def repeat_command(result: Result) -> list[str]:
@@ -63,8 +87,7 @@ def cases_table(design: Design) -> Table:
     ]
     sources = [node for node in design.problem.nodes if node.pressure is not None]
     rows = []
-    totals = (sum(demand for demand in case.demands if demand and demand > 0) for case in design.cases)
-    for case, demand in zip(design.cases, column(totals), strict=True):
+    for case, demand in zip(design.cases, column(case.total_demand for case in design.cases), strict=True):
         own, closed = case.stated, set(case.stated.closed_sources)
         pressures = [
             f"{node.id}: {stated(own.source_pressures.get(node.id, node.pressure))}"
@@ -72,15 +95,19 @@ def cases_table(design: Design) -> Table:
             if node.id not in closed
         ]
         settings = {
-            "closed pipes": _some(own.closed_pipes),
-            "closed sources": _some(own.closed_sources),
-            "demands": _some([f"{node}: {stated(demand)}" for node, demand in own.demands.items()]),
+            "closed pipes": first_few(own.closed_pipes),
+            "closed sources": first_few(own.closed_sources),
+            "closed devices": first_few((*own.closed_regulators, *own.closed_compressors, *own.closed_pumps)),
+            "outlet pressures": first_few(
+                [f"{one}: {stated(at)}" for one, at in own.outlet_pressures.items()]
+            ),
+            "demands": first_few([f"{node}: {stated(demand)}" for node, demand in own.demands.items()]),
             "minimum pressure": ""
             if own.min_pressure is None
             else f"{stated(own.min_pressure)} {units.pressure}",
         }
         other = "; ".join(f"{name} {text}" for name, text in settings.items() if text) or "none"
-        rows.append(Row([case.name, stated(own.demand_factor), demand, _some(pressures), other]))
+        rows.append(Row([case.name, stated(own.demand_factor), demand, first_few(pressures), other]))
     return Table(headings, rows)
 
 
@@ -94,17 +121,12 @@ def catalogue_table(design: Design) -> Table:
         Heading("Roughness", roughness, numeric=True): [
             "" if entry.roughness is None else stated(entry.roughness) for entry in entries
         ],
+        Heading("Rating", units.pressure, numeric=True): [stated(entry.max_pressure) for entry in entries],
         Heading("Price", f"{units.currency} per {units.length}", numeric=True): [
             "existing only" if entry.cost is None else stated(entry.cost) for entry in entries
         ],
     }
-    filled = {heading: cells for heading, cells in columns.items() if any(cells)}
-    return Table(list(filled), [Row(list(cells)) for cells in zip(*filled.values(), strict=True)])
-
-
-def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    return table_of(columns)
 
 
 def _fluid(design: Design) -> Facts:
@@ -123,7 +145,11 @@ def _fluid(design: Design) -> Facts:
             "Base conditions",
             f"{stated(round(fluid.base_temperature_k - ZERO_CELSIUS_K, 6))} °C, 101,325 Pa",
         )
-        yield "Compressibility", stated(fluid.compressibility, 5)
+        slope = given.compressibility_slope
+        varying = (
+            f" {'+' if slope > 0 else '−'} {stated(abs(slope), 5)} for each bar (absolute)" if slope else ""
+        )
+        yield "Compressibility", stated(fluid.compressibility, 5) + varying
 
 
 def _law(design: Design) -> Facts:
@@ -132,6 +158,10 @@ def _law(design: Design) -> Facts:
     yield "Drop in", "absolute pressure squared" if is_squared(law, design.network.fluid) else "pressure"
     if law.name == "power":
         yield "Formula", f"{law.coefficient} × L × Q^{law.flow_exponent} / D^{law.diameter_exponent}"
+    for name, count in Counter(pipe.flow_law for pipe in design.problem.pipes if pipe.flow_law).items():
+        yield f"Own law of {counted(count, 'pipe')}", name
+    if "turbulent_from" in law.model_fields_set:
+        yield "Fully turbulent from", f"Reynolds number {stated(law.turbulent_from)}"
     yield "Efficiency", stated(law.efficiency)
     if fitted := sum(pipe.loss_coefficient > 0 for pipe in design.problem.pipes):
         yield "Losses in fittings", f"on {counted(fitted, 'pipe')}"
@@ -149,6 +179,8 @@ def _limits(design: Design) -> Facts:
         yield "With limits of their own", counted(own, "node")
     yield "Maximum velocity", limit(limits.max_velocity, "m/s")
     yield "Upstream rule", "no new pipe is wider than its feed" if limits.upstream_rule else "not applied"
+    if factors := design.problem.diversity:
+        yield "Diversity (customers: factor)", first_few([f"{stated(n)}: {stated(f)}" for n, f in factors])
 
 
 def _search(result: Result) -> Facts:

@@ -1,94 +1,103 @@
-"""The pressure on the way to the critical node, and the cost over the search."""
+"""The pressure on the way to each tier's critical node."""
 
 from collections import defaultdict
 from heapq import heappop, heappush
 from math import log
 
-from comoga.report.chart import INK, ORANGE, RED, Chart, Mark, Series, chart
+from comoga.report.chart import ORANGE, RED, Chart, Mark, Series, chart
 from comoga.report.design import Design
-from comoga.report.numbers import fixed, money, pressure_decimals, titled
+from comoga.report.numbers import fixed, titled
+from comoga.results.result import Critical
 
 _AGAINST_THE_FLOW = 1e6
-_HIGHEST_SHOWN = 1.3
 
 
-def pressure_profile(design: Design) -> Chart | None:
-    """`None` without a critical node, or without a route to it from a source."""
-    critical, case = design.result.critical, design.cases[design.governing]
-    route = supply_route(design, design.node_index[critical.node]) if critical else []
-    pressures = [(at, found) for node, at in route if (found := case.pressures[node]) is not None]
-    if len(pressures) < 2:
+def pressure_profiles(design: Design) -> list[Chart]:
+    """One for each tier, on its own scale. A critical node that no source reaches has none."""
+    charts = (_profile(design, tier, critical) for tier, critical in design.criticals.items())
+    return [one for one in charts if one]
+
+
+def _profile(design: Design, tier: int, critical: Critical) -> Chart | None:
+    position, nodes, units = design.case_index[critical.load_case], design.problem.nodes, design.units
+    case = design.cases[position]
+    whole = supply_route(design, design.node_index[critical.node], position)
+    start = max(
+        (step + 1 for step, (node, _) in enumerate(whole) if design.node_tiers[node] != tier), default=0
+    )
+    route = [(node, at) for node, at in whole[start:] if case.pressures[node] is not None]
+    if len(route) < 2:
         return None
-    minima = [(at, least) for node, at in route if (least := case.minima[node]) is not None]
-    minima = [(0.0, least) for _, least in minima[:1]] + minima
-    decimals, units = pressure_decimals(design.result), design.units
+
+    def along(values: list[float | None]) -> list[tuple[float, float]]:
+        points = [(at, value) for node, at in route if (value := values[node]) is not None]
+        return (
+            [(route[0][1], value) for _, value in points[:1]] + points[points[0][0] == route[0][1] :]
+            if points
+            else []
+        )
+
+    series = [Series("Pressure", along(case.pressures)), Series("Minimum", along(case.minima), RED, "dashes")]
+    if critical.limit == "max_pressure":
+        series.append(Series("Maximum", along(case.maxima), ORANGE, "dashes"))
     marks = [
-        Mark(at, found, f"{design.problem.nodes[node].id}: {fixed(found, decimals)}")
+        Mark(
+            at,
+            case.pressures[node] or 0,
+            f"{nodes[node].id}: {fixed(case.pressures[node], design.pressure_decimals)}",
+        )
         for node, at in (route[0], route[-1])
-        if (found := case.pressures[node]) is not None
     ]
+    title = f"{design.tier_name(tier)}: from" if design.is_tiered else "From"
+    title += f" {nodes[route[0][0]].id} to {critical.node}"
+    title += f", in load case {case.name}" if design.cases[1:] else ""
     return chart(
-        "Pressure from the source to the critical node",
+        title,
         titled("Distance from the source", units.length),
         titled("Pressure", units.pressure),
-        [Series("Pressure", pressures), Series("Minimum", minima, RED, "dashes")],
+        series,
         marks,
     )
 
 
-def supply_route(design: Design, target: int) -> list[tuple[int, float]]:
-    """The nodes by which most of the target's supply comes from a pressure source, with their distances.
+def supply_route(design: Design, target: int, load_case: int = 0) -> list[tuple[int, float]]:
+    """The nodes by which most of the target's supply comes from a source, with their distances from it.
 
-    The search goes upstream, and a pipe's toll is the logarithm of its share of the node's inflow.
+    This is a shortest path upstream, on which a link counts as the logarithm of its share of the inflow.
     """
-    case = design.cases[design.governing]
-    closed, pipes = set(case.stated.closed_pipes), design.problem.pipes
-    inlets: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
-    for pipe, size, flow in zip(pipes, design.sizes, case.flows, strict=True):
-        if size is not None and pipe.id not in closed:
-            start, end = design.node_index[pipe.start], design.node_index[pipe.end]
-            inlets[end].append((start, flow or 0.0, pipe.length))
-            inlets[start].append((end, -(flow or 0.0), pipe.length))
-    sources = set(design.network.cases[design.governing].sources.tolist())
+    case, inlets = design.cases[load_case], _inlets(design, load_case)
+    sources = set(design.network.cases[load_case].sources.tolist())
+    sources -= {design.node_index[name] for name, duty in case.source_duties.items() if duty.state == "shut"}
     onward: dict[int, tuple[int, float]] = {}
     frontier = [(0.0, target, target, 0.0)]
     while frontier:
-        toll, node, following, length = heappop(frontier)
+        weight, node, following, length = heappop(frontier)
         if node in onward:
             continue
         onward[node] = (following, length)
-        if node in sources:
+        inflow = sum(flow for _, flow, _ in inlets[node] if flow > 0)
+        if node in sources or ((case.demands[node] or 0) < 0 and not inflow and node != target):
             route = [(node, 0.0)]
             while node != target:
                 node, length = onward[node]
                 route.append((node, route[-1][1] + length))
             return route
-        inflow = sum(flow for _, flow, _ in inlets[node] if flow > 0)
         for other, flow, length in inlets[node]:
             step = log(inflow) - log(flow) if flow > 0 else _AGAINST_THE_FLOW
-            heappush(frontier, (toll + step, other, node, length))
+            heappush(frontier, (weight + step, other, node, length))
     return []
 
 
-def cost_history(design: Design) -> Chart | None:
-    """`None` where nothing was searched for, or nothing feasible found."""
-    result = design.result
-    if not result.history or result.method == "heuristic":
-        return None
-    ceiling = _HIGHEST_SHOWN * max(result.history[-1].cost, result.heuristic_cost or 0)
-    near = sum(step.cost <= ceiling for step in result.history)
-    steps = result.history[-max(near, 2) :]  # a first design of the widest pipes would flatten the rest
-    points = [(float(max(step.evaluations, 1)), step.cost) for step in steps]
-    first, last = points[0][0], max(float(result.evaluations), points[-1][0])
-    label = f"Best feasible design (the first cost {money(result.history[0].cost, design.units)})"
-    series = [Series(label, [*points, (last, points[-1][1])], style="steps")]
-    levels = (("Heuristic", result.heuristic_cost, ORANGE), ("Proven lower bound", result.lower_bound, INK))
-    series += [Series(name, [(first, at), (last, at)], colour, "dashes") for name, at, colour in levels if at]
-    return chart(
-        "Cost over the search",
-        "Designs evaluated",
-        titled("Cost", design.units.currency),
-        series,
-        [Mark(last, points[-1][1], money(points[-1][1], design.units))],
-        logarithmic_x=last > 100 * first,
-    )
+def _inlets(design: Design, load_case: int) -> dict[int, list[tuple[int, float, float]]]:
+    """For each node, the far end of each open link, the flow from there, and the link's length."""
+    case, index = design.cases[load_case], design.node_index
+    closed = set(case.stated.closed_pipes)
+    inlets: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
+    for pipe, size, flow in zip(design.problem.pipes, design.sizes, case.flows, strict=True):
+        if size is not None and not pipe.closed and pipe.id not in closed:
+            inlets[index[pipe.end]].append((index[pipe.start], flow or 0.0, pipe.length))
+            inlets[index[pipe.start]].append((index[pipe.end], -(flow or 0.0), pipe.length))
+    for device in design.problem.devices:
+        if (duty := case.device_duties.get(device.id)) and duty.state in ("holding", "open", "running"):
+            inlets[index[device.end]].append((index[device.start], duty.flow or 0.0, 0.0))
+    return inlets

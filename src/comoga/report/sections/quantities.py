@@ -1,6 +1,4 @@
-"""The new pipe to buy, by size."""
-
-from collections import Counter
+"""The new pipe to buy, by size, and the regulators."""
 
 from comoga.report.design import Design
 from comoga.report.numbers import decimals_for, fixed, money_decimals, stated
@@ -13,9 +11,11 @@ def quantities_table(design: Design) -> Table:
     lengths, money = decimals_for([length], digits=5), money_decimals(total)
     has_materials = any(quantity.material for quantity in quantities)
 
+    def cost_cells(cost: float) -> list[str]:
+        return [fixed(cost, money), f"{cost / total:.1%}" if total else ""]
+
     def amounts(pipes: int, length: float, cost: float) -> list[str]:
-        share = f"{cost / total:.1%}" if total else ""
-        return [f"{pipes:,}", fixed(length, lengths), fixed(cost, money), share]
+        return [f"{pipes:,}", fixed(length, lengths), *cost_cells(cost)]
 
     headings = [
         Heading("Size"),
@@ -32,12 +32,9 @@ def quantities_table(design: Design) -> Table:
         kind = [one.size, *[one.material or ""] * has_materials, stated(one.diameter, 6)]
         price = stated(design.catalogue[one.size].cost, 8)
         rows.append(Row([*kind, price, *amounts(one.pipes, one.length, one.cost)]))
+    for name, model in design.models.items():
+        rows.append(
+            Row([f"Regulator {name}: {model.id}", *[""] * (4 + has_materials), *cost_cells(model.cost)])
+        )
     summed = amounts(sum(quantity.pipes for quantity in quantities), length, total)
     return Table(headings, [*rows, Row(["Total", *[""] * (2 + has_materials), *summed], "total")])
-
-
-def changes(design: Design) -> Counter[str]:
-    """How many pipes are narrower, wider or otherwise different from the heuristic's."""
-    pairs = zip(design.sizes, design.heuristic_sizes or design.sizes, strict=True)
-    gains = (design.bore(ours) - design.bore(theirs) for ours, theirs in pairs if ours != theirs)
-    return Counter("narrower" if gain < 0 else "wider" if gain > 0 else "of the same bore" for gain in gains)

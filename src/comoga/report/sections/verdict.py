@@ -1,23 +1,14 @@
 """What a reader must know first: whether the design holds, what it costs, and where it is tightest."""
 
-from collections import Counter
 from dataclasses import dataclass
 
-from comoga.report.design import PIPE_KINDS, Design
-from comoga.report.numbers import MISSING, counted, fixed, money, pressure_decimals, stated
-from comoga.report.table import Heading, Row, Table
-from comoga.results.result import Result, Violation, ViolationKind
+from comoga.report.design import Design
+from comoga.report.numbers import MISSING, counted, fixed, gap_percent, money, money_at_least
+from comoga.report.sections.violations import breaches
+from comoga.results.result import Result
+from comoga.results.verdict import input_caveat
 
-MOST_VIOLATIONS_LISTED = 40
-
-_BROKEN: dict[ViolationKind, str] = {
-    "min_pressure": "below the minimum pressure",
-    "max_pressure": "above the maximum pressure",
-    "velocity": "above the velocity limit",
-    "upstream": "wider than the pipe upstream",
-    "disconnected": "cut off from supply",
-    "unsolved": "the flows could not be solved",
-}
+_PROVEN_IMPOSSIBLE = "No design can meet these limits"  # how the warning begins that a proof gives
 
 
 @dataclass(frozen=True)
@@ -30,119 +21,79 @@ class Figure:
 @dataclass(frozen=True)
 class Verdict:
     feasible: bool
+    caveat: str
+    """What qualifies the verdict, if there are warnings about the input."""
     sentence: str
     figures: list[Figure]
 
     @property
-    def word(self) -> str:
-        return "Feasible" if self.feasible else "Not feasible"
+    def headline(self) -> str:
+        return ("Feasible" if self.feasible else "Not feasible") + self.caveat
 
     @property
     def line(self) -> str:
-        return f"{self.word}. Cost {self.figures[0].value}."
+        return f"{self.headline}. Cost {self.figures[0].value}."
 
 
 def verdict_of(design: Design) -> Verdict:
+    result = design.result
+    figures = [_cost(design), *_gap(result), *_saving(result), *_critical(design)]
+    return Verdict(result.feasible, input_caveat(design.input_warnings), _sentence(design), figures)
+
+
+def _sentence(design: Design) -> str:
     result, cases = design.result, len(design.cases)
     if result.feasible:
         where = {1: "", 2: " in both load cases"}.get(cases, f" in all {cases} load cases")
-        sentence = f"The design meets every limit{where}."
+        proviso = ", provided that the input was read as you meant it" if design.input_warnings else ""
+        sentence = f"The design meets every limit{where}{proviso}."
+    elif any(warning.startswith(_PROVEN_IMPOSSIBLE) for warning in result.warnings):
+        sentence = f"{breaches(design)} {_PROVEN_IMPOSSIBLE}, and this is the closest that was found."
     else:
-        sentence = f"{'; '.join(_breaches(result)).capitalize()}."
+        sentence = breaches(design)
         sentence += " The search found no feasible design, and this is its closest." if result.method else ""
     if result.stopped_by == "cancelled":
         sentence += " The search was cancelled, so a better design may well exist."
-    return Verdict(result.feasible, sentence, [_cost(result), *_saving(result), *_critical(design)])
+    return sentence
 
 
-def violations_table(design: Design) -> Table:
-    """The worst of each kind in turn, so that a thousand of one kind hide no other."""
-    result, several = design.result, len(design.cases) > 1
-    seen: Counter[str] = Counter()
-    ranked = []
-    for broken in sorted(result.violations, key=lambda broken: -_excess(broken)):
-        seen[broken.kind] += 1
-        ranked.append((seen[broken.kind], list(_BROKEN).index(broken.kind), broken))
-    listed = sorted(sorted(ranked)[:MOST_VIOLATIONS_LISTED], key=lambda entry: (entry[1], entry[0]))
-    headings = [Heading("Where"), Heading("What"), *[Heading("Load case")] * several]
-    headings += [Heading(text, numeric=True) for text in ("Value", "Limit", "By")]
-    rows = []
-    for *_, broken in listed:
-        where = "Network" if broken.id is None else f"{_noun(broken.kind).capitalize()} {broken.id}"
-        what = _BROKEN[broken.kind].capitalize()
-        rows.append(Row([where, what, *[broken.load_case] * several, *_amounts(result, broken)]))
-    return Table(headings, rows)
-
-
-def _noun(kind: ViolationKind) -> str:
-    return "pipe" if kind in PIPE_KINDS else "node"
-
-
-def _breaches(result: Result) -> list[str]:
-    places = Counter(kind for kind, _ in {(broken.kind, broken.id) for broken in result.violations})
-    return [
-        text if kind == "unsolved" else f"{counted(places[kind], _noun(kind))} {text}"
-        for kind, text in _BROKEN.items()
-        if places[kind]
-    ]
-
-
-def _excess(broken: Violation) -> float:
-    return float("inf") if broken.value is None or broken.limit is None else abs(broken.value - broken.limit)
-
-
-def _amounts(result: Result, broken: Violation) -> list[str]:
-    if broken.limit is None:
-        return [MISSING] * 3
-    unit, decimals = {"velocity": ("m/s", 2), "upstream": (result.units.diameter, 1)}.get(
-        broken.kind, (result.units.pressure, pressure_decimals(result))
-    )
-    limit = f"{stated(broken.limit, 8)} {unit}"
-    if broken.value is None:
-        return ["no pressure" if broken.kind == "min_pressure" else MISSING, limit, MISSING]
-    excess = fixed(_excess(broken), decimals, keep_digit=True)
-    return [f"{fixed(broken.value, decimals)} {unit}", limit, f"{excess} {unit}"]
-
-
-def _cost(result: Result) -> Figure:
-    note = f"{counted(sum(quantity.pipes for quantity in result.quantities), 'new pipe')}"
-    if result.feasible and result.stopped_by == "optimal":
-        note += ", proven the least possible"
-    elif result.feasible and result.lower_bound:
-        gap = max(result.cost / result.lower_bound - 1, 0) + 0.00005  # rounded up, since it is a bound
-        note += f", proven within {gap:.2%} of the least possible"
+def _cost(design: Design) -> Figure:
+    result = design.result
+    note = counted(sum(quantity.pipes for quantity in result.quantities), "new pipe")
+    note += f" and {counted(len(design.models), 'regulator')}" if design.models else ""
     return Figure("Cost", money(result.cost, result.units), note)
 
 
-def _saving(result: Result) -> list[Figure]:
-    name = "Saving over the heuristic"
-    if result.method in (None, "heuristic") or not result.feasible:
+def _gap(result: Result) -> list[Figure]:
+    name = "Proven gap"
+    if not result.feasible or result.method is None:
         return []
-    if result.saving is None or result.heuristic_cost is None:
-        return [Figure(name, MISSING, "no heuristic design to compare with")]
+    if result.stopped_by == "optimal":
+        return [Figure(name, "0%", "proven the least possible cost")]
+    if not (result.lower_bound and result.cost):
+        return [Figure(name, MISSING, "no lower bound on the cost was proven")]
+    note = f"no design can cost less than {money_at_least(result.lower_bound, result.units)}"
+    return [Figure(name, gap_percent(1 - result.lower_bound / result.cost), note)]
+
+
+def _saving(result: Result) -> list[Figure]:
+    if result.method == "heuristic" or result.saving is None or result.heuristic_cost is None:
+        return []
     difference = money(abs(result.heuristic_cost - result.cost), result.units)
     note = f"{difference} {'less' if result.saving > 0 else 'more'}" if result.saving else "the same cost"
-    return [Figure(name, f"{fixed(100 * result.saving, 1, keep_digit=True)}%", note)]
+    return [Figure("Saving over the heuristic", f"{fixed(100 * result.saving, 1, keep_digit=True)}%", note)]
 
 
 def _critical(design: Design) -> list[Figure]:
-    critical, unit = design.result.critical, design.units.pressure
+    critical, unit, decimals = design.result.critical, design.units.pressure, design.pressure_decimals
     if critical is None:
         return []
-    index, decimals = design.node_index[critical.node], pressure_decimals(design.result)
+    name = design.problem.nodes[design.node_index[critical.node]].name
     case = f"load case {critical.load_case}" if len(design.cases) > 1 else None
-    node = Figure(
-        "Critical node", critical.node, ", ".join(filter(None, [design.problem.nodes[index].name, case]))
-    )
+    node = Figure("Critical node", critical.node, ", ".join(filter(None, [name, case])))
     if critical.margin is None:
-        return [
-            node,
-            Figure(
-                "Its margin",
-                MISSING,
-                "no pressure is left there: the pipes to it are far too narrow, or unbuilt",
-            ),
-        ]
-    least = stated(design.cases[design.governing].minima[index], 8)
-    note = f"{fixed(critical.pressure, decimals)} against a minimum of {least}"
-    return [node, Figure("Its margin", f"{fixed(critical.margin, decimals, keep_digit=True)} {unit}", note)]
+        note = "no pressure is left there: the pipes to it are far too narrow, or unbuilt"
+        return [node, Figure("Least margin", MISSING, note)]
+    margin = f"{fixed(critical.margin, decimals, keep_digit=True)} {unit}"
+    note = f"{fixed(critical.pressure, decimals)} against a {design.limit_of(critical)}"
+    return [node, Figure("Least margin", margin, note)]

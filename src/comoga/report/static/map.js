@@ -1,4 +1,5 @@
 // Pan, zoom and details for the maps that the server draws. The report and the web page both use it.
+// Clicking a feature, or finding it by its id, sends a "pick" event with its noun and id from the figure.
 "use strict";
 
 const activateMaps = (() => {
@@ -6,11 +7,10 @@ const activateMaps = (() => {
   const REACH = 12; // screen pixels within which a feature is pointed at
   const MOST_REDRAWN_LIVE = 1500; // pipes; a larger map slides as a picture, and is redrawn at rest
   const REST_MS = 150;
+  const LONGEST_CLICK = 5; // screen pixels that the pointer may move
 
   let lastPageScroll = -Infinity;
   addEventListener("scroll", (event) => (lastPageScroll = event.timeStamp), { passive: true });
-
-  const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
   function element(tag, text) {
     const made = document.createElement(tag);
@@ -39,100 +39,47 @@ const activateMaps = (() => {
     return found;
   }
 
-  // One drawing. Those of a figure move together.
-  class View {
-    constructor(box) {
-      this.box = box;
-      this.sheet = box.querySelector(".map-sheet");
-      this.svg = this.sheet.firstElementChild;
-      this.details = box.querySelector(".map-details");
-      this.highlight = box.querySelector(".map-highlight");
-      this.pipes = box.querySelector(".pipes");
-      this.sunkDots = this.pipes.previousElementSibling.closest(".dots"); // under the pipes of a crowded map
-      this.bar = box.querySelector("[data-length]");
-      this.strokes = [...box.querySelectorAll("[data-layer] path")].map((path) => ({
-        path,
-        width: Number(path.getAttribute("stroke-width")),
-        dashes: path.getAttribute("stroke-dasharray")?.split(" "),
-      }));
-      ({ width: this.width, height: this.height } = this.svg.viewBox.baseVal);
-      this.drawn = { x: 0, y: 0, zoom: 1 };
-    }
-
-    slide({ x, y, zoom }) {
-      const left = (100 * (this.drawn.x - x) * zoom) / this.width;
-      const top = (100 * (this.drawn.y - y) * zoom) / this.height;
-      this.sheet.style.transform = `translate(${left}%, ${top}%) scale(${zoom / this.drawn.zoom})`;
-      this.box.classList.toggle("zoomed", zoom > 1);
-      if (this.bar) {
-        const length = this.bar.dataset.length / zoom;
-        this.bar.textContent = length.toLocaleString("en", { maximumSignificantDigits: 3 });
-      }
-    }
-
-    redraw(camera) {
-      const { x, y, zoom } = camera;
-      this.svg.setAttribute("viewBox", `${x} ${y} ${this.width / zoom} ${this.height / zoom}`);
-      if (zoom !== this.drawn.zoom) {
-        // Strokes that were thinned for a crowded map grow back as there is room.
-        const scale = Math.min(zoom ** 0.6, this.box.dataset.crowding ** -0.9) / zoom;
-        for (const { path, width, dashes } of this.strokes) {
-          path.setAttribute("stroke-width", width * scale);
-          if (dashes) path.setAttribute("stroke-dasharray", dashes.map((dash) => dash * scale).join(" "));
-        }
-        this.svg.style.setProperty("--pin-scale", 1 / zoom);
-        if (this.sunkDots) this.pipes[zoom * this.box.dataset.crowding >= 1 ? "after" : "before"](this.sunkDots);
-      }
-      this.drawn = camera;
-      this.slide(camera);
-    }
-
-    // Where a pointer is, in the units of the whole map's viewBox.
-    place(event) {
-      const { left, top, width } = this.box.getBoundingClientRect();
-      return [((event.clientX - left) * this.width) / width, ((event.clientY - top) * this.width) / width];
-    }
-
-    showDetails(children, x, y) {
-      this.details.replaceChildren(...children);
-      this.details.hidden = false;
-      const scale = this.box.clientWidth / this.width;
-      const { offsetWidth: width, offsetHeight: height } = this.details;
-      const left = x * scale + (x > this.width / 2 ? -width - 18 : 18);
-      const top = clamp(y * scale - height / 2, 4, Math.max(4, this.box.clientHeight - height - 4));
-      this.details.style.transform = `translate(${Math.max(4, Math.round(left))}px, ${Math.round(top)}px)`;
-    }
-  }
-
   class Figure {
-    constructor(figure, features) {
+    constructor(figure) {
       this.figure = figure;
-      this.features = features;
-      this.views = [...figure.querySelectorAll(".map-view")].map((box) => new View(box));
-      ({ width: this.width, height: this.height } = this.views[0]);
-      this.compares = this.views.length > 1;
-      this.camera = this.views[0].drawn;
+      this.features = JSON.parse(figure.querySelector(".map-features").textContent);
+      this.view = new MapView(figure.querySelector(".map-view"));
+      ({ width: this.width, height: this.height, drawn: this.camera } = this.view);
       this.cases = figure.querySelector(".map-case");
       this.cases?.addEventListener("change", () => this.showCase());
       const finder = figure.querySelector(".map-find");
       finder?.addEventListener("input", () => finder.setCustomValidity(""));
       finder?.addEventListener("keydown", (event) => event.key === "Enter" && this.findTyped(finder));
-      for (const view of this.views) {
-        this.followPointers(view);
-        this.followWheelAndKeys(view);
-      }
+      this.followPointers(this.view);
+      this.followWheelAndKeys(this.view);
+      new ResizeObserver(() => this.redraw()).observe(this.view.box);
       figure.classList.add("active");
+    }
+
+    get caseIndex() {
+      return this.cases?.selectedIndex ?? 0;
+    }
+
+    redraw() {
+      this.view.redraw(this.camera, this.features, this.caseIndex);
+    }
+
+    // Takes over the view and the load case of a figure that this one replaces.
+    follow(other) {
+      if (this.cases) this.cases.selectedIndex = other.caseIndex;
+      if (this.cases) this.showCase();
+      this.camera = other.camera;
+      this.redraw();
     }
 
     moveTo(x, y, zoom) {
       const spare = 1 - 1 / zoom;
       this.camera = { x: clamp(x, 0, this.width * spare), y: clamp(y, 0, this.height * spare), zoom };
       this.select(null);
-      const redraw = () => this.views.forEach((view) => view.redraw(this.camera));
       clearTimeout(this.rest);
-      if (this.features.pipes.ids.length <= MOST_REDRAWN_LIVE) return redraw();
-      this.views.forEach((view) => view.slide(this.camera));
-      this.rest = setTimeout(redraw, REST_MS);
+      if (this.view.box.dataset.pipes <= MOST_REDRAWN_LIVE) return this.redraw();
+      this.view.slide(this.camera);
+      this.rest = setTimeout(() => this.redraw(), REST_MS);
     }
 
     pan(dx, dy) {
@@ -148,21 +95,28 @@ const activateMaps = (() => {
 
     followPointers(view) {
       const held = new Map();
+      let pressed = null;
       const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
       const on = (type, listener) => view.box.addEventListener(type, listener);
       on("pointerdown", (event) => {
         if (event.button || event.target.closest("button")) return;
         held.set(event.pointerId, view.place(event));
+        pressed = held.size === 1 ? [event.clientX, event.clientY] : null;
         view.box.setPointerCapture(event.pointerId);
-        this.pointAt(view, view.place(event));
+        this.pointAt(view.place(event));
       });
       on("pointermove", (event) => {
         const [before, now] = [held.get(event.pointerId), view.place(event)];
-        if (!before) return this.pointAt(view, now);
+        if (!before) return this.pointAt(now);
         held.set(event.pointerId, now);
         const other = [...held.values()].find((place) => place !== now);
         if (other) this.zoomBy(apart(now, other) / (apart(before, other) || 1), other);
         else this.pan(now[0] - before[0], now[1] - before[1]);
+      });
+      on("pointerup", (event) => {
+        if (!held.has(event.pointerId) || !pressed || apart(pressed, [event.clientX, event.clientY]) > LONGEST_CLICK) return;
+        this.pointAt(view.place(event));
+        this.announcePick();
       });
       on("lostpointercapture", (event) => held.delete(event.pointerId));
       on("pointerleave", (event) => event.pointerType === "mouse" && this.select(null));
@@ -199,22 +153,25 @@ const activateMaps = (() => {
       });
     }
 
-    pointAt(view, [px, py]) {
+    pointAt([px, py]) {
       const { x, y, zoom } = this.camera;
-      const [atX, atY] = [x + px / zoom, y + py / zoom];
-      const reach = (REACH * this.width) / view.box.clientWidth / zoom;
-      const node = this.compares ? null : nearest(this.features.nodes, atX, atY, reach * 0.6);
-      this.select(node ?? nearest(this.features.pipes, atX, atY, reach), view, px, py);
+      const { nodes, devices, pipes } = this.features;
+      const near = (kind, share) => nearest(kind, x + px / zoom, y + py / zoom, (share * REACH) / this.view.magnification / zoom);
+      this.select(near(nodes, 0.6) ?? near(devices, 1) ?? near(pipes, 1), px, py);
     }
 
-    select(feature, view, px, py) {
-      this.selected = feature && [feature, view, px, py];
+    select(feature, px, py) {
+      this.selected = feature && [feature, px, py];
       const points = feature ? this.onScreen(feature.kind.routes[feature.index]) : [];
-      for (const each of this.views) {
-        each.highlight.setAttribute("d", feature ? `M${points.join(" ")}h0` : "");
-        each.details.hidden = true;
-      }
-      if (feature) view.showDetails(this.describe(feature), px, py);
+      this.view.highlight.setAttribute("d", feature ? `M${points.join(" ")}h0` : "");
+      this.view.details.hidden = true;
+      if (feature) this.view.showDetails(this.describe(feature), px, py);
+    }
+
+    announcePick() {
+      if (!this.selected) return;
+      const [{ kind, index }] = this.selected;
+      this.figure.dispatchEvent(new CustomEvent("pick", { bubbles: true, detail: { noun: kind.noun, id: kind.ids[index] } }));
     }
 
     onScreen(route) {
@@ -224,9 +181,9 @@ const activateMaps = (() => {
 
     describe({ kind, index }) {
       const list = document.createElement("dl");
-      for (const { heading, unit, cells, of_flow } of kind.columns) {
-        const cell = cells[of_flow ? (this.cases?.selectedIndex ?? 0) : 0][index];
-        if (!cell || (this.compares && of_flow)) continue;
+      for (const { heading, unit, cells, byCase } of kind.columns) {
+        const cell = cells[byCase ? this.caseIndex : 0][index];
+        if (!cell) continue;
         list.append(element("dt", heading), element("dd", /\d/.test(cell) ? `${cell} ${unit}` : cell));
       }
       return [element("b", `${kind.noun} ${kind.ids[index]}`), list];
@@ -237,6 +194,7 @@ const activateMaps = (() => {
         group.setAttribute("display", Number(group.dataset.case) === this.cases.selectedIndex ? "inline" : "none");
       }
       this.figure.querySelector(".map-case-name").textContent = this.cases.selectedOptions[0].text;
+      this.redraw();
       if (this.selected) this.select(...this.selected);
     }
 
@@ -244,7 +202,7 @@ const activateMaps = (() => {
     findTyped(finder) {
       const typed = finder.value.trim();
       const matching = (same) =>
-        [this.features.nodes, this.features.pipes]
+        [this.features.nodes, this.features.pipes, this.features.devices]
           .map((kind) => ({ kind, index: kind.ids.findIndex(same) }))
           .filter(({ index }) => index >= 0);
       const exact = matching((id) => id === typed);
@@ -258,15 +216,13 @@ const activateMaps = (() => {
       const route = feature.kind.routes[feature.index];
       const middle = (points) => [(points[0] + points.at(-2)) / 2, (points[1] + points.at(-1)) / 2];
       const [x, y] = middle(route);
-      const zoom = Math.max(this.camera.zoom, this.views[0].box.dataset.crowding ** -1.25);
+      const zoom = Math.max(this.camera.zoom, this.view.crowding ** -1.25);
       this.moveTo(x - this.width / zoom / 2, y - this.height / zoom / 2, zoom);
-      this.select(feature, this.views[0], ...middle(this.onScreen(route)));
+      this.select(feature, ...middle(this.onScreen(route)));
+      this.announcePick();
     }
   }
 
-  // Brings every map under `root` to life.
-  return (root) => {
-    const features = JSON.parse(root.querySelector(".map-features").textContent);
-    for (const figure of root.querySelectorAll("figure.map")) new Figure(figure, features);
-  };
+  // Makes every map under `root` respond, and gives their figures.
+  return (root) => [...root.querySelectorAll("figure.map")].map((figure) => new Figure(figure));
 })();

@@ -1,0 +1,82 @@
+"""The limits that a design breaks, in a sentence and in a table."""
+
+from collections import Counter
+
+from comoga.report.design import Design
+from comoga.report.numbers import MISSING, counted, fixed, stated, unit_name
+from comoga.report.table import Heading, Row, Table
+from comoga.results.result import Violation, ViolationKind
+from comoga.results.verdict import subject_of
+
+MOST_VIOLATIONS_LISTED = 40
+
+_BROKEN: dict[ViolationKind, str] = {
+    "min_pressure": "below the minimum pressure",
+    "max_pressure": "above the maximum pressure",
+    "velocity": "above the velocity limit",
+    "upstream": "wider than the pipe upstream",
+    "regulator": "with too little inlet pressure",
+    "capacity": "over capacity",
+    "rating": "above the pressure rating",
+    "disconnected": "cut off from supply",
+    "unsolved": "the flows could not be solved",
+}
+
+
+def breaches(design: Design) -> str:
+    """Such as "2 nodes below the minimum pressure; 1 pipe above the velocity limit."."""
+    places = {(*_described(design, broken), broken.id): None for broken in _by_kind(design.result.violations)}
+    counts = Counter((noun, what) for noun, what, _ in places)
+    parts = (
+        what if noun == "network" else f"{counted(n, noun)} {what}" for (noun, what), n in counts.items()
+    )
+    return f"{'; '.join(parts).capitalize()}."
+
+
+def violations_table(design: Design) -> Table:
+    """The worst of each kind in turn, so that a thousand of one kind hide no other."""
+    several = len(design.cases) > 1
+    seen: Counter[str] = Counter()
+    ranked = []
+    for broken in sorted(design.result.violations, key=lambda broken: -_excess(broken)):
+        seen[broken.kind] += 1
+        ranked.append((seen[broken.kind], list(_BROKEN).index(broken.kind), broken))
+    headings = [Heading("Where"), Heading("What"), *[Heading("Load case")] * several]
+    headings += [Heading(text, numeric=True) for text in ("Value", "Limit", "By")]
+    rows = []
+    for broken in _by_kind(tuple(broken for *_, broken in sorted(ranked)[:MOST_VIOLATIONS_LISTED])):
+        noun, what = _described(design, broken)
+        where = f"{noun.capitalize()} {broken.id or ''}".strip()
+        rows.append(Row([where, what.capitalize(), *[broken.load_case] * several, *_amounts(design, broken)]))
+    return Table(headings, rows)
+
+
+def _by_kind(violations: tuple[Violation, ...]) -> list[Violation]:
+    return sorted(violations, key=lambda broken: list(_BROKEN).index(broken.kind))
+
+
+def _described(design: Design, broken: Violation) -> tuple[str, str]:
+    """The noun for what breaks the limit, and what is wrong with it."""
+    noun = subject_of(design.problem, broken)
+    if broken.kind == "capacity" and noun == "node":
+        is_source = design.problem.nodes[design.node_index[broken.id or ""]].pressure is not None
+        is_surplus = not is_source or (broken.value or 0) < 0
+        return ("node", "injecting more than can be used") if is_surplus else ("source", _BROKEN["capacity"])
+    return noun, _BROKEN[broken.kind]
+
+
+def _excess(broken: Violation) -> float:
+    return float("inf") if broken.value is None or broken.limit is None else abs(broken.value - broken.limit)
+
+
+def _amounts(design: Design, broken: Violation) -> list[str]:
+    if broken.limit is None:
+        return [MISSING] * 3
+    units = design.units
+    others = {"velocity": ("m/s", 2), "upstream": (units.diameter, 1), "capacity": (unit_name(units.flow), 2)}
+    unit, decimals = others.get(broken.kind, (units.pressure, design.pressure_decimals))
+    limit = f"{stated(broken.limit, 8)} {unit}"
+    if broken.value is None:
+        return ["no pressure" if broken.kind in ("min_pressure", "regulator") else MISSING, limit, MISSING]
+    excess = fixed(_excess(broken), decimals, keep_digit=True)
+    return [f"{fixed(broken.value, decimals, keep_digit=True)} {unit}", limit, f"{excess} {unit}"]

@@ -1,0 +1,33 @@
+"""What every output must say alike about a result: what qualifies its verdict, and what broke a limit."""
+
+from collections.abc import Sized
+from typing import Literal
+
+from comoga.network.problem import Problem
+from comoga.results.result import Violation
+
+Subject = Literal["pipe", "node", "regulator", "network"]
+
+
+def input_caveat(warnings: Sized) -> str:
+    """The words that must follow "Feasible" when the input has these warnings, or nothing."""
+    count = len(warnings)
+    return f", with {count:,} warning{'' if count == 1 else 's'} about the input" if count else ""
+
+
+def subject_of(problem: Problem, violation: Violation) -> Subject:
+    """What the violation's id names. A node may have the same id as a pipe or a regulator."""
+    match violation.kind:
+        case "velocity" | "upstream" | "rating":
+            return "pipe"
+        case "regulator":
+            return "regulator"
+        case "unsolved":
+            return "network"
+        case "capacity":
+            for regulator in problem.regulators:
+                capacities = (regulator.capacity, *(model.capacity for model in regulator.models))
+                is_its_limit = any(f"{one:.9g}" == f"{violation.limit or 0:.9g}" for one in capacities if one)
+                if regulator.id == violation.id and is_its_limit:
+                    return "regulator"
+    return "node"
