@@ -14,7 +14,7 @@ from comoga.cli.convert import convert
 from comoga.cli.outcome import check_outputs
 from comoga.formats.reading import read_problem
 from comoga.formats.tables.columns import LOAD_CASES, NODES, PIPES
-from comoga.formats.tables.resemblance import column_like, table_like
+from comoga.formats.tables.naming.unread import column_like, table_like
 from comoga.formats.writing import write_problem, write_result
 
 LOOP = [[[0, 0], [100, 0]], [[100, 0], [100, 100]]]
@@ -43,7 +43,7 @@ def test_what_resembles_a_known_name():
         assert column_like(name, NODES) == "demand"
     for name in ("Comments", "Plots", "Owner", "Material", "Street", "Date installed", "Shape_Length"):
         assert (column_like(name, NODES), column_like(name, PIPES)) == (None, None)
-    assert list(map(table_like, ("Loads", "Failure cases", "Read me"))) == ["nodes", "load_cases", None]
+    assert list(map(table_like, ("Loads", "Failure cases", "Read me"))) == ["loads", "load_cases", None]
     assert LOAD_CASES.heading("Closed governors").column.key == "closed_sources"
 
 
@@ -97,7 +97,7 @@ def test_inputs_are_not_replaced():
         Path(name).write_text("{}")
     for name in ("d.csv", "d.json"):
         with pytest.raises(comoga.InputError, match="would replace the design"):
-            check(Path("g.geojson"), Path(name), 20, outputs=[Path(name)])
+            check(problem_file=Path("g.geojson"), design=Path(name), min_pressure=20, outputs=[Path(name)])
     with pytest.raises(comoga.InputError, match="would replace the catalogue"):
         check_outputs([Path("c.csv")], catalogue="c_nodes.csv")
     convert(Path("g.geojson"), "t", min_pressure=20)

@@ -1,8 +1,8 @@
 import pytest
 from fluids.piping import nearest_pipe
 
+from comoga.formats.catalogues.built_in import BUILT_IN_CATALOGUES
 from comoga.formats.reading import read_problem
-from comoga.formats.stock import STOCKS
 from comoga.formats.writing import write_problem
 from tests.formats.samples import CATALOGUE, SMALL, folder_of, quiet_load, refused, rich_document, saved
 
@@ -12,7 +12,7 @@ NEW = {**SMALL, "catalogue": [], "pipes": [{**pipe, "existing": None} for pipe i
 
 def test_steel_bores_are_schedule_40():
     inches = {25: 1, 40: 1.5, 50: 2, 80: 3}
-    for size, bore, _ in STOCKS["steel"].sizes:
+    for size, bore, _ in BUILT_IN_CATALOGUES["steel"].sizes:
         assert bore == pytest.approx(
             1e3 * nearest_pipe(NPS=inches.get(size, size / 25), schedule="40")[1], abs=0.06
         )
@@ -20,11 +20,11 @@ def test_steel_bores_are_schedule_40():
 
 @pytest.mark.parametrize(("name", "ratio"), [("pe-sdr11", 11), ("pe-sdr17.6", 17.6)])
 def test_pe_walls_are_the_outside_diameter_over_the_sdr_rounded_up(name, ratio):
-    for outside, bore, _ in STOCKS[name].sizes:
+    for outside, bore, _ in BUILT_IN_CATALOGUES[name].sizes:
         assert -0.1 < (outside - bore) / 2 - outside / ratio < 0.15
 
 
-@pytest.mark.parametrize("name", STOCKS)
+@pytest.mark.parametrize("name", BUILT_IN_CATALOGUES)
 def test_built_in_prices_are_labelled_and_rise_with_the_bore(tmp_path, name):
     reading = read_problem(saved(tmp_path / "p.json", NEW), catalogue=name.upper())
     costs = [entry.cost for entry in reading.problem.catalogue]

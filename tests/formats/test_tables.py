@@ -91,13 +91,13 @@ def test_a_node_called_total_is_kept(tmp_path):
 
 def test_synonyms_in_any_order_and_other_columns_with_a_note(tmp_path):
     pipes = "Owner,Len,End node,Start node,Existing size,Pipe ID,Optionl\n"
-    pipes += "x,120.5,007,S,PE180,12\n,80,Straße,007,,P2"
+    pipes += "x,120.5,007,S,PE180,12,no\n,80,Straße,007,,P2"
     reading = read_problem(folder_of(tmp_path, pipes=pipes))
     assert reading.problem == load(SMALL)
     assert reading.notes[:2] == (
-        'pipes.csv: ignored the columns "Owner".',
+        'pipes.csv: ignored the columns "Owner"',
         'pipes.csv: ignored the column "Optionl", which looks like optional. '
-        "If it should count, rename it to optional",
+        'If it should count, give --column "Optionl=optional". If not, give --ignore "Optionl"',
     )
 
 
@@ -175,16 +175,16 @@ def test_an_ambiguous_number_is_refused_until_a_setting_decides(tmp_path):
         ),
         ({"pipes": PIPES.replace("existing", "Length (ft)")}, '"length" and "Length (ft)" are both length'),
         (
-            {"pipes": PIPES.replace("length", "Länge")},
-            'pipes.csv row 1: has no column length. If one of "Länge" holds it, rename',
+            {"pipes": PIPES.replace("length", "Strecke")},
+            'pipes.csv row 1: has no column length. If one of "Strecke" holds it, give --column "Strecke=length"',
         ),
         ({"pipes": PIPES.partition("\n")[2]}, "pipes.csv: has no header row"),
-        ({"nodes": NODES.replace("pressure", "pressure (bara)")}, '"bara" is not a unit'),
+        ({"nodes": NODES.replace("pressure", "pressure (atm)")}, '"atm" is not a unit'),
         (
-            {"nodes": NODES.replace("demand", "Bedarf"), "load_cases": "name\npeak"},
+            {"nodes": NODES.replace("demand", "Popyt"), "load_cases": "name\npeak"},
             "nodes.csv row 1: has no column demand",
         ),
-        ({"nodes": NODES.replace("12.5", "n/a")}, 'demand: must be a number, not "n/a"'),
+        ({"nodes": NODES.replace("12.5", "tbc")}, 'demand: must be a number, not "tbc"'),
         (
             {"settings": "min_pressure,20\nmax_velocty,20"},
             'row 2, column B: "max_velocty" is not a setting. Did',
@@ -197,11 +197,8 @@ def test_an_ambiguous_number_is_refused_until_a_setting_decides(tmp_path):
             {"load_cases": "name\npeak", "load_case_nodes": "case,node,demand\npeek,007,1"},
             'Did you mean "peak"',
         ),
-        (
-            {"compressors": "id,from,to\nC1,S,007"},
-            "compressors.csv: comoga does not model a compressor. Split",
-        ),
-        ({"pipes": "id,from,to,length,type\nR1,S,007,0,Regulator"}, 'regulator "R1": comoga does not model'),
+        ({"compressors": "id,ratio\nC1,2"}, "compressors.csv row 1: has no column from"),
+        ({"tanks": "id,level\nT1,2"}, "tanks.csv: comoga does not model a tank"),
         ({"nodes": "id," + "x," * 2000}, "past the limit of 1,024 columns"),
         ({"nodes": "id\n" + "\n" * 1_100_000 + "S"}, "past the limit of 1,048,576 rows"),
         ({"nodes": None, "pipes": None}, 'has no "nodes" and no "pipes"'),

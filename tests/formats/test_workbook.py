@@ -96,7 +96,7 @@ def test_a_sheet_of_equipment_is_refused(book, tmp_path):
     sheet.append(["id"])
     assert quiet_load(saved(book, tmp_path)) == load(SMALL)
     sheet.append(["B1"])
-    assert "p.xlsx sheet Pumps: comoga does not model a pump" in refused(saved(book, tmp_path))
+    assert "p.xlsx sheet Pumps row 1: has no column from" in refused(saved(book, tmp_path))
 
 
 def test_the_unpacked_size_is_limited(book, tmp_path):

@@ -62,6 +62,10 @@ TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="The longest 
 MaxEvaluations = Annotated[
     int | None, Option(metavar="N", help="The most designs that the search may solve.")
 ]
+Gap = Annotated[
+    str | None,
+    Option(metavar="G", help="Stop once the cost is proven to be this near the least: 0.02 or 2%."),
+]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="PARAMETER=VALUE", help="A parameter of the method. May be repeated."),
@@ -86,6 +90,7 @@ def search_options(
     time_limit: float | None,
     max_evaluations: int | None,
     settings: list[str] | None,
+    gap: str | None = None,
 ) -> "SearchOptions":
     from comoga.search.options import parse_options
 
@@ -95,7 +100,18 @@ def search_options(
         if not equals:
             raise InputError(f"--set takes PARAMETER=VALUE, not {quoted(setting)}")
         parameters[name.strip().replace("-", "_")] = _number_or_text(value)
-    return parse_options(method, seed, time_limit, max_evaluations, parameters)
+    return parse_options(method, seed, time_limit, max_evaluations, parameters, gap=_share(gap))
+
+
+def _share(text: str | None) -> float | None:
+    if text is None:
+        return None
+    share = _number_or_text(text.strip().removesuffix("%"))
+    if isinstance(share, float) and text.strip().endswith("%"):
+        share /= 100
+    if isinstance(share, str) or not 0 <= share < 1:
+        raise InputError(f"--gap takes a share below 1, such as 0.02 or 2%, not {quoted(text)}")
+    return share
 
 
 def _number_or_text(value: str) -> float | str:
@@ -111,8 +127,9 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def gathering(**given: Any) -> None:
-        stated = {name: given.pop(name) for name in _READ_OPTIONS}
-        stated |= {"columns": parse_columns(stated["columns"] or ()), "ignore": tuple(stated["ignore"] or ())}
+        stated = {name: given.pop(name) for name in _READ_OPTIONS if name in given}
+        stated["columns"] = parse_columns(stated.get("columns") or ())
+        stated["ignore"] = tuple(stated.get("ignore") or ())
         command(read_options=ReadOptions(**stated), **given)
 
     keyword = Parameter.KEYWORD_ONLY

@@ -15,6 +15,7 @@ def size(
     seed: options.Seed = 0,
     time_limit: options.TimeLimit = None,
     max_evaluations: options.MaxEvaluations = None,
+    gap: options.Gap = None,
     settings: options.Settings = None,
     threads: options.Threads = None,
     *,
@@ -28,7 +29,7 @@ def size(
     """
     from comoga.cli.outcome import check_outputs, conclude
 
-    search = options.search_options(method, seed, time_limit, max_evaluations, settings)
+    search = options.search_options(method, seed, time_limit, max_evaluations, settings, gap)
     reading = options.read_input(problem_file, read_options)
     problem = reading.problem
     check_outputs(outputs, problem_file, problem=problem, catalogue=read_options.catalogue)

@@ -7,9 +7,12 @@ from typing import Any
 
 from comoga.errors import Fault, InputError, Location, printable
 from comoga.formats.atomic import PathLike
-from comoga.formats.catalogue import read_catalogue
-from comoga.formats.outside_diameters import doubt_bores
+from comoga.formats.catalogues.outside_diameters import doubt_bores
+from comoga.formats.catalogues.reading import read_catalogue
+from comoga.formats.options import ReadOptions
 from comoga.formats.source import Bore, Item, Source, Unreadable, listed, tidy
+from comoga.formats.tables.naming.user_names import UserNames
+from comoga.formats.tables.naming.words import squashed
 from comoga.formats.text import refusal
 from comoga.network.laws import DARCY_LAWS
 from comoga.network.problem import MAX_CATALOGUE, Problem
@@ -22,7 +25,8 @@ Placer = Callable[[object], str | None]
 """The place of a catalogue entry's key."""
 
 
-def complete(source: Source, min_pressure: float | None, catalogue: PathLike | None) -> Problem:
+def complete(source: Source, options: ReadOptions, names: UserNames) -> Problem:
+    min_pressure, catalogue = options.min_pressure, options.catalogue
     if not isinstance(source.document, Mapping):
         return _checked(source, [])
     document = source.document = dict(source.document)  # the caller's document is left as it is
@@ -33,7 +37,7 @@ def complete(source: Source, min_pressure: float | None, catalogue: PathLike | N
         document["catalogue"] = list(own)
         placers = [partial(_place_in, source, "catalogue", index) for index in range(len(own))]
         if catalogue is not None:
-            placers = _replace_catalogue(source, catalogue, placers)
+            placers = _replace_catalogue(source, catalogue, names, placers)
         placers += _lay_pipes(source)
     return _checked(source, placers)
 
@@ -46,11 +50,13 @@ def _place_in(source: Source, section: str, index: int, key: Any) -> str | None:
     return source.place((section, index, key))
 
 
-def _replace_catalogue(source: Source, given: PathLike, placers: list[Placer]) -> list[Placer]:
+def _replace_catalogue(
+    source: Source, given: PathLike, names: UserNames, placers: list[Placer]
+) -> list[Placer]:
     """The given sizes are the ones for sale. Of the file's own, those of existing pipes stay, unpriced."""
     document = source.document
     units, law = _section(document, "units"), _section(document, "flow_law")
-    catalogue = read_catalogue(given, units, law.get("name") == "hazen-williams", source.notes)
+    catalogue = read_catalogue(given, units, law.get("name") == "hazen-williams", names, source.notes)
     if "currency" in catalogue.units and isinstance(document.get("units", {}), Mapping):
         document["units"] = {**units, "currency": catalogue.units["currency"]}
     if to_size := [index for index, bore in source.bores.items() if not bore.stays]:
@@ -98,24 +104,33 @@ def _lay_pipes(source: Source) -> list[Placer]:
     unit: Any = str(_section(document, "units").get("diameter", "mm"))
     if source.bores_in_doubt:
         millimetres = 1000 * METRES.get(unit, 1.0)
-        source.notes += doubt_bores(source.name, (bore.diameter * millimetres for bore in first_with))
+        source.notes += doubt_bores(
+            source.name, (bore.diameter * millimetres for bore in first_with if not bore.is_sure)
+        )
     is_darcy = _section(document, "flow_law").get("name", "colebrook") in DARCY_LAWS
     assumed = tidy(_ASSUMED_ROUGHNESS_M / METRES.get(unit, 1.0)) if is_darcy else None
     own = [entry for entry in document["catalogue"] if isinstance(entry, Mapping) and "id" in entry]
     taken = Counter(str(entry["id"]) for entry in own)
-    per_diameter = Counter(bore.diameter for bore in first_with)
+    per_name = Counter(name for name, _ in {(b.name or b.diameter, b.roughness) for b in first_with})
     names, placers, guessed = {}, [], []
+    made: dict[tuple[object, ...], str] = {}
     for bore, index in first_with.items():
+        if (size := (bore.diameter, bore.roughness, bore.name)) in made:
+            names[bore] = made[size]
+            continue
         same = [entry for entry in own if entry.get("diameter") == bore.diameter]
         same = [entry for entry in same if bore.roughness in (None, entry.get("roughness"))]
+        same = [
+            entry for entry in own if bore.name and squashed(str(entry["id"])) == squashed(bore.name)
+        ] or same
         if len(same) == 1:
             names[bore] = same[0]["id"]
             continue
         roughness = assumed if bore.roughness is None else bore.roughness
-        name = f"{bore.diameter:g} {unit}"
-        name += f" roughness {roughness:g}" if per_diameter[bore.diameter] > 1 and roughness else ""
+        name = bore.name or f"{bore.diameter:g} {unit}"
+        name += f" roughness {roughness:g}" if per_name[bore.name or bore.diameter] > 1 and roughness else ""
         taken[name] += 1
-        names[bore] = name if taken[name] == 1 else f"{name} ({taken[name]})"
+        names[bore] = made[size] = name if taken[name] == 1 else f"{name} ({taken[name]})"
         guessed += [name] if bore.roughness is None and is_darcy else []
         document["catalogue"].append({"id": names[bore], "diameter": bore.diameter, "roughness": roughness})
         placers.append(partial(_place_in, source, "pipes", index))

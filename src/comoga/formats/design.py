@@ -9,12 +9,13 @@ from comoga.formats.source import Unreadable
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.cells import text_of
 from comoga.formats.tables.columns import DESIGN
-from comoga.formats.tables.grid import Grid, find_table
-from comoga.formats.tables.linking import id_matcher
+from comoga.formats.tables.grid import Grid
+from comoga.formats.tables.interpreting.references import id_matcher
 from comoga.formats.tables.records import value_of
 from comoga.formats.tables.schedule import means_unbuilt
+from comoga.formats.tables.table import check_shape, find_table
 from comoga.formats.text import name_of, read_text, refusal
-from comoga.network.problem import Problem
+from comoga.network.problem import Problem, whole_document
 from comoga.network.validation import parse_problem
 
 Sizes = dict[str, str | None]
@@ -29,7 +30,7 @@ def read_design(path: PathLike, problem: Problem | None = None) -> Sizes:
     """
     file = Path(path)
     if file.suffix.lower() in csv_files.SUFFIXES:
-        return _from_table(csv_files.read_grid(file, DESIGN, []), problem)
+        return _from_table(csv_files.read_grid(file, []), problem)
     if file.suffix.lower() in workbook.SUFFIXES:
         book = workbook.Workbook(file)
         titles = [title for title in book.titles if DESIGN.is_named(title)] or book.titles
@@ -45,7 +46,7 @@ def as_built(problem: Problem, sizes: Sizes) -> Problem:
 
     genome = network_of(problem).genome
     laid = {pipe: size for pipe, size in genome.sizes(genome.design(sizes)).items() if size is not None}
-    document = problem.to_dict()
+    document = whole_document(problem)
     document["pipes"] = [
         {key: value for key, value in pipe.items() if key not in _CHOICE_KEYS}
         | {"existing": laid[pipe["id"]]}
@@ -69,6 +70,7 @@ def _from_json(document: object, name: str) -> Sizes:
 
 def _from_table(grid: Grid, problem: Problem | None) -> Sizes:
     table = find_table(grid, DESIGN)
+    check_shape(table)
     positions = [table.position("id") or 0, table.position("size") or 0]
     pipes = problem.pipes if problem else ()
     existing = {pipe.id: pipe.existing for pipe in pipes}

@@ -1,17 +1,17 @@
 """How to read a problem's files: what the user supplies or settles, beside what the files hold."""
 
-import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from comoga.errors import InputError, quoted
+from comoga.errors import InputError, printable, quoted
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     min_pressure: float | None = None
     """Sets the limit, in the problem's unit."""
-    catalogue: str | os.PathLike[str] | None = None
+    catalogue: str | None = None
     """A file or a built-in name. With it a foreign format's pipes are sized; without it they are existing."""
     tolerance: float | None = None
     """How far apart, in metres, the ends of a GIS layer's lines may be and still join."""
@@ -34,3 +34,17 @@ def parse_columns(statements: Iterable[str]) -> dict[str, str]:
             raise InputError(f'--column takes "Their name=key", not {quoted(statement)}')
         columns[name] = key
     return columns
+
+
+def column_option(name: str, key: str) -> str:
+    """What to type so that the column, sheet or layer `name` is read as `key`."""
+    return f'--column "{_typed(name)}={key}"'
+
+
+def ignore_option(name: str) -> str:
+    return f'--ignore "{_typed(name)}"'
+
+
+def _typed(name: str) -> str:
+    """Without what a shell would act on between quotes. Names are matched without punctuation."""
+    return printable(" ".join(re.sub(r'["`$!\\]', " ", name[:100]).split()))

@@ -20,11 +20,14 @@ from comoga.formats.gis.geojson import is_geojson, read_geojson
 from comoga.formats.gis.ogr import read_geopackage
 from comoga.formats.json_text import parse_json
 from comoga.formats.options import ReadOptions
+from comoga.formats.original import with_original
 from comoga.formats.pandapipes.reading import is_pandapipes, read_pandapipes
-from comoga.formats.source import IS_A_RESULT, InputWarning, Source, Taken
+from comoga.formats.source import IS_A_RESULT, InputWarning, LeftOut, Source, Taken
 from comoga.formats.tables import csv_files, workbook
-from comoga.formats.tables.assembly import Contents, assemble
-from comoga.formats.text import check_size, name_of, read_text, recording_files, refusal
+from comoga.formats.tables.assembly import assemble
+from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.naming.user_names import UserNames
+from comoga.formats.text import check_size, decode, name_of, read_bytes, read_text, recording_files, refusal
 from comoga.network.doubts.collecting import input_warnings
 from comoga.network.problem import Doubt, InputFile, Problem, ReadingLog
 
@@ -56,16 +59,21 @@ def read_problem(
 ) -> Reading:
     """Reads a file, a folder or a JSON document. Each of the `options` may also be given by keyword."""
     options = replace(options or ReadOptions(), **changes)
+    names = UserNames(options)
     with _without_cycle_collection(), recording_files() as files:
-        source = Source("", given, []) if isinstance(given, Mapping) else _source_at(Path(given), options)
+        source = (
+            Source("", given, []) if isinstance(given, Mapping) else _source_at(Path(given), options, names)
+        )
         try:
-            problem = complete(source, options.min_pressure, options.catalogue)
+            problem = complete(source, options, names)
         except InputError as error:
             if not any("no path" in fault.message for fault in error.faults):
                 raise
-            causes = [Fault(source.name, str(note)) for note in source.notes if isinstance(note, Gap)]
+            causes = [
+                Fault(source.name, str(note)) for note in source.notes if isinstance(note, Gap | LeftOut)
+            ]
             raise InputError([*causes, *error.faults]) from None
-    said = dict.fromkeys(source.notes)
+    said = dict.fromkeys([*source.notes, *names.unused()])
     notes = tuple(note for note in said if not isinstance(note, Taken))
     taken = tuple(note for note in said if isinstance(note, Taken))
     reading = Reading(_with_log(problem, files, notes), notes, taken)
@@ -96,7 +104,8 @@ def load(
     `InputError` for bad input and, with `strict`, for any doubt that could change the verdict.
     """
     ignored = (ignore,) if isinstance(ignore, str) else tuple(ignore)
-    options = ReadOptions(min_pressure, catalogue, tolerance, attach, columns or {}, ignored, strict)
+    for_sale = None if catalogue is None else os.fspath(catalogue)
+    options = ReadOptions(min_pressure, for_sale, tolerance, attach, columns or {}, ignored, strict)
     reading = read_problem(source, options)
     for note in reading.notes:
         warnings.warn(str(note), stacklevel=2)
@@ -113,13 +122,14 @@ def _with_log(problem: Problem, files: Sequence[tuple[str, str]], notes: Sequenc
         files=tuple(dict.fromkeys([*stored.files, *hashed])),
         notes=tuple(dict.fromkeys([*stored.notes, *plain])),
         warnings=tuple({doubt.text: doubt for doubt in [*stored.warnings, *doubts]}.values()),
+        original=stored.original,
     )
     return problem.model_copy(update={"reading": log})
 
 
-def _source_at(path: Path, options: ReadOptions) -> Source:
+def _source_at(path: Path, options: ReadOptions, names: UserNames) -> Source:
     found = _read(path, [])
-    return assemble(found, options) if isinstance(found, Contents) else found
+    return assemble(found, options, names) if isinstance(found, Contents) else found
 
 
 @contextmanager
@@ -146,7 +156,8 @@ def _read(path: Path, notes: list[str]) -> Source | Contents:
     if suffix == ".shp":
         return read_shapefile_set(path, notes)
     if suffix == ".inp":
-        return read_epanet(read_text(path, notes), name, notes)
+        content = read_bytes(path)
+        return with_original(read_epanet(decode(content, name, notes), name, notes), content)
     if suffix in csv_files.SUFFIXES:
         raise refusal(name, "is one table. Give the folder that holds nodes.csv and pipes.csv, or a workbook")
     if suffix not in (".json", ".geojson", ""):
@@ -154,14 +165,15 @@ def _read(path: Path, notes: list[str]) -> Source | Contents:
         raise refusal(
             name, f"comoga does not read {quoted(suffix)}. Give {known}, .shp or a folder of CSV files"
         )
-    document = parse_json(read_text(path, notes), name)
+    content = read_bytes(path)
+    document = parse_json(decode(content, name, notes), name)
     if _is_result(document):
         raise refusal(name, IS_A_RESULT)
     if suffix == ".geojson" or is_geojson(document):
         return read_geojson(document, name, notes)
-    return (
-        read_pandapipes(document, name, notes) if is_pandapipes(document) else Source(name, document, notes)
-    )
+    if is_pandapipes(document):
+        return with_original(read_pandapipes(document, name, notes), content)
+    return Source(name, document, notes)
 
 
 def is_result_file(path: Path) -> bool:

@@ -36,6 +36,10 @@ def _ids(names: Iterable[object]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(str(name) for name in names if isinstance(name, str | int) and name != ""))
 
 
+class LeftOut(str):
+    """A note on something that is out of service, which may be why a demand has no supply."""
+
+
 class Taken(str):
     """How a table, or one of its columns, was read. It is kept among the notes, and `inspect` shows it."""
 
@@ -66,6 +70,10 @@ class Bore(NamedTuple):
     roughness: float | None
     stays: bool = False
     """Whether the pipe is existing even when a catalogue is given."""
+    name: str | None = None
+    """What the file calls the size, as in `63mm PE SDR11`. A catalogue entry with this id comes first."""
+    is_sure: bool = False
+    """Whether the diameter was worked out as a bore, so that it cannot be an outside diameter."""
 
 
 @dataclass
@@ -91,6 +99,10 @@ def listed(names: Sequence[object]) -> str:
     """The first few names, quoted."""
     more = len(names) - _MOST_LISTED
     return ", ".join(map(quoted, names[:_MOST_LISTED])) + (f" and {more:,} more" if more > 0 else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def tidy(number: float) -> float:

@@ -6,25 +6,28 @@ from pathlib import Path
 
 from comoga.formats.atomic import PathLike, replacing
 from comoga.formats.epanet.writing import epanet_text
-from comoga.formats.folder import companion_title, is_node_schedule, is_table_file, write_folder
-from comoga.formats.gis.geojson import write_geojson
-from comoga.formats.gis.layers import Layer, network_layers, problem_layers
-from comoga.formats.gis.ogr import write_geopackage, write_shapefile
+from comoga.formats.folder import (
+    companion_title,
+    is_schedule,
+    is_table_file,
+    remove_other_tables,
+    write_folder,
+)
+from comoga.formats.gis.writing import SUFFIXES as _GIS
+from comoga.formats.gis.writing import write_layers, write_problem_layers
 from comoga.formats.json_text import json_text
 from comoga.formats.pandapipes.writing import pandapipes_text
 from comoga.formats.snapshot import snapshot_of
-from comoga.formats.source import Item
 from comoga.formats.tables.columns import PROBLEM_LAYOUTS
 from comoga.formats.tables.csv_files import write_sheets
-from comoga.formats.tables.schedule import node_pressures, pipe_schedule, summary_sheets
-from comoga.formats.tables.sheets import Sheet, problem_sheets, routes_of
+from comoga.formats.tables.schedule import design_schedule, node_pressures, summary_sheets
+from comoga.formats.tables.sheets import problem_sheets, routes_of
 from comoga.formats.tables.workbook import write_workbook
 from comoga.formats.text import name_of, refusal
 from comoga.network.problem import Problem
 from comoga.results.result import Result
 
 _PANDAPIPES = (".pandapipes.json", ".pp.json")
-_GIS = (".geojson", ".gpkg", ".shp")
 _PROBLEM_SUFFIXES = (".json", ".xlsx", *_GIS, ".inp")
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", *_GIS, ".inp")
 
@@ -42,10 +45,11 @@ def write_problem(problem: Problem, path: PathLike) -> tuple[str, ...]:
         elif kind == ".xlsx":
             write_workbook(scratch, problem_sheets(problem))
         elif kind in _GIS:
-            own = {key: value for key, value in problem.to_dict().items() if key not in ("nodes", "pipes")}
-            _write_gis(scratch, kind, *problem_layers(problem), problem.crs, own)
+            write_problem_layers(scratch, problem)
         else:
             _write_simulation(scratch, kind, problem, None, notes)
+    if kind == ".shp":
+        remove_other_tables(target.parent, f"{target.stem}_", problem_sheets(problem))
     return tuple(notes)
 
 
@@ -72,7 +76,7 @@ def check_result_format(problem: Problem, path: PathLike) -> None:
         if kind in (".inp", *_PANDAPIPES):
             _write_simulation(scratch, kind, problem, None, [])
         elif kind in _GIS:
-            _write_gis(scratch, kind, *problem_layers(problem), problem.crs, {})
+            write_problem_layers(scratch, problem)
         for file in list(scratch.parent.iterdir()):
             file.unlink()
 
@@ -94,7 +98,7 @@ def would_replace(target: PathLike, source: PathLike, *, is_problem: bool = Fals
         return True
     if is_same(written.parent, read):
         return is_table_file(written)
-    if suffix == ".csv" and (not os.path.exists(files[1]) or is_node_schedule(files[1])):  # noqa: PTH110
+    if suffix == ".csv" and (not os.path.exists(files[1]) or is_schedule(files[1])):  # noqa: PTH110
         del files[1]  # a Shapefile's reader passes over a result's nodes
     is_beside = read.suffix.lower() == ".shp" and is_same(written.parent, read.parent)
     return is_beside and any(companion_title(read, path) for path in files)
@@ -107,7 +111,7 @@ def _kind(path: Path, suffixes: tuple[str, ...], alternative: str = "") -> str:
 
 
 def _write_schedule(path: Path, kind: str, problem: Problem, result: Result) -> None:
-    pipes, nodes = pipe_schedule(problem, result), node_pressures(problem, result)
+    pipes, nodes = design_schedule(problem, result), node_pressures(problem, result)
     summary, *details = summary_sheets(problem, result)
     if kind == ".csv":
         write_sheets(path.parent, {path.name: pipes, f"{path.stem}_nodes{path.suffix}": nodes})
@@ -116,22 +120,7 @@ def _write_schedule(path: Path, kind: str, problem: Problem, result: Result) -> 
     else:
         verdict = result.model_dump(mode="json", include={"format", "units", "feasible", "cost", "critical"})
         tables = [summary] if kind == ".gpkg" else []
-        _write_gis(path, kind, network_layers(problem, pipes, nodes), tables, problem.crs, verdict)
-
-
-def _write_gis(
-    path: Path, kind: str, layers: list[Layer], tables: list[Sheet], crs: str | None, own: Item
-) -> None:
-    """What has no geometry is in `own` for GeoJSON, and in `tables` for the others."""
-    if kind == ".geojson":
-        write_geojson(path, layers, crs, own)
-    elif kind == ".gpkg":
-        write_geopackage(path, layers, tables, crs)
-    else:
-        pipes, nodes = layers
-        write_shapefile(path, pipes, crs)
-        write_shapefile(path.with_name(f"{path.stem}_nodes.shp"), nodes, crs)
-        write_sheets(path.parent, {f"{path.stem}_{sheet.name}.csv": sheet for sheet in tables})
+        write_layers(path, problem, lines=[pipes], points=[nodes], tables=tables, member=verdict)
 
 
 def _write_simulation(

@@ -11,8 +11,8 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment
 
 from comoga._version import __version__
+from comoga.formats.catalogues.built_in import BUILT_IN_CATALOGUES
 from comoga.formats.reading import SINGLE_FILE_SUFFIXES
-from comoga.formats.stock import STOCKS
 from comoga.report.rendering import script_hash, static_text, style_hash
 from comoga.search.options import DEFAULT_METHOD, Method
 from comoga_gateway.web.reading import CATALOGUE_SUFFIXES
@@ -56,7 +56,7 @@ def _page_text() -> str:
         examples={name: json.loads(text).get("name", name) for name, text in _examples().items()},
         suffixes=SINGLE_FILE_SUFFIXES,
         catalogue_suffixes=CATALOGUE_SUFFIXES,
-        catalogues=STOCKS,
+        catalogues=BUILT_IN_CATALOGUES,
         methods=get_args(Method),
         default_method=DEFAULT_METHOD,
     )

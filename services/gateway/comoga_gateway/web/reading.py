@@ -12,9 +12,9 @@ from pydantic import BaseModel, ValidationError
 from starlette.datastructures import FormData, UploadFile
 
 from comoga.errors import Fault, InputError, printable, quoted
+from comoga.formats.catalogues.built_in import BUILT_IN_CATALOGUES
 from comoga.formats.json_text import parse_json
 from comoga.formats.reading import SINGLE_FILE_SUFFIXES, Reading, read_problem
-from comoga.formats.stock import STOCKS
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.text import decode, refusal
 from comoga.network.problem import Problem
@@ -116,8 +116,10 @@ def _catalogue(given: UploadFile | str | None, folder: Path) -> Path | str | Non
     """Text is only ever a built-in name, never a path on this server."""
     if isinstance(given, UploadFile):
         return _saved(given, folder, CATALOGUE_SUFFIXES)
-    if given is not None and given.casefold() not in STOCKS:
-        raise refusal("catalogue", f"must be a file or one of {', '.join(STOCKS)}, not {quoted(given)}")
+    if given is not None and given.casefold() not in BUILT_IN_CATALOGUES:
+        raise refusal(
+            "catalogue", f"must be a file or one of {', '.join(BUILT_IN_CATALOGUES)}, not {quoted(given)}"
+        )
     return given
 
 

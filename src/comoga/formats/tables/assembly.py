@@ -1,191 +1,128 @@
 """From tables, wherever they were stored, to a problem document."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from typing import Any
 
 from comoga.errors import Location
 from comoga.formats.gis.joining import place_on_map
-from comoga.formats.options import ReadOptions
-from comoga.formats.outside_diameters import doubt_bores
+from comoga.formats.options import ReadOptions, column_option
 from comoga.formats.source import IS_A_RESULT, Item, Source, listed
 from comoga.formats.tables import columns
-from comoga.formats.tables.columns import Layout
-from comoga.formats.tables.grid import Grid, Table, find_table
-from comoga.formats.tables.linking import (
-    drop_totals,
-    fold_case_nodes,
-    match_references,
-    refuse_unmodelled,
-    take_bores,
-)
-from comoga.formats.tables.measures import DIMENSIONS, Converter, currency_in, problem_unit
-from comoga.formats.tables.records import CellReader, DecimalMarks, Record, records_of
-from comoga.formats.tables.settings import Setting, apply_settings, apply_units, find_settings, stated_mark
+from comoga.formats.tables.contents import Contents as Contents
+from comoga.formats.tables.interpreting import bores, devices, loads, references, service
+from comoga.formats.tables.interpreting.classifying import Tables, classify
+from comoga.formats.tables.interpreting.node_roles import settle_sources
+from comoga.formats.tables.interpreting.rows import read_rows, size_ids
+from comoga.formats.tables.naming.user_names import UserNames
+from comoga.formats.tables.records import Records
 from comoga.formats.text import refusal
-from comoga.network.problem import Units
+from comoga.network.units import METRES
 
-_SECTIONS = ("catalogue", "nodes", "pipes", "load_cases")
-_UNIT_KEYS = ("pressure", "flow", "length", "diameter")
-_SAYS_BORE = re.compile(r"bore|internal|inner|inside|^id\b", re.IGNORECASE)
-
-
-@dataclass
-class Contents:
-    """What a folder, workbook or GIS file holds."""
-
-    name: str
-    notes: list[str]
-    grids: list[tuple[Layout, Grid]] = field(default_factory=list)
-    stated: Item = field(default_factory=dict)
-    """Parts of the document that were not in tables."""
-    crs: str | None = None
-    """The geometry's coordinate system, as the file declares it."""
-
-    def grids_of(self, layout: Layout) -> list[Grid]:
-        found = [grid for other, grid in self.grids if other is layout]
-        if len(plain := [grid.name for grid in found if not grid.is_layer]) > 1:
-            raise refusal(self.name, f"{plain[0]} and {plain[1]} are both the {layout.name}. Remove one")
-        return found
+_SECTIONS = ("catalogue", "nodes", "load_cases", *references.LINKS)
+_ONLY_FOR_THE_MAP = ("geometry", "straight", "elevation")
 
 
-def assemble(contents: Contents, options: ReadOptions) -> Source:
-    if not contents.grids_of(columns.PIPES) and not contents.grids_of(columns.NODES):
-        raise refusal(contents.name, 'has no "nodes" and no "pipes". Name its tables, sheets or layers so')
-    document, settings, records = read_tables(contents)
+def assemble(contents: Contents, options: ReadOptions, names: UserNames) -> Source:
     notes = contents.notes
-    stated_tolerance = document.pop("tolerance", None)
+    tables = classify(contents, names)
+    _refuse_if_no_network(contents, tables)
+    document, settings, records = read_rows(tables, contents, names)
     if contents.crs:
         document["crs"] = contents.crs
-    refuse_unmodelled(records["nodes"], records["pipes"])
-    place_on_map(
-        records, document, stated_tolerance if options.tolerance is None else options.tolerance, notes
-    )
-    match_references(records, notes)
-    fold_case_nodes(records["load_case_nodes"], records["load_cases"])
-    for section in _SECTIONS:
-        if records[section] or section not in document:
-            document[section] = [record.values for record in records[section]]
-    bores = take_bores(records["pipes"], _size_ids(document), notes)
-    _check_demand(records)
-    notes += _doubt_catalogue(records["catalogue"], document["units"])
+    is_sizing = options.catalogue is not None
+    notes += _interpret_rows(records, document, is_sizing)
+    _place_on_map(records, document, options, notes)
+    notes += _link_rows(records)
+    _check_demand(records, tables)
+    pipes = enumerate(pipe.values for pipe in records["pipes"])
+    pipe_bores = {index: values.pop("bore") for index, values in pipes if "bore" in values}
+    _fill(document, records)
 
     def place(path: Location) -> str | None:
         if len(path) > 1 and isinstance(path[1], int) and records.get(str(path[0])):
             return records[str(path[0])][path[1]].place(path[2] if len(path) > 2 else None)
-        setting = settings.get(".".join(map(str, path)))
+        setting = settings.get(".".join(map(str, path[:2])))
         return setting.place if setting else None
 
-    return Source(contents.name, document, notes, place, bores, _may_be_outside(records["pipes"]))
+    return Source(contents.name, document, notes, place, pipe_bores, bores_in_doubt=True)
 
 
-def read_tables(contents: Contents) -> tuple[Item, dict[str, Setting], dict[str, list[Record]]]:
-    """The document without its lists, the settings in it, and each table's records in its units."""
-    layouts = [layout for layout in columns.PROBLEM_LAYOUTS if layout is not columns.SETTINGS]
-    tables = [find_table(grid, layout) for layout in layouts for grid in contents.grids_of(layout)]
-    for table in tables:
-        if len(table.body) > (most := table.layout.most_rows) + 1:  # the last may be a total
-            raise refusal(table.grid.name, f"has {len(table.body):,} rows, and the limit is {most:,}")
-        contents.notes += table.notes()
-    settings_grid = next(iter(contents.grids_of(columns.SETTINGS)), Grid("", []))
-    settings = find_settings(settings_grid)
-    numeric = [setting.cell for setting in settings.values() if setting.heading.column.kind in DIMENSIONS]
-    marks = DecimalMarks(
-        [(settings_grid, numeric), *((table.grid, table.numeric_cells()) for table in tables)],
-        stated_mark(settings),
+def _interpret_rows(records: Records, document: Item, is_sizing: bool) -> Iterator[str]:
+    """What each row means by itself."""
+    yield from service.read_states(records)
+    yield from devices.separate_devices(records)
+    yield from bores.complete_catalogue(records["catalogue"], unit_mm(document))
+    yield from references.match_references(records, ["pipes"])
+    yield from bores.take_pipe_bores(
+        records["pipes"], size_ids(document, records), unit_mm(document), is_sizing=is_sizing
     )
-    document = {**contents.stated, "units": dict(contents.stated.get("units", {}))}
-    apply_units(settings, document)
-    contents.notes += _adopt_header_units(tables, settings, document["units"])
-    if "flow" not in document["units"]:
-        contents.notes += (
-            f"{table.grid.name}: the demands state no unit, so they are in {Units().flow}. "
-            'For another, head the column like "demand (kW)"'
-            for table in tables
-            for head in table.headings.values()
-            if head.column.key == "demand" and not head.unit and table.body
-        )
-    converter = Converter(document)
-    apply_settings(settings, CellReader(settings_grid, marks, converter), document)
-    records: dict[str, list[Record]] = {layout.name: [] for layout in layouts}
-    known = _size_ids(document)
-    for table in tables:
-        found = records_of(table, CellReader(table.grid, marks, converter, known))
-        _take_ids(table, found, contents.notes)
-        records[table.layout.name] += found
-        known.update(name for record in found if isinstance(name := record.values.get("id"), str))
-    drop_totals(records, contents.notes)
-    return document, settings, records
+    yield from settle_sources(records["nodes"])
+    yield from devices.settle_equipment_at_nodes(records["nodes"])
+    yield from references.match_references(records, ["valves", "load_cases"])
+    yield from devices.fold_valves(records)
+    yield from service.leave_out_idle(records, is_sizing=is_sizing)
 
 
-def _size_ids(document: Item) -> set[str]:
-    entries = document.get("catalogue")
-    return {str(e.get("id")) for e in entries if isinstance(e, dict)} if isinstance(entries, list) else set()
+def _place_on_map(records: Records, document: Item, options: ReadOptions, notes: list[str]) -> None:
+    tolerance, _attach = document.pop("tolerance", None), document.pop("attach", None)
+    place_on_map(records, document, tolerance if options.tolerance is None else options.tolerance, notes)
+    for record in (*records["nodes"], *records["pipes"]):
+        record.values.pop("tier", None)
+    for record in records["nodes"]:
+        record.values.pop("type", None)
+    for device in (device for layout in columns.DEVICE_LAYOUTS for device in records[layout.name]):
+        device.values = {key: value for key, value in device.values.items() if key not in _ONLY_FOR_THE_MAP}
 
 
-def _adopt_header_units(tables: Sequence[Table], settings: dict[str, Setting], units: Item) -> Iterator[str]:
-    """Where the settings name no unit, the first header that names one does."""
-    main_first = sorted(tables, key=lambda table: table.layout is not columns.PIPES)
-    headings = [
-        *(head for table in main_first for head in table.headings.values()),
-        *(setting.heading for setting in settings.values()),
-    ]
-    for head in headings:
-        if head.column.kind == "cost" and (currency := currency_in(head.unit)):
-            units.setdefault("currency", currency)
-    for dimension in (key for key in _UNIT_KEYS if key not in units):
-        own = [head for head in headings if head.column.kind == dimension]
-        # An elevation in feet says nothing of lengths that state no unit.
-        leading = (head for head in own if head.unit and head.column.key != "elevation")
-        if unit := next(filter(None, (problem_unit(dimension, head.unit) for head in leading)), None):
-            units[dimension] = unit
-            follower = {"length": "cost", "diameter": "roughness"}.get(dimension)
-            bare = [h.column.key for h in headings if h.column.kind in (dimension, follower) and not h.unit]
-            if bare and unit != Units.model_fields[dimension].default:
-                yield f"the unit of {dimension} is {unit}, from a header, and so also for {', '.join(bare)}"
+def _link_rows(records: Records) -> Iterator[str]:
+    """What the rows mean together."""
+    yield from references.match_references(records, references.LINKS[1:])
+    yield from references.name_links(records)
+    yield from references.add_junctions(records)
+    yield from references.match_references(records, ["loads", "sources", "load_case_nodes"])
+    loads.fold_sources(records)
+    yield from loads.fold_loads(records)
+    references.fold_case_nodes(records["load_case_nodes"], records["load_cases"])
+    devices.fold_models(records)
+    devices.widen_valves(records)
 
 
-def _take_ids(table: Table, records: list[Record], notes: list[str]) -> None:
-    """Nodes with a name but no id go by their name. Lines that share a name, as of a street, do not."""
-    header = table.header("id")
-    if table.layout is columns.PIPES and columns.squashed(header) in ("name", "label", "pipename"):
-        names = [record.values["id"] for record in records if "id" in record.values]
-        if len(set(names)) < len(names) and all("geometry" in record.values for record in records):
-            notes.append(f"{table.grid.name}: lines share a {header}, so their ids are P1, P2 and so on")
-            for record in records:
-                record.values.pop("id", None)
-    if table.layout is columns.NODES and table.position("id") is None:
-        for values in (record.values for record in records if "name" in record.values):
-            values["id"] = values.pop("name")
+def unit_mm(document: Item) -> float:
+    unit: Any = str(document["units"].get("diameter", "mm"))
+    return round(1000 * METRES.get(unit, 0.001), 9)
 
 
-def _check_demand(records: dict[str, list[Record]]) -> None:
-    """A network without load meets every limit, so a demand column that was missed must not pass."""
-    tables = {id(record.table): record.table for record in records["nodes"]}.values()
-    nodes = [table for table in tables if table.layout is columns.NODES]
-    in_cases = any("demands" in case.values for case in records["load_cases"])
-    if in_cases or any(table.position("demand") is not None for table in nodes):
-        return
-    for table in nodes:
-        if {"margin", "load_case"} <= {name.partition(" (")[0] for name in table.ignored}:
+def _fill(document: Item, records: Records) -> None:
+    for section in _SECTIONS:
+        if records[section] or section not in document:
+            document[section] = [record.values for record in records[section]]
+    if points := [record.values for record in records["diversity"]]:
+        document["diversity"] = [[point.get("customers"), point.get("factor")] for point in points]
+    if said := [record.values for record in records["reading"] if "text" in record.values]:
+        warnings = [row for row in said if row.pop("kind", None) != "note"]
+        kept = set(map(id, warnings))
+        document["reading"] = {
+            "notes": [row["text"] for row in said if id(row) not in kept],
+            "warnings": warnings,
+        }
+
+
+def _refuse_if_no_network(contents: Contents, tables: Tables) -> None:
+    if not tables.of(columns.PIPES) and not tables.of(columns.NODES):
+        advice = f"Name its tables, sheets or layers so, or give {column_option('Their name', 'pipes')}"
+        raise refusal(contents.name, f'has no "nodes" and no "pipes". {advice}')
+    for table in tables.of(columns.NODES):
+        if {"margin", "load_case"} <= {table.name_at(index).partition(" (")[0] for index in table.unread}:
             raise refusal(table.grid.name, IS_A_RESULT)
-        if table.ignored:
-            message = (
-                f"has no column demand. Rename the column that holds the loads to demand, "
-                "with its unit, as in demand (kW). "
-                f"These were not recognised: {listed(table.ignored)}"
-            )
+
+
+def _check_demand(records: Records, tables: Tables) -> None:
+    """A network without load meets every limit, so a demand column that was missed must not pass."""
+    in_cases = any("demands" in case.values for case in records["load_cases"])
+    if in_cases or any(table.has("demand") for table in tables.others):
+        return
+    for table in tables.of(columns.NODES):
+        if unread := [table.name_at(index) for index in table.unread if index not in table.dismissed]:
+            option = column_option(unread[0] if len(unread) == 1 else "Their name", "demand (kW)")
+            message = f"has no column demand. If one of {listed(unread)} holds the loads, give {option}"
             raise refusal(table.place(table.header_row), message)
-
-
-def _may_be_outside(records: list[Record]) -> bool:
-    tables = {id(record.table): record.table for record in records}.values()
-    return any(name and not _SAYS_BORE.search(name) for name in (t.header("diameter") for t in tables))
-
-
-def _doubt_catalogue(entries: list[Record], units: Item) -> Iterator[str]:
-    """Sizes such as PE63 whose diameter is the number in their name."""
-    if _may_be_outside(entries) and units.get("diameter", "mm") == "mm":
-        stated = ((str(entry.values.get("id")), entry.values.get("diameter")) for entry in entries)
-        same = [d for name, d in stated if isinstance(d, float) and f"{d:g}" in re.findall(r"\d+", name)]
-        yield from doubt_bores(entries[0].table.grid.name, same)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from comoga.errors import quoted
@@ -15,10 +15,20 @@ _WHOLE_AS_DECIMAL = re.compile(r"(-?[0-9]+)[.,]0+")
 _FORMULA = re.compile(r"[=+@\uff1d\uff0b\uff0d\uff20]|-(?![0-9]+$)")
 _WORKBOOK_ESCAPE = re.compile("x[0-9A-Fa-f]{4}_")
 _SEPARATOR = re.compile(r"[;|\n]")
+_TOTAL = re.compile(
+    r"(?:grand |sub-? ?)?(?:tota(?:ls?|le|al)|sum|summe|gesamt\w*|zwischensumme|somme|suma|somma)\b|Σ",
+    re.IGNORECASE,
+)
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "t", "1", "x", "on", "ja", "oui", "wahr", "vrai"), True),
+    **dict.fromkeys(("j", "si", "sí", "sì", "verdadero", "vero", "waar", "-1", "✓", "✔"), True),
     **dict.fromkeys(("false", "no", "n", "f", "0", "off", "nein", "non", "falsch", "faux"), False),
+    **dict.fromkeys(("nee", "falso", "onwaar"), False),
 }
+_DASHES = frozenset(("-", "--", "---", "\u2013", "\u2014", "\u2212", "n/a", "n.a.", "<null>"))
+_WORDS_FOR_NOTHING = frozenset(
+    ("na", "nan", "none", "nil", "null", "/", ".", "k.a.", "s.o.", "n.d.", "n.v.t.", "nvt")
+)
 
 
 class CellError(Exception):
@@ -28,6 +38,16 @@ class CellError(Exception):
 def trimmed(cell: Cell) -> Cell:
     """The cell without padding; `None` if nothing is left."""
     return (cell.strip(_PADDING) or None) if isinstance(cell, str) else cell
+
+
+def is_dash(cell: Cell) -> bool:
+    """Whether the cell holds a dash or n/a, which people type where nothing applies."""
+    return isinstance(cell, str) and cell.casefold() in _DASHES
+
+
+def means_nothing(cell: Cell) -> bool:
+    """Whether it holds a dash, or a word such as "none" that could also be a name."""
+    return is_dash(cell) or (isinstance(cell, str) and cell.casefold() in _WORDS_FOR_NOTHING)
 
 
 def text_of(cell: Cell) -> str:
@@ -47,7 +67,8 @@ def text_of(cell: Cell) -> str:
 
 def guarded(text: str, *, formulas: bool) -> str:
     """Text that survives a table, behind an apostrophe if need be: with `formulas`, also `=1+2`."""
-    if trimmed(text) != text or is_total(text) or not text.isprintable() or _WORKBOOK_ESCAPE.search(text):
+    is_mistakable = is_total(text) or is_dash(text) or _WORKBOOK_ESCAPE.search(text)
+    if trimmed(text) != text or is_mistakable or not text.isprintable():
         return literal(text)
     if text.startswith(("'", '="')) or _WHOLE_AS_DECIMAL.fullmatch(text):
         return f"'{text}"
@@ -55,7 +76,7 @@ def guarded(text: str, *, formulas: bool) -> str:
 
 
 def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.casefold().rstrip(":") in ("total", "totals", "sum", "grand total")
+    return isinstance(cell, str) and bool(_TOTAL.match(cell))
 
 
 def literal(text: str) -> str:
@@ -110,6 +131,24 @@ def pairs_of(cell: Cell) -> list[tuple[str, Cell]]:
             raise CellError(f"must be nodes with values, such as N1 = 5; N2 = 7, not {quoted(part)}")
         pairs.append((text_of(trimmed(name)), trimmed(value)))
     return pairs
+
+
+def paired(values: Mapping[str, float]) -> str:
+    """The cell that `pairs_of` reads back."""
+    are_plain = all(name.isalnum() and name.isascii() for name in values)
+    return "; ".join(f"{name} = {value!r}" for name, value in values.items()) if are_plain else _json(values)
+
+
+def points_of(cell: Cell) -> list[tuple[Cell, Cell]]:
+    """`0 = 50; 10 = 42`, or a JSON list of pairs."""
+    points = json_of(cell) if isinstance(cell, str) and cell.startswith("[") else cell
+    if isinstance(points, str):
+        points = [re.split("[=:]", part) for part in _SEPARATOR.split(points) if trimmed(part)]
+    if not isinstance(points, list) or not all(isinstance(one, list) and len(one) == 2 for one in points):
+        raise CellError(
+            f"must be flows with their pressure gains, such as 0 = 50; 10 = 42, not {quoted(cell)}"
+        )
+    return [(trimmed(flow), trimmed(gain)) for flow, gain in points]
 
 
 def json_of(text: str) -> Any:

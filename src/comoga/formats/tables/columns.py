@@ -1,79 +1,14 @@
 """The tables and their columns, under the names that people give them."""
 
-import re
-import unicodedata
-from dataclasses import dataclass
-from typing import NamedTuple
-
-from comoga.formats.limits import MAX_ROWS
-from comoga.formats.tables.measures import DIMENSIONS, measure
+from comoga.formats.tables.naming.layout import SHAPEFILE_NAME_LENGTH as SHAPEFILE_NAME_LENGTH
+from comoga.formats.tables.naming.layout import Column
+from comoga.formats.tables.naming.layout import Layout as Layout
 from comoga.network.problem import MAX_NODES, MAX_PIPES
 
-SHAPEFILE_NAME_LENGTH = 10
 
-_LONGEST_HEADER = 100
-_UNIT_IN_BRACKETS = re.compile(r"([^(\[]+)[(\[](.*)[)\]]\W*")
-_WORD_BREAK = re.compile(r"(?:[\s_,]+in)?[\s_,/]+")
-
-
-class Column(NamedTuple):
-    key: str
-    kind: str
-    """text, flag, list, map, shape, or the dimension of a number."""
-    synonyms: str = ""
-    """Without spaces or punctuation. Where two text columns could serve, the earlier name wins."""
-
-
-class Heading(NamedTuple):
-    column: Column
-    unit: str
-    rank: int
-
-
-def squashed(name: str) -> str:
-    """A name without case, spaces or punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
-
-
-@dataclass
-class Layout:
-    name: str
-    synonyms: str
-    columns: tuple[Column, ...]
-    required: tuple[str, ...] = ()
-    undrawn: tuple[str, ...] = ()
-    """Required unless geometry can supply them."""
-    most_rows: int = MAX_ROWS
-
-    def __post_init__(self) -> None:
-        self._by_name: dict[str, tuple[Column, int]] = {}
-        for column in self.columns:
-            own = [column.key, column.key[:SHAPEFILE_NAME_LENGTH]]
-            self._by_name |= {squashed(name): (column, 0) for name in own}
-            for rank, name in enumerate(column.synonyms.split(), 1):
-                self._by_name.setdefault(name, (column, 1 if column.kind in DIMENSIONS else rank))
-
-    def is_named(self, name: str) -> bool:
-        return squashed(name) in (squashed(self.name), *self.synonyms.split())
-
-    def heading(self, cell: object) -> Heading | None:
-        """The column that a header cell names, with its unit."""
-        if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
-            return None
-        name, unit = unicodedata.normalize("NFKC", cell).strip(), ""
-        if bracketed := _UNIT_IN_BRACKETS.fullmatch(name):
-            name, unit = bracketed[1], bracketed[2].strip()
-            if self.name == "catalogue" and squashed(name) == "id" and measure("diameter", unit):
-                name = "diameter"  # "ID (mm)" is the inside diameter
-        if found := self._by_name.get(squashed(name)):
-            return Heading(found[0], unit if found[0].kind in DIMENSIONS else "", found[1])
-        for gap in _WORD_BREAK.finditer(name):
-            found, rest = self._by_name.get(squashed(name[: gap.start()])), name[gap.end() :]
-            if found and found[0].kind in DIMENSIONS and rest:
-                spelt = f"{unit} {rest}".strip()
-                if measure(found[0].kind, spelt) not in (None, ("", 1)) or measure("velocity", spelt):
-                    return Heading(found[0], spelt, found[1])
-        return None
+def _lenient(*columns: Column) -> tuple[Column, ...]:
+    """For names that a utility's own tables may well use for something else."""
+    return tuple(column._replace(is_lenient=True) for column in columns)
 
 
 _MIN_PRESSURE = Column("min_pressure", "pressure", "minimumpressure pmin minp pressuremin requiredpressure")
@@ -83,8 +18,29 @@ _PRESSURE = Column("pressure", "pressure", "sourcepressure supplypressure setpre
 _DIAMETER = Column("diameter", "diameter", "bore dia diam internaldiameter innerdiameter insidediameter")
 _ROUGHNESS = Column("roughness", "roughness", "absoluteroughness ks cfactor")
 _TYPE = Column("type", "text", "kind component assettype nodetype")
+_TIER = Column(
+    "tier", "text", "pressuretier pressureclass pressurelevel pressureregime druckstufe", is_lenient=True
+)
 _GEOMETRY = Column("geometry", "shape", "wkt geom route")
 _PIPE_ID = "pipeid pipe pipeno pipenumber pipename piperef link linkid ref name label objectid fid"
+_FROM = Column("from", "text", "fromnode start startnode node1 fromid upstream upstreamnode source inlet")
+_TO = Column("to", "text", "tonode end endnode node2 toid downstream downstreamnode target outlet")
+_ENDS = (
+    _FROM._replace(synonyms=f"{_FROM.synonyms} inletnode"),
+    _TO._replace(synonyms=f"{_TO.synonyms} outletnode"),
+)
+_NODE = Column("node", "text", "nodeid nodeno nodenumber noderef nodename junction junctionid")
+_OPTIONAL = Column("optional", "flag", "isoptional")
+_CAPACITY = Column("capacity", "flow")
+_CUSTOMERS = Column("customers", "count")
+_BACKFLOW = Column("backflow", "flag")
+_WALL = (Column("outside_diameter", "diameter"), Column("sdr", "sdr"), Column("wall", "diameter"))
+_OUTLET_PRESSURE = Column("outlet_pressure", "pressure", "setpressure")
+_DIFFERENTIAL = Column("min_differential", "difference", "minimumdifferential mindp")
+_RATIOS = (Column("ratio", "number", "pressureratio"), Column("max_ratio", "number", "maximumratio"))
+_CURVE = Column("curve", "curve", "pumpcurve")
+STATE_KEYS = ("status", "valve", "in_service", "closed", "shut", "abandoned", "proposed")
+_STATES = _lenient(*(Column(key, "text") for key in STATE_KEYS))
 
 NODES = Layout(
     "nodes",
@@ -101,6 +57,9 @@ NODES = Layout(
         Column("name", "text", "label description"),
         _TYPE,
         _GEOMETRY,
+        *_lenient(_BACKFLOW, _CAPACITY, _CUSTOMERS),
+        _TIER,
+        *_STATES,
     ),
     most_rows=MAX_NODES,
 )
@@ -109,12 +68,12 @@ PIPES = Layout(
     "pipe mains links lines",
     (
         Column("id", "text", _PIPE_ID),
-        Column("from", "text", "fromnode start startnode node1 fromid upstream upstreamnode source inlet"),
-        Column("to", "text", "tonode end endnode node2 toid downstream downstreamnode target outlet"),
+        _FROM,
+        _TO,
         Column("length", "length", "len pipelength distance"),
         Column("sizes", "list", "allowedsizes allowed candidates options replacementsizes"),
         Column("existing", "text", "existingsize existingpipe currentsize installedsize installed laid"),
-        Column("optional", "flag", "isoptional"),
+        _OPTIONAL,
         Column("group", "text", "sizegroup groupid"),
         Column("cost_factor", "number", "costmultiplier"),
         Column("loss_coefficient", "number", "minorloss kfactor fittings fittingsk"),
@@ -123,8 +82,15 @@ PIPES = Layout(
         _DIAMETER,
         _ROUGHNESS,
         _TYPE,
+        Column("flow_law", "text"),
+        *_lenient(Column("size", "text", "pipesize"), Column("material", "text"), *_WALL),
+        *_lenient(
+            Column("check_valve", "flag"), _OUTLET_PRESSURE, _CAPACITY, _DIFFERENTIAL, *_RATIOS, _CURVE
+        ),
+        _TIER,
+        *_STATES,
     ),
-    undrawn=("id", "from", "to", "length"),
+    undrawn=("from", "to", "length"),
     most_rows=MAX_PIPES,
 )
 CATALOGUE = Layout(
@@ -136,8 +102,8 @@ CATALOGUE = Layout(
         Column("cost", "cost", "price unitcost unitprice rate"),
         _ROUGHNESS,
         Column("material", "text"),
+        *_lenient(*_WALL, _MAX_PRESSURE._replace(synonyms=f"{_MAX_PRESSURE.synonyms} pressurerating")),
     ),
-    required=("id", "diameter"),
 )
 LOAD_CASES = Layout(
     "load_cases",
@@ -150,6 +116,10 @@ LOAD_CASES = Layout(
         Column("closed_sources", "list", "closedsource sourcesclosed closedgovernors closedgovernor"),
         Column("demands", "map"),
         Column("source_pressures", "map"),
+        Column("closed_regulators", "list", "closedregulator regulatorsclosed"),
+        Column("closed_compressors", "list", "closedcompressor compressorsclosed"),
+        Column("closed_pumps", "list", "closedpump pumpsclosed"),
+        Column("outlet_pressures", "map"),
     ),
     required=("name",),
 )
@@ -183,6 +153,8 @@ SETTINGS = Layout(
         Column("fluid.temperature", "temperature", "temperature gastemperature"),
         Column("fluid.base_temperature", "temperature", "basetemperature"),
         Column("fluid.compressibility", "number", "compressibility"),
+        Column("fluid.compressibility_slope", "number", "compressibilityslope"),
+        Column("fluid.relative_density", "number", "relativedensity specificgravity"),
         Column("fluid.calorific_value", "energy", "calorificvalue cv"),
         Column("fluid.hydrogen_fraction", "number", "hydrogenfraction hydrogenshare"),
         Column("flow_law.name", "text", "flowlaw law"),
@@ -191,10 +163,16 @@ SETTINGS = Layout(
         Column("flow_law.coefficient", "number", "coefficient"),
         Column("flow_law.flow_exponent", "number", "flowexponent"),
         Column("flow_law.diameter_exponent", "number", "diameterexponent"),
+        Column("flow_law.turbulent_from", "number", "turbulentfrom"),
         Column("limits.min_pressure", "pressure", f"minpressure {_MIN_PRESSURE.synonyms}"),
         Column("limits.max_pressure", "pressure", f"maxpressure {_MAX_PRESSURE.synonyms}"),
         Column("limits.max_velocity", "velocity", "maxvelocity maximumvelocity"),
         Column("limits.upstream_rule", "flag", "upstreamrule"),
+        Column("limits.max_sizes", "count", "maxsizes maximumsizes"),
+        *(Column(f"outages.{key}", "list", f"outage{key}") for key in ("pipes", "sources", "regulators")),
+        Column("outages.demand_factor", "number", "outagedemandfactor"),
+        Column("outages.min_pressure", "pressure", "outageminpressure"),
+        Column("attach", "metres", "attachdistance"),
         Column("decimal", "text", "decimalmark decimalseparator"),
         Column("tolerance", "metres", "snaptolerance jointolerance"),
     ),
@@ -202,11 +180,80 @@ SETTINGS = Layout(
 DESIGN = Layout(
     "design",
     "schedule pipeschedule pipes sizes",
-    (Column("id", "text", _PIPE_ID), Column("size", "text", "sizes pipesize catalogueid catalogue design")),
+    (
+        Column("id", "text", _PIPE_ID),
+        Column("size", "text", "sizes pipesize catalogueid catalogue design model"),
+    ),
     required=("id", "size"),
 )
-PROBLEM_LAYOUTS = (SETTINGS, CATALOGUE, NODES, PIPES, LOAD_CASES, CASE_NODES)
+
+
+def _device(name: str, own_names: str, *columns: Column) -> Layout:
+    identity = Column("id", "text", f"{own_names} ref name")
+    drawn = (_GEOMETRY, Column("straight", "flag"), *_lenient(Column("elevation", "length")))
+    return Layout(name, "", (identity, *_ENDS, *columns, *drawn, *_STATES), undrawn=("from", "to"))
+
+
+REGULATORS = _device(
+    "regulators",
+    "regulator regulatorid governor governorid station",
+    _OUTLET_PRESSURE,
+    _DIFFERENTIAL,
+    _CAPACITY,
+    _OPTIONAL,
+    Column("models", "list", "allowedmodels"),
+)
+COMPRESSORS = _device("compressors", "compressor compressorid station", *_RATIOS, _OUTLET_PRESSURE)
+PUMPS = _device("pumps", "pump pumpid", _CURVE)
+REGULATOR_MODELS = Layout(
+    "regulator_models",
+    "",
+    (
+        Column("regulator", "text", "regulatorid governor governorid site"),
+        Column("id", "text", "model modelid name"),
+        _CAPACITY,
+        Column("cost", "price", "price"),
+    ),
+    required=("id", "capacity", "cost"),
+)
+DIVERSITY = Layout(
+    "diversity",
+    "",
+    (Column("customers", "number"), Column("factor", "number", "diversity diversityfactor")),
+    required=("customers", "factor"),
+)
+READING = Layout(
+    "reading",
+    "",
+    (Column("kind", "text"), Column("text", "text"), Column("nodes", "list"), Column("pipes", "list")),
+    required=("kind", "text"),
+)
+LOADS = Layout(
+    "loads", "", (_NODE, _DEMAND, *_lenient(_CUSTOMERS, _MIN_PRESSURE), *_STATES), ("node", "demand")
+)
+SOURCES = Layout(
+    "sources", "", (_NODE, _PRESSURE, *_lenient(_CAPACITY, _BACKFLOW), *_STATES), ("node", "pressure")
+)
+VALVES = Layout(
+    "valves",
+    "",
+    (
+        Column("id", "text", "valveid ref name"),
+        Column("pipe", "text", "pipeid"),
+        _NODE,
+        *_ENDS,
+        _TYPE,
+        *_STATES,
+    ),
+)
+
+BASIC_LAYOUTS = (SETTINGS, CATALOGUE, NODES, PIPES, LOAD_CASES, CASE_NODES)
+"""The tables that are always written, and that their names alone identify."""
+DEVICE_LAYOUTS = (REGULATORS, COMPRESSORS, PUMPS)
+PROBLEM_LAYOUTS = (*BASIC_LAYOUTS, *DEVICE_LAYOUTS, REGULATOR_MODELS, DIVERSITY, READING)
+"""All the tables that a problem may be written as."""
+ALL_LAYOUTS = (*PROBLEM_LAYOUTS, LOADS, SOURCES, VALVES)
 
 
 def layout_named(name: str) -> Layout | None:
-    return next((layout for layout in PROBLEM_LAYOUTS if layout.is_named(name)), None)
+    return next((layout for layout in BASIC_LAYOUTS if layout.is_named(name)), None)

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from comoga.formats.tables.cells import Cell
-from comoga.formats.tables.columns import Layout
+from comoga.formats.tables.columns import ALL_LAYOUTS, DESIGN
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, filled_rows
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.text import name_of, read_text, refusal
@@ -20,13 +20,13 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _SAMPLE = 100_000
 
 
-def read_grid(path: Path, layout: Layout, notes: list[str]) -> Grid:
+def read_grid(path: Path, notes: list[str]) -> Grid:
     text, name = read_text(path, notes), name_of(path)
     if (declared := _DECLARED.match(text)) and declared[1] in _DELIMITERS:
         text, delimiter = text[declared.end() :], declared[1]  # a spreadsheet does not show this line
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _names_found(text[:_SAMPLE], candidate, layout))
-    return Grid(name, filled_rows(_rows(text, delimiter, name), name), delimiter)
+        delimiter = max(_DELIMITERS, key=lambda candidate: _names_found(text[:_SAMPLE], candidate))
+    return Grid(name, filled_rows(_rows(text, delimiter, name), name), delimiter, title=path.stem)
 
 
 def write_sheets(folder: Path, sheets: Mapping[str, Sheet]) -> None:
@@ -60,7 +60,10 @@ def _rows(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
         raise refusal(f"{name} row {number + 1}", message) from None
 
 
-def _names_found(sample: str, delimiter: str, layout: Layout) -> int:
+def _names_found(sample: str, delimiter: str) -> tuple[int, int]:
+    """How many cells name a column and, to break a tie, how many cells there are."""
     rows = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
-    filled = islice(filter(any, rows), ROWS_SEARCHED)
-    return sum(layout.heading(cell) is not None for row in filled if len(row) > 1 for cell in row[:100])
+    split = [row[:100] for row in islice(filter(any, rows), ROWS_SEARCHED) if len(row) > 1]
+    names = [cell for row in split for cell in row if cell[:1].isalpha()]
+    known = {name for name in set(names) if any(layout.heading(name) for layout in (*ALL_LAYOUTS, DESIGN))}
+    return sum(name in known for name in names), sum(map(len, split))

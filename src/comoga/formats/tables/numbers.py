@@ -21,7 +21,9 @@ _WRITTEN_WITH: dict[Mark, re.Pattern[str]] = {
     ".": re.compile(r"(?=.*[0-9])(?:[0-9]*+|[1-9][0-9]{0,2}(?:,[0-9]{2,3})*,[0-9]{3})(?:\.[0-9]*+)?"),
     ",": re.compile(r"(?=.*[0-9])(?:[0-9]*+|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)(?:,[0-9]*+)?"),
 }
+_UNIT = re.compile(r"[^\s\d/:-]\S{0,8}")
 _LONGEST = 400
+_FOOTNOTE_MARKS = "*†‡ "
 
 
 def marks_shown(cells: Iterable[Cell]) -> set[Mark]:
@@ -60,7 +62,7 @@ def _parsed(text: str, mark: Mark | None) -> tuple[float, str]:
             ' Write it without a thousands separator, or add the setting "decimal" as point or comma'
         )
     plain = digits.replace("," if mark == "." else ".", "").replace(",", ".")
-    return float(f"{inner_sign or sign}{plain}{exponent}"), currency + unit
+    return float(f"{inner_sign or sign}{plain}{exponent}"), currency + unit.rstrip(_FOOTNOTE_MARKS)
 
 
 def _parts(text: str) -> re.Match[str] | None:
@@ -76,3 +78,11 @@ def _possible_marks(parts: re.Match[str]) -> list[Mark]:
     if _EITHER.fullmatch(digits) and parts[5]:
         return ["." if "." in digits else ","]  # 1.234E+03 has no thousands
     return [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(digits)]
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether the cell is a number in any style, perhaps with a short unit."""
+    if not isinstance(cell, str):
+        return type(cell) in (int, float)
+    parts = _parts(cell)
+    return bool(parts and _possible_marks(parts) and (not parts[6] or _UNIT.fullmatch(parts[6])))

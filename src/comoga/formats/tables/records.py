@@ -1,20 +1,39 @@
 """A table's rows as items of a problem document, each remembering its row."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from comoga.errors import quoted
+from comoga.formats.catalogues.size_names import size_named
 from comoga.formats.gis.shapes import shape_of
-from comoga.formats.source import Item, Unreadable, tidy
-from comoga.formats.tables.cells import Cell, CellError, flag_of, list_of, pairs_of, text_of
-from comoga.formats.tables.columns import Heading
-from comoga.formats.tables.grid import Grid, Table
+from comoga.formats.options import ignore_option
+from comoga.formats.source import InputWarning, Item, Unreadable, counted, listed, tidy
+from comoga.formats.tables.cells import (
+    Cell,
+    CellError,
+    flag_of,
+    is_dash,
+    list_of,
+    means_nothing,
+    pairs_of,
+    points_of,
+    text_of,
+)
+from comoga.formats.tables.grid import Grid
 from comoga.formats.tables.measures import Converter, measure
+from comoga.formats.tables.naming.layout import Heading
+from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.numbers import Mark, marks_shown, number_of
+from comoga.formats.tables.table import Table
 
-_MAP_DIMENSIONS = {"demands": "flow", "source_pressures": "pressure"}
+_MAP_DIMENSIONS = {"demands": "flow", "source_pressures": "pressure", "outlet_pressures": "pressure"}
+_NAMES = ("id", "from", "to", "name", "node", "load_case", "regulator", "text")
+"""The columns in which a dash is a name like any other."""
+
+Records = dict[str, list["Record"]]
+"""By the name of their layout."""
 
 
 @dataclass(slots=True)
@@ -22,6 +41,9 @@ class Record:
     values: Item
     table: Table
     row: int
+    state: State | None = None
+    """Whether it is in service, where a status column or its table's title says."""
+    is_valve: bool = False
 
     def place(self, key: object = None) -> str:
         return self.table.place(self.row, key)
@@ -55,33 +77,71 @@ class CellReader:
         self._mark, self._favours_point = marks.of(grid), marks.favours_point(grid)
         self._converter = converter
         self._known = known
-        self._factors: dict[tuple[str, str], float] = {}
+        self._scales: dict[tuple[str, str], tuple[float, float]] = {}
+
+    def knows(self, name: str) -> bool:
+        return name in self._known
 
     def parser(self, heading: Heading) -> Callable[[Cell], Any]:
         """A function from a cell of this column to its value. It raises `CellError`."""
         column = heading.column
         if column.kind == "map":
             return partial(self._map, _MAP_DIMENSIONS[column.key])
+        if column.key == "diameter":
+            return partial(self._diameter, heading.unit)
         by_kind: dict[str, Callable[[Cell], Any]] = {
             "text": text_of,
             "flag": flag_of,
             "shape": shape_of,
             "list": lambda cell: list_of(cell, self._known),
+            "curve": self._curve,
+            "count": self._count,
+            "sdr": self._sdr,
         }
         return by_kind.get(column.kind) or partial(self._number, column.kind, heading.unit)
+
+    def _diameter(self, unit: str, cell: Cell) -> float | str:
+        """A number or, for a size such as `63mm PE SDR11`, the text."""
+        try:
+            return self._number("diameter", unit, cell)
+        except CellError:
+            if isinstance(cell, str) and size_named(cell):
+                return cell
+            raise
+
+    def _sdr(self, cell: Cell) -> float:
+        return self._number(
+            "number", "", cell.upper().removeprefix("SDR").strip() if type(cell) is str else cell
+        )
+
+    def _count(self, cell: Cell) -> int:
+        number = self._number("number", "", cell)
+        if number < 0 or not number.is_integer():
+            raise CellError(f"must be a whole number, not {quoted(cell)}")
+        return int(number)
+
+    def _curve(self, cell: Cell) -> list[list[float]]:
+        return [[self._number("flow", "", q), self._number("difference", "", p)] for q, p in points_of(cell)]
 
     def _number(self, dimension: str, unit: str, cell: Cell) -> float:
         mark = self._mark
         if mark is None and self._favours_point and isinstance(cell, str) and "," not in cell:
             mark = "."
         number, own_unit = number_of(cell, mark)
+        unit = unit or self._converter.bare_units.get(dimension, "")
         if own_unit and not (meant := measure(dimension, own_unit)):
             raise CellError(f"must be a number, not {quoted(cell)}")
         if own_unit and (dimension != "cost" or meant != ("", 1)):
             unit = own_unit
-        if (dimension, unit) not in self._factors:
-            self._factors[dimension, unit] = self._converter.factor(dimension, unit)
-        factor = self._factors[dimension, unit]
+        if (dimension, unit) not in self._scales:
+            converter = self._converter
+            self._scales[dimension, unit] = (
+                converter.factor(dimension, unit),
+                converter.offset(dimension, unit),
+            )
+        factor, offset = self._scales[dimension, unit]
+        if offset:
+            return round(number * factor + offset, 9)
         return number if factor == 1 else tidy(number * factor)
 
     def _map(self, dimension: str, cell: Cell) -> dict[str, float]:
@@ -98,15 +158,61 @@ def value_of(parser: Callable[[Cell], Any], cell: Cell) -> Any:
         return Unreadable(str(error))
 
 
-def records_of(table: Table, reader: CellReader) -> list[Record]:
-    columns = [(index, head.column.key, reader.parser(head)) for index, head in table.headings.items()]
-
-    def values(cells: Sequence[Cell]) -> Item:
-        return {
-            key: value_of(parser, cells[index])
-            for index, key, parser in columns
-            if index < len(cells) and cells[index] is not None
-        }
-
-    records = (Record(values(cells), table, number) for number, cells in table.body)
+def records_of(table: Table, reader: CellReader, notes: list[str]) -> list[Record]:
+    """A record for each row. Where several columns are demands, they are added up."""
+    values: list[Item] = [{} for _ in table.body]
+    for index, heading in table.headings.items():
+        key, unread = heading.column.key, []
+        for position, value in _column_values(table, index, reader):
+            if isinstance(value, Unreadable) and heading.column.is_lenient:
+                unread.append((table.body[position][0], value.reason))
+            elif key not in values[position] or isinstance(value, Unreadable):
+                values[position][key] = value
+            elif isinstance(values[position][key], float):
+                values[position][key] = tidy(values[position][key] + value)
+        if unread:
+            name, (row, reason) = table.name_at(index), unread[0]
+            notes.append(
+                InputWarning(
+                    f"{table.grid.place(row, index)}: ignored {counted(len(unread), 'cell')} of the column "
+                    f"{quoted(name)}, since {key} {reason}. Correct it, or give {ignore_option(name)}"
+                )
+            )
+    records = (Record(own, table, number) for own, (number, _) in zip(values, table.body, strict=True))
     return [record for record in records if record.values or table.grid.is_layer]
+
+
+def _column_values(table: Table, index: int, reader: CellReader) -> Iterator[tuple[int, Any]]:
+    """The position in the body, and the value, of each cell that holds something."""
+    heading = table.headings[index]
+    parser = reader.parser(heading)
+    may_be_dash = heading.column.kind in ("text", "list") and heading.column.key not in _NAMES
+    for position, (_, cells) in enumerate(table.body):
+        if index >= len(cells) or (cell := cells[index]) is None:
+            continue
+        if may_be_dash and is_dash(cell) and not reader.knows(cell):
+            continue
+        try:
+            yield position, parser(cell)
+        except CellError as error:
+            if not means_nothing(cell):
+                yield position, Unreadable(str(error))
+
+
+def ids_of(records: Iterable[Record], key: str = "id") -> list[str]:
+    return [name for record in records if isinstance(name := record.values.get(key), str)]
+
+
+def labels_of(records: Sequence[Record]) -> str:
+    """The first few ids, for a message, or the rows of those that have none."""
+    noun = "feature" if records[0].table.grid.is_layer else "row"
+    return listed(
+        [name if isinstance(name := r.values.get("id"), str) else f"{noun} {r.row}" for r in records]
+    )
+
+
+def by_table(records: Iterable[Record]) -> list[tuple[Table, list[Record]]]:
+    groups: dict[Table, list[Record]] = {}
+    for record in records:
+        groups.setdefault(record.table, []).append(record)
+    return list(groups.items())

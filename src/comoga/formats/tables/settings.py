@@ -6,16 +6,27 @@ from functools import partial
 from itertools import zip_longest
 
 from comoga.errors import Fault, InputError, quoted, suggestion
-from comoga.formats.source import Item
-from comoga.formats.tables.cells import Cell, text_of
-from comoga.formats.tables.columns import SETTINGS, Heading, squashed
+from comoga.formats.options import ignore_option
+from comoga.formats.source import Item, Unreadable, listed, tidy
+from comoga.formats.tables.cells import Cell, is_dash, text_of
+from comoga.formats.tables.columns import SETTINGS
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row
 from comoga.formats.tables.measures import DIMENSIONS, problem_unit
+from comoga.formats.tables.naming.layout import Heading
+from comoga.formats.tables.naming.user_names import UserNames
+from comoga.formats.tables.naming.words import Vocabulary, squashed
 from comoga.formats.tables.numbers import Mark
 from comoga.formats.tables.records import CellReader, value_of
 from comoga.formats.text import refusal
+from comoga.network.fluids import resolve_fluid
+from comoga.network.problem import Fluid
 
-_VALUE_HEADERS = ("value", "values")
+_VALUE_HEADERS = ("value", "values", "wert", "valeur", "valor", "valore", "waarde")
+_UNIT_HEADERS = ("unit", "units", "einheit", "unite", "unidad", "unita", "eenheid")
+_PAPERWORK = Vocabulary(
+    "author date revision version client customer engineer designer prepared checked approved drawing job "
+    "reference note comment"
+)
 _MARKS: dict[str, Mark] = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _NAMES = ("fluid.name", "fluid.phase", "flow_law.name")
 
@@ -27,18 +38,31 @@ class Setting:
     place: str
 
 
-def find_settings(grid: Grid) -> dict[str, Setting]:
+def holds_settings(grid: Grid) -> bool:
+    """Whether a table whose title is not "settings" is a list of them, and of nothing else."""
+    try:
+        return len(grid.rows) < ROWS_SEARCHED and "limits.min_pressure" in find_settings(
+            grid, UserNames(), []
+        )
+    except InputError:
+        return False
+
+
+def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, Setting]:
     """By key, such as `limits.min_pressure`. An unknown key is an error, as it is in JSON."""
     settings: dict[str, Setting] = {}
-    faults = []
+    faults, ignored = [], []
     for key, cell, unit, place in _entries(grid):
-        heading = SETTINGS.heading(key)
-        if heading is None:
+        heading = names.heading(key, SETTINGS)
+        if names.is_ignored(str(key)) or (heading is None and _PAPERWORK.is_in(str(key))):
+            ignored.append(key)
+        elif heading is None:
             known = [column.key.rpartition(".")[2] for column in SETTINGS.columns] + ["fluid", "flow_law"]
-            faults.append(Fault(place, f"{quoted(key)} is not a setting.{suggestion(str(key), known)}"))
+            hint = suggestion(str(key), known) or f" To leave it out, give {ignore_option(str(key))}"
+            faults.append(Fault(place, f"{quoted(key)} is not a setting.{hint}"))
         elif heading.column.key in settings:
             faults.append(Fault(place, f"{heading.column.key} is set twice"))
-        elif cell is not None:
+        elif cell is not None and not (is_dash(cell) and heading.column.kind != "text"):
             has_unit = unit not in (None, "-") and heading.column.kind in DIMENSIONS
             heading = heading._replace(unit=str(unit)) if has_unit else heading
             settings[heading.column.key] = Setting(heading, cell, place)
@@ -46,6 +70,7 @@ def find_settings(grid: Grid) -> dict[str, Setting]:
             break
     if faults:
         raise InputError(faults)
+    notes += [f"{grid.name}: ignored {listed(ignored)}"] if ignored else []
     return settings
 
 
@@ -57,13 +82,17 @@ def stated_mark(settings: dict[str, Setting]) -> Mark | None:
     return mark
 
 
-def apply_units(settings: dict[str, Setting], document: Item) -> None:
+def apply_units(settings: dict[str, Setting], document: Item) -> dict[str, str]:
+    """Returns each unit as it was spelt."""
+    spellings: dict[str, str] = {}
     for key, setting in settings.items():
         section, _, dimension = key.partition(".")
         if section == "units":
             spelt = value_of(text_of, setting.cell)
             is_unit = dimension != "currency" and isinstance(spelt, str)
             document["units"][dimension] = (is_unit and problem_unit(dimension, spelt)) or spelt
+            spellings |= {dimension: spelt} if is_unit else {}
+    return spellings
 
 
 def apply_settings(settings: dict[str, Setting], reader: CellReader, document: Item) -> None:
@@ -75,6 +104,23 @@ def apply_settings(settings: dict[str, Setting], reader: CellReader, document: I
             if column.key in _NAMES and isinstance(value, str):
                 value = "-".join(value.casefold().replace("_", " ").split())
             (document.setdefault(section, {}) if section else document)[key] = value
+            if key == "relative_density":
+                _take_relative_density(document["fluid"])
+
+
+def _take_relative_density(fluid: Item) -> None:
+    """A gas is compared with air at the base temperature, and a liquid with water."""
+    relative = fluid.pop("relative_density")
+    if "density" in fluid:
+        return
+    try:
+        named = resolve_fluid(
+            Fluid(**{key: fluid[key] for key in ("name", "phase", "base_temperature") if key in fluid})
+        )
+    except ValueError:
+        return  # validation reports the bad setting itself
+    reference = named.density_kg_m3 / (named.relative_density if named.is_gas else 1.0)
+    fluid["density"] = relative if isinstance(relative, Unreadable) else tidy(relative * reference)
 
 
 def _entries(grid: Grid) -> Iterator[tuple[Cell, Cell, Cell, str]]:
@@ -84,7 +130,7 @@ def _entries(grid: Grid) -> Iterator[tuple[Cell, Cell, Cell, str]]:
         words = [squashed(str(cell or "")) for cell in cells]
         value_at = next((at for at, word in enumerate(words) if word in _VALUE_HEADERS), None)
         if value_at is not None and len(cells) > 1:
-            unit_at = next((at for at, word in enumerate(words) if word in ("unit", "units")), None)
+            unit_at = next((at for at, word in enumerate(words) if word in _UNIT_HEADERS), None)
             others = (at for at in range(len(cells)) if at != value_at)
             key_at = max(others, key=partial(_keys_in, rows[index + 1 :][:ROWS_SEARCHED]))
             return _down(grid, rows[index + 1 :], key_at, value_at, unit_at, len(cells))

@@ -7,7 +7,7 @@ from typing import Any
 from comoga.formats.gis.shapes import Position, wkt_of
 from comoga.formats.source import Item
 from comoga.formats.tables import columns
-from comoga.formats.tables.cells import Cell, guarded, joined
+from comoga.formats.tables.cells import Cell, guarded, joined, paired
 from comoga.formats.tables.grid import CONTINUED
 from comoga.network.problem import Problem, Units
 
@@ -61,13 +61,39 @@ def problem_sheets(problem: Problem) -> list[Sheet]:
         for key, values in (("demand", case.demands), ("pressure", case.source_pressures))
         for node, value in values.items()
     ]
+    document |= _side_tables(problem, document)
     sheets = [Sheet("settings", {"key": "", "value": ""}, list(_settings(problem, document)))]
     for layout in columns.PROBLEM_LAYOUTS[1:]:
         items = document.get(layout.name, [])
-        used = {key for item in items for key in item}.union(_ALWAYS[layout.name])
-        kept = [column for column in layout.columns if column.key in used and column.kind != "map"]
-        sheets.append(Sheet(layout.name, {c.key: _unit(c.kind, problem) for c in kept}, items))
+        used = {key for item in items for key in item}.union(_ALWAYS.get(layout.name, ()))
+        kept = [column for column in layout.columns if column.key in used]
+        if items or layout in columns.BASIC_LAYOUTS:
+            sheets.append(Sheet(layout.name, {c.key: _unit(c.kind, problem) for c in kept}, items))
     return sheets
+
+
+def _side_tables(problem: Problem, document: Item) -> dict[str, list[Item]]:
+    """The rows for what JSON nests. Takes it out of the document, or makes it fit in a cell."""
+    for case in document.get("load_cases", ()):
+        case.pop("demands", None)
+        case.pop("source_pressures", None)
+        if settings := case.get("outlet_pressures"):
+            case["outlet_pressures"] = Verbatim(paired(settings))
+    for pump in document.get("pumps", ()):
+        pump["curve"] = Verbatim("; ".join(f"{flow!r} = {gain!r}" for flow, gain in pump["curve"]))
+    log = document.get("reading", {})
+    return {
+        "regulator_models": [
+            {"regulator": regulator["id"], **model}
+            for regulator in document.get("regulators", ())
+            for model in regulator.pop("models", ())
+        ],
+        "diversity": [{"customers": count, "factor": factor} for count, factor in problem.diversity],
+        "reading": [
+            *({"kind": "warning", **warning} for warning in log.get("warnings", ())),
+            *({"kind": "note", "text": note} for note in log.get("notes", ())),
+        ],
+    }
 
 
 def routes_of(problem: Problem) -> list[Sequence[Position] | None]:
@@ -92,6 +118,8 @@ def _settings(problem: Problem, document: Item) -> Iterator[Item]:
 def _unit(kind: str, problem: Problem) -> str:
     if kind == "cost":
         return f"per {problem.units.length}"
+    if kind == "difference":
+        return problem.units.pressure
     if kind == "roughness":
         return "" if problem.flow_law.name == "hazen-williams" else problem.units.diameter
     return getattr(problem.units, kind) if kind in Units.model_fields else ""

@@ -7,18 +7,17 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, time, timedelta
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from comoga.errors import InputError, printable
-from comoga.formats.limits import MAX_CELLS, MAX_PARTS, MAX_ROWS, MAX_UNPACKED_BYTES, MEBIBYTE
+from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_PARTS, MAX_ROWS, MAX_UNPACKED_BYTES, MEBIBYTE
 from comoga.formats.source import Unreadable
-from comoga.formats.tables.assembly import Contents
 from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import layout_named
-from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, filled_rows
-from comoga.formats.tables.linking import pass_over
+from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.grid import ROWS_SEARCHED, Formatting, Grid, filled_rows
+from comoga.formats.tables.naming.unread import unreadable_table
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.text import name_of, read_bytes, refusal
 
@@ -27,6 +26,10 @@ SUFFIXES = (".xlsx", ".xlsm")
 _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})""")
+_HIDES = rb"""\s(?:hidden=["'](?:1|true)|(?:ht|width)=["']0(?:\.0*)?["'])"""
+_MAY_HIDE = re.compile(_HIDES)
+_HIDING_TAG = re.compile(rb"<(?:\w+:)?(row|col)(?=\s)[^<>]*?" + _HIDES + rb"[^<>]*>")
+_NUMBERING = re.compile(rb"""\s(r|min|max)=["']([0-9]{1,7})""")
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 _DATE = Unreadable("is a date. If the spreadsheet made it one, format the column as text and type it again")
 _NO_VALUE = Unreadable(
@@ -54,13 +57,15 @@ class Workbook:
 
     def grid(self, title: str, most_rows: int = MAX_ROWS) -> Grid:
         with self._reading():
+            sheet, place = self._values[title], self.place(title)
+            xml = self._part(sheet._worksheet_path)
             # Counting rows that end in a value takes a moment, where parsing them would take minutes.
-            if (
-                self._part(self._values[title]._worksheet_path).count(b"</c></row>")
-                > most_rows + ROWS_SEARCHED
-            ):
-                raise refusal(self.place(title), f"is past the limit of {most_rows:,} rows")
-            return Grid(self.place(title), filled_rows(self._rows(title), self.place(title)))
+            if xml.count(b"</c></row>") > most_rows + ROWS_SEARCHED:
+                raise refusal(place, f"is past the limit of {most_rows:,} rows")
+            formatting = _formatting(xml, sheet.sheet_state != "visible")
+            rows = self._rows(title, _merged_down(xml), bool(_FORMULA.search(xml)), formatting)
+            del xml
+            return Grid(place, filled_rows(rows, place), title=title, formatting=formatting)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -95,12 +100,13 @@ class Workbook:
 
         return load_workbook(io.BytesIO(self._content), read_only=True, data_only=data_only, keep_links=False)
 
-    def _rows(self, title: str) -> Iterator[Sequence[Cell]]:
+    def _rows(
+        self, title: str, merged: dict[int, list[int]], has_formulas: bool, formatting: Formatting
+    ) -> Iterator[Sequence[Cell]]:
+        """Also records in `formatting` which cells are struck through."""
         sheet = self._values[title]
         sheet.reset_dimensions()  # some programs state them wrongly
-        xml = self._part(sheet._worksheet_path)
-        merged, has_formulas = _merged_down(xml), bool(_FORMULA.search(xml))
-        del xml
+        may_be_struck = any(font.strike for font in self._values._fonts)
         formulas: Iterator[Any] = iter(())
         if has_formulas:
             written = self._load(data_only=False)[title]
@@ -115,6 +121,10 @@ class Workbook:
         above: list[Cell] = []
         for number, cells in enumerate(sheet.iter_rows(), 1):
             row = [_value(cell) for cell in cells]
+            if may_be_struck and (
+                struck := {at for at, c in enumerate(cells) if c.value is not None and c.font.strike}
+            ):
+                formatting.struck[number] = struck
             for index, cell in enumerate(next(formulas, ())):
                 is_blank = row[index] is None and cells[index].data_type != "str"
                 if cell.data_type == "f" and (is_blank or (is_stale and row[index] == 0)):
@@ -131,11 +141,26 @@ def read_workbook(path: Path, notes: list[str]) -> Contents:
     book = Workbook(path)
     contents = Contents(book.name, notes)
     for title in book.titles:
-        if layout := layout_named(title):
-            contents.grids.append((layout, book.grid(title, layout.most_rows)))
-        else:
-            pass_over(title, partial(book.grid, title), book.place(title), notes)
+        layout = layout_named(title)
+        try:
+            contents.grids.append((None, book.grid(title, layout.most_rows if layout else MAX_ROWS)))
+        except InputError as error:
+            if layout:
+                raise
+            notes.append(unreadable_table(title, error))
     return contents
+
+
+def _formatting(xml: bytes, is_hidden: bool) -> Formatting:
+    formatting = Formatting(is_hidden)
+    for tag in _HIDING_TAG.finditer(xml) if _MAY_HIDE.search(xml) else ():
+        numbers = {key: int(value) for key, value in _NUMBERING.findall(tag[0])}
+        if tag[1] == b"row":
+            formatting.hidden_rows.add(numbers.get(b"r", 0))
+        else:
+            last = min(numbers.get(b"max", 0), MAX_COLUMNS)
+            formatting.hidden_columns.update(range(numbers.get(b"min", 1) - 1, last))
+    return formatting
 
 
 def _value(cell: Any) -> Cell:

@@ -1,0 +1,1 @@
+"""What the rows of tables mean: which are in service, their sizes, and how they refer to each other."""

@@ -1,0 +1,125 @@
+"""How each column was taken, with a warning for what is unread or hidden and could change the verdict."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from comoga.errors import quoted
+from comoga.formats.options import column_option, ignore_option
+from comoga.formats.source import InputWarning, Taken, listed
+from comoga.formats.tables import columns
+from comoga.formats.tables.cells import Cell, CellError, means_nothing
+from comoga.formats.tables.measures import DIMENSIONS, measure
+from comoga.formats.tables.naming.layout import unit_in
+from comoga.formats.tables.naming.states import speaks_of_idleness
+from comoga.formats.tables.naming.unread import column_like
+from comoga.formats.tables.numbers import number_of
+from comoga.formats.tables.records import Record, ids_of, labels_of
+from comoga.formats.tables.table import Table
+
+_COSMETIC = ("id", "name", "x", "y", "geometry", "material")
+
+
+def column_notes(table: Table) -> Iterator[str]:
+    place = table.grid.name
+    yield Taken(place, "", table.layout.name)
+    for index, heading in sorted(table.headings.items()):
+        key = heading.column.key
+        yield Taken(place, table.name_at(index), f"{key} ({heading.unit})" if heading.unit else key)
+    yield from (Taken(place, table.name_at(index), "ignored") for index in table.unread)
+    doubts = {index: _doubt(table, index) for index in table.unread if index not in table.dismissed}
+    if harmless := [table.name_at(index) for index in table.unread if not doubts.get(index)]:
+        yield f"{place}: ignored the columns {listed(harmless)}"
+    for index, doubt in doubts.items():
+        if doubt:
+            name = table.name_at(index)
+            yield InputWarning(
+                f"{place}: ignored the column {quoted(name)}, {doubt}. If not, give {ignore_option(name)}"
+            )
+    if (
+        len(
+            added := [table.name_at(at) for at, head in table.headings.items() if head.column.key == "demand"]
+        )
+        > 1
+    ):
+        yield f"{place}: the demand is the sum of the columns {listed(added)}"
+
+
+def _doubt(table: Table, index: int) -> str | None:
+    """Why an unread column may matter, and what to do if it does."""
+    name = table.name_at(index)
+    cells = [cell for cell in table.cells_at(index) if cell != 0 and cell != "0" and not means_nothing(cell)]
+    if not cells:
+        return None
+    texts = {cell for cell in cells if isinstance(cell, str)} if table.layout.column("status") else set()
+    if idle := next((text for text in sorted(texts) if text[0].isalpha() and speaks_of_idleness(text)), None):
+        option = column_option(name, "status")
+        return f"which holds {quoted(idle)}. If that takes a row out of service, give {option}"
+    heading = table.layout.heading(name)
+    key = column_like(name, table.layout) or (heading.column.key if heading else None)
+    if index >= len(table.header_cells) or table.header_cells[index] is None:
+        has_loads = table.layout.column("demand") and table.holds_numbers(index)
+        return "which has numbers but no header. If they should count, give it one" if has_loads else None
+    if key is None or key in _COSMETIC or key in ("type", "from", "to", "tier"):
+        return None
+    if (column := table.layout.column(key)) is None:
+        return f"which looks like {key}. If it should count, move it to a table that has that column"
+    if (
+        column.kind in DIMENSIONS
+        and table.has(key)
+        and (not table.holds_numbers(index) or _repeats(table, index, key))
+    ):
+        return None
+    options = column_option(name, key)
+    if key == "demand" and table.has(key):
+        return f"which looks like demand. To add it, give {column_option(table.header(key), key)} {options}"
+    return f"which looks like {key}. If it should count, give {options}"
+
+
+def _repeats(table: Table, index: int, key: str) -> bool:
+    """Whether a column holds the numbers of the one that is read, perhaps in another unit."""
+    at = table.position(key) or 0
+    kind = table.headings[at].column.kind
+    pairs = [(_number(cells, index), _number(cells, at)) for _, cells in table.body]
+    own, read = (sum(pair[side] for pair in pairs) for side in (0, 1))
+    units = measure(kind, unit_in(table.name_at(index), kind)), measure(kind, table.headings[at].unit)
+    ratio = own / read if read and None not in units and units[0] != units[1] else 1.0
+    return bool(own) and all(math.isclose(one, other * ratio, rel_tol=0.02) for one, other in pairs)
+
+
+def _number(cells: Sequence[Cell], index: int) -> float:
+    cell = cells[index] if index < len(cells) else None
+    try:
+        return number_of(cell, None)[0]
+    except CellError:
+        return 0.0
+
+
+def formatting_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
+    """What a spreadsheet hides or strikes through is read, though whoever looks at it would not expect so."""
+    formatting, place = table.grid.formatting, table.grid.name
+    if formatting.is_hidden and rows:
+        yield InputWarning(
+            f"{place} is hidden, and was read all the same. Show it, or give "
+            f"{ignore_option(table.grid.title)}"
+        )
+    hidden = [record for record in rows if record.row in formatting.hidden_rows]
+    struck = [
+        record
+        for record in rows
+        if not table.headings.keys().isdisjoint(formatting.struck.get(record.row, ()))
+    ]
+    for found, how, advice in ((hidden, "hidden", "Show"), (struck, "struck through", "Restore")):
+        if found:
+            yield InputWarning(
+                f"{place}: the rows of {labels_of(found)} are {how}, and were read all the same. {advice} "
+                "them or, if they should not count, delete them",
+                nodes=ids_of(found) if table.layout is columns.NODES else (),
+                pipes=ids_of(found) if table.layout is columns.PIPES else (),
+            )
+    for index in sorted(formatting.hidden_columns & table.headings.keys()):
+        if table.headings[index].column.key not in _COSMETIC and table.cells_at(index):
+            name = table.name_at(index)
+            yield InputWarning(
+                f"{place}: the column {quoted(name)} is hidden, and was read all the same. Show it, or give "
+                f"{ignore_option(name)}"
+            )

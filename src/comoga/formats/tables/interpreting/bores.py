@@ -1,0 +1,199 @@
+"""The bore of a pipe or catalogue entry, from a diameter, an outside diameter or a size's name."""
+
+import re
+from collections.abc import Container, Iterator
+from typing import Any
+
+from comoga.errors import quoted
+from comoga.formats.catalogues.outside_diameters import doubt_bores
+from comoga.formats.catalogues.size_names import (
+    ASSUMED_SDR,
+    Size,
+    is_outside_diameter,
+    material_of,
+    size_from_outside,
+    size_named,
+)
+from comoga.formats.options import column_option
+from comoga.formats.source import Bore, InputWarning, Item, Unreadable, listed, tidy
+from comoga.formats.tables.cells import flag_of, is_flag
+from comoga.formats.tables.measures import measure
+from comoga.formats.tables.naming.layout import CHOSEN, unit_in
+from comoga.formats.tables.naming.synonyms import SAYS_BORE
+from comoga.formats.tables.naming.words import words_of
+from comoga.formats.tables.records import Record, by_table, ids_of
+from comoga.formats.tables.table import Table
+
+_WALL_KEYS = ("outside_diameter", "sdr", "wall")
+_BARE_NUMBER = re.compile(r"[\d.,/ ]+")
+
+
+def says_bore(table: Table) -> bool:
+    """Whether the header of the diameters says that they are inside ones, or the user did."""
+    at = table.position("diameter")
+    return at is None or table.headings[at].rank == CHOSEN or SAYS_BORE.is_in(table.name_at(at))
+
+
+class _Bores:
+    """Works out the bores of one table's rows, and remembers what it had to assume."""
+
+    def __init__(self, table: Table, unit_mm: float) -> None:
+        self._table, self._unit_mm = table, unit_mm
+        self._says_bore = says_bore(table)
+        self._assumed: dict[str, None] = {}
+        self._outside: list[Record] = []
+        header = table.header("size")
+        unit = measure("diameter", unit_in(header, "diameter"))
+        is_inches = unit[0] == "in" if unit else unit_mm == 25.4
+        self._size_pattern = "DN{}" if "dn" in words_of(header) else "{}in" if is_inches else "{}"
+
+    def of(self, record: Record, name: str | None) -> tuple[float | None, bool]:
+        """The bore in the problem's unit, and whether it is surely one. `name` is that of a size."""
+        values = record.values
+        diameter, outside, sdr, wall = (values.get(key) for key in ("diameter", *_WALL_KEYS))
+        material = material_of(values["material"]) if isinstance(values.get("material"), str) else None
+        wall_mm = wall and wall * self._unit_mm
+        if isinstance(diameter, float):
+            stated_mm = diameter * self._unit_mm
+            may_be_outside = not self._says_bore and outside in (None, diameter)
+            if not may_be_outside or not is_outside_diameter(stated_mm, material or (sdr and "plastic")):
+                return diameter, self._says_bore or outside is not None or material in ("steel", "iron")
+            size = size_from_outside(stated_mm, material, sdr, wall_mm)
+            self._outside += [record] if size and size.is_wall_assumed else []
+            return self._in_unit(size), True
+        if outside and not isinstance(diameter, str):
+            size = size_from_outside(outside * self._unit_mm, material, sdr, wall_mm)
+            name = f"{outside:g}"
+        elif name:
+            size = size_named(
+                self._size_pattern.format(name) if _BARE_NUMBER.fullmatch(name) else name,
+                material,
+                sdr,
+                wall_mm,
+            )
+        else:
+            return None, False
+        if size and size.is_wall_assumed:
+            self._assumed[name] = None
+        return self._in_unit(size), True
+
+    def _in_unit(self, size: Size | None) -> float | None:
+        return tidy(size.bore_mm / self._unit_mm) if size else None
+
+    def notes(self) -> Iterator[str]:
+        place, wall = self._table.grid.name, f"SDR {ASSUMED_SDR:g}, or schedule 40 for steel"
+        if self._assumed:
+            yield f"{place}: the sizes {listed(list(self._assumed))} state no wall, so it is that of {wall}"
+        if self._outside:
+            stated = sorted({f"{record.values['diameter']:g}" for record in self._outside}, key=float)
+            yield InputWarning(
+                f"{place}: by their material, the diameters {listed(stated)} are outside diameters, and were "
+                f"given the wall of {wall}. Add a column sdr or wall or, if they are bores, give "
+                f"{column_option(self._table.header('diameter'), 'bore')}",
+                pipes=ids_of(self._outside) if self._table.layout.name == "pipes" else (),
+            )
+
+
+def take_pipe_bores(
+    pipes: list[Record], sizes: Container[str], unit_mm: float, *, is_sizing: bool
+) -> Iterator[str]:
+    """Gives each pipe that states its own size a `bore`, in place of the columns that state it."""
+    for table, rows in by_table(pipes):
+        bores, overruled, unknown = _Bores(table, unit_mm), [], dict[str, None]()
+        stated = [_pipe_bore(record, bores, sizes, is_sizing) for record in rows]
+        yield from bores.notes()
+        for values, bore in zip((record.values for record in rows), stated, strict=True):
+            if bore:
+                values["bore"] = bore
+            elif (
+                "size" in values and "existing" not in values and not is_sizing and not values.get("optional")
+            ):
+                unknown[values["size"]] = None
+            elif any(isinstance(values.get(key), float) for key in ("diameter", "roughness")):
+                overruled.append(values.get("id"))
+            faulty = [key for key in ("diameter", "roughness") if isinstance(values.get(key), Unreadable)]
+            for key in ("diameter", "roughness", "size", "material", *_WALL_KEYS):
+                if key in values and key not in faulty[:1]:
+                    del values[key]
+        if overruled:
+            yield f"pipes {listed(overruled)} take their diameter and roughness from the catalogue"
+        if unknown:
+            yield InputWarning(
+                f"{table.grid.name}: the column {quoted(table.header('size'))} holds "
+                f"{listed(list(unknown))}, whose "
+                "bores comoga does not know, so those pipes are new. "
+                'Write sizes like "63mm PE SDR11" or "4in CI"'
+            )
+
+
+def _pipe_bore(record: Record, bores: _Bores, sizes: Container[str], is_sizing: bool) -> Bore | None:
+    """Beside a diameter, `existing` may be yes or no."""
+    values = record.values
+    if (
+        values.get("diameter") == 0
+        and not values.keys().isdisjoint(("existing", "sizes"))
+        and not is_flag(str(values.get("existing")))
+    ):
+        del values["diameter"]
+    if any(isinstance(values.get(key), Unreadable) for key in ("diameter", "roughness")):
+        return None
+    existing, laid = values.get("existing"), None
+    if isinstance(existing, str) and existing not in sizes:
+        if is_flag(existing):
+            laid = flag_of(existing)
+            if not laid or not values.keys().isdisjoint(("diameter", "size", "outside_diameter")):
+                del values["existing"]
+        elif "diameter" not in values and not _BARE_NUMBER.fullmatch(existing) and size_named(existing):
+            values["diameter"], laid = values.pop("existing"), True
+    if "existing" in values or laid is False or (values.get("optional") and "diameter" not in values):
+        if laid is False:
+            values.pop("size", None)
+        return None
+    name = values["diameter"] if isinstance(values.get("diameter"), str) else values.get("size")
+    if name in sizes and not isinstance(values.get("diameter"), float):
+        if laid or not is_sizing:
+            values["existing"] = name
+        return None
+    diameter, is_sure = bores.of(record, name)
+    if diameter is None:
+        if isinstance(values.get("diameter"), str):
+            values["diameter"] = Unreadable(f"{quoted(name)} leaves no bore")
+        return None
+    is_named = name and not isinstance(values.get("diameter"), float) and not _BARE_NUMBER.fullmatch(name)
+    return Bore(diameter, values.get("roughness"), bool(laid), name if is_named else None, is_sure)
+
+
+def complete_catalogue(entries: list[Record], unit_mm: float) -> Iterator[str]:
+    """Gives each entry an id and either a bore, or an outside diameter with its wall."""
+    for table, rows in by_table(entries):
+        bores = _Bores(table, unit_mm)
+        doubtful: list[float] = []
+        for record in rows:
+            _complete_entry(record, bores, doubtful)
+        stated = [(record.values, record.values.pop("bore")) for record in rows if "bore" in record.values]
+        yield from bores.notes()
+        for values, bore in stated:
+            for key in _WALL_KEYS:
+                values.pop(key, None)
+            values["diameter"] = bore
+        yield from doubt_bores(table.grid.name, doubtful if unit_mm == 1 else ())
+
+
+def _complete_entry(record: Record, bores: _Bores, doubtful: list[float]) -> None:
+    values: Item = record.values
+    stated: Any = values.get("diameter", values.get("outside_diameter"))
+    if not record.table.has("id") and isinstance(stated, float | str):
+        values["id"] = (
+            stated if isinstance(stated, str) else f"{values.get('material', '')} {stated:g}".strip()
+        )
+    has_one_wall = ("sdr" in values) != ("wall" in values)
+    if isinstance(stated, Unreadable) or (
+        "diameter" not in values and "outside_diameter" in values and has_one_wall
+    ):
+        return
+    name = stated if isinstance(stated, str) else values.get("id")
+    bore, is_sure = bores.of(record, name if isinstance(name, str) else None)
+    if bore is not None:
+        values["bore"] = bore
+        if not is_sure and f"{bore:g}" in re.findall(r"\d+", str(values.get("id"))):
+            doubtful.append(bore)  # as PE63 with a diameter of 63

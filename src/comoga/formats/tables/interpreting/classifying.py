@@ -1,0 +1,199 @@
+"""Which table each sheet, file and layer is, with a note or a warning for each that is not read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from comoga.errors import InputError
+from comoga.formats.options import column_option, ignore_option
+from comoga.formats.source import InputWarning, LeftOut, Taken, unmodelled
+from comoga.formats.tables import columns
+from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.grid import Grid
+from comoga.formats.tables.interpreting.loads import add_up_customer_classes
+from comoga.formats.tables.naming.layout import Layout
+from comoga.formats.tables.naming.states import State
+from comoga.formats.tables.naming.titles import equipment_named, layout_titled, names_a_part, state_titled
+from comoga.formats.tables.naming.unread import table_like
+from comoga.formats.tables.naming.user_names import UserNames
+from comoga.formats.tables.settings import holds_settings
+from comoga.formats.tables.table import Table, find_table
+from comoga.formats.text import refusal
+
+_EQUIPMENT_LAYOUTS = {
+    "regulator": columns.REGULATORS,
+    "compressor": columns.COMPRESSORS,
+    "pump": columns.PUMPS,
+    "valve": columns.VALVES,
+    "check valve": columns.VALVES,
+}
+# The columns that show what a table is, whatever it is called.
+_TELLING_COLUMNS = (
+    (columns.PIPES, ("from", "to", "length")),
+    (columns.NODES, ("id", "pressure")),
+    (columns.LOADS, ("node", "demand")),
+    (columns.CATALOGUE, ("diameter", "cost")),
+    (columns.CATALOGUE, ("outside_diameter", "cost")),
+)
+# What else a table may be, if it lacks the columns that its title suggests.
+_ALTERNATIVES = {"regulators": (columns.SOURCES,), "loads": (columns.NODES,), "sources": (columns.NODES,)}
+
+
+@dataclass
+class Tables:
+    settings: Grid = field(default_factory=lambda: Grid("", []))
+    others: list[Table] = field(default_factory=list)
+
+    def of(self, layout: Layout) -> list[Table]:
+        return [table for table in self.others if table.layout is layout]
+
+
+def classify(contents: Contents, names: UserNames) -> Tables:
+    return _Classifier(contents, names).tables()
+
+
+class _Classifier:
+    """Tables with comoga's own names come first, then those whose title suggests one, and then the rest."""
+
+    def __init__(self, contents: Contents, names: UserNames) -> None:
+        self._contents, self._names, self._notes = contents, names, contents.notes
+        self._found = Tables()
+        self._named: dict[str, Grid] = {}
+
+    def tables(self) -> Tables:
+        unsure = [grid for layout, grid in self._contents.grids if not self._take_if_sure(layout, grid)]
+        unsure.sort(key=lambda grid: (layout_titled(grid.title) is None, grid.formatting.is_hidden))
+        for grid in unsure:
+            self._guess(grid)
+        order = {layout.name: index for index, layout in enumerate(columns.ALL_LAYOUTS)}
+        self._found.others.sort(key=lambda table: order[table.layout.name])
+        return self._found
+
+    def _take_if_sure(self, given: Layout | None, grid: Grid) -> bool:
+        if grid.title and self._names.is_ignored(grid.title):
+            self._pass_over(grid, f"ignored {grid.name}, as asked")
+            return True
+        chosen = self._names.layout(grid.title) if grid.title else None
+        if given in (columns.PIPES, columns.NODES) and given and grid.is_layer:
+            self._take_layer(given, chosen, grid)
+        elif layout := chosen or given or columns.layout_named(grid.title):
+            if not chosen and (first := self._named.setdefault(layout.name, grid)) is not grid:
+                advice = f"Remove one, or give {ignore_option(grid.title)}"
+                raise refusal(
+                    self._contents.name, f"{first.name} and {grid.name} are both the {layout.name}. {advice}"
+                )
+            self._take(layout, grid)
+        else:
+            return False
+        return True
+
+    def _take_layer(self, drawn: Layout, chosen: Layout | None, grid: Grid) -> None:
+        kind = equipment_named(grid.title)
+        device = chosen or _EQUIPMENT_LAYOUTS.get(kind or "")
+        if device in columns.DEVICE_LAYOUTS and device:
+            table = self._table(device, grid)
+            if drawn is columns.PIPES or table.has("from", "to"):
+                self._add(table)
+                return
+        table = self._table(drawn, grid)
+        table.equipment = None if chosen else kind
+        self._add(table)
+
+    def _take(self, layout: Layout, grid: Grid) -> None:
+        if layout is columns.SETTINGS:
+            self._found.settings = grid
+            self._notes.append(Taken(grid.name, "", layout.name))
+        else:
+            self._add(self._table(layout, grid))
+
+    def _table(self, layout: Layout, grid: Grid) -> Table:
+        table = find_table(grid, layout, self._names)
+        add_up_customer_classes(table)
+        return table
+
+    def _add(self, table: Table) -> None:
+        title = table.grid.title
+        table.state = State.UNKNOWN if self._names.layout(title) else state_titled(title)
+        self._found.others.append(table)
+
+    def _guess(self, grid: Grid) -> None:
+        kind = equipment_named(grid.title)
+        titled = layout_titled(grid.title) or _EQUIPMENT_LAYOUTS.get(kind or "")
+        if len(grid.rows) < 2 and titled is not columns.SETTINGS:
+            self._pass_over(grid, f"ignored {grid.name}")
+        elif state_titled(grid.title) is State.ABANDONED:
+            self._pass_over(grid, LeftOut(f"left out {grid.name}, whose name says that it is out of service"))
+        elif kind == "tank":
+            raise refusal(grid.name, f"{unmodelled(kind)}. Then give {ignore_option(grid.title)}")
+        elif titled in (columns.SETTINGS, None) and not self._found.settings.rows and holds_settings(grid):
+            self._take(columns.SETTINGS, grid)
+        elif table := next(filter(self._fits, self._candidates(grid, titled)), None):
+            table.equipment = kind if table.layout is columns.VALVES else None
+            self._add(table)
+            if titled is None:
+                self._notes.append(f"took {grid.name} to be the {table.layout.name}, by its columns")
+        elif kind and titled in columns.DEVICE_LAYOUTS and titled:
+            self._take(titled, grid)  # so that what it lacks is named
+        else:
+            self._leave(grid, titled)
+
+    def _candidates(self, grid: Grid, titled: Layout | None) -> Iterator[Table]:
+        if titled is None:
+            yield from self._by_columns(grid)
+            return
+        if titled is columns.LOADS and not self._found.of(columns.NODES):
+            yield from (table for table in self._tried(columns.NODES, grid) if table.has("id", "pressure"))
+        if titled is not columns.SETTINGS:
+            yield from self._tried(titled, grid)
+        for layout in _ALTERNATIVES.get(titled.name, ()):
+            for table in self._tried(layout, grid):
+                has_places = table.has("x", "y") or table.has("geometry")
+                is_terminal = table.has("demand") or table.has("pressure")
+                table.holds_points = layout is columns.NODES
+                if not table.holds_points or (has_places and is_terminal and self._has_drawn_pipes()):
+                    yield table
+
+    def _by_columns(self, grid: Grid) -> Iterator[Table]:
+        for layout, keys in _TELLING_COLUMNS:
+            yield from (table for table in self._tried(layout, grid) if table.has(*keys))
+
+    def _tried(self, layout: Layout, grid: Grid) -> list[Table]:
+        try:
+            return [self._table(layout, grid)]
+        except InputError:
+            return []
+
+    def _has_drawn_pipes(self) -> bool:
+        return any(table.has("geometry") for table in self._found.of(columns.PIPES))
+
+    def _fits(self, table: Table) -> bool:
+        """A guess must have its columns, and be no second copy of a table."""
+        title, rivals = table.grid.title, self._found.of(table.layout)
+        if table.missing() or (table.layout is columns.CATALOGUE and not table.has("cost")):
+            return False
+        if table.layout is columns.LOADS and layout_titled(title) is None:
+            return not rivals and not any(other.has("demand") for other in self._found.of(columns.NODES))
+        if table.layout is columns.LOAD_CASES and len(table.headings) < 2:
+            return False
+        are_parts = names_a_part(title) and all(names_a_part(rival.grid.title) for rival in rivals)
+        return (
+            not rivals or are_parts or table.holds_points or table.layout in (columns.VALVES, columns.SOURCES)
+        )
+
+    def _leave(self, grid: Grid, titled: Layout | None) -> None:
+        by_columns = next(self._by_columns(grid), None)
+        like = titled.name if titled else table_like(grid.title)
+        if by_columns:
+            like = like or by_columns.layout.name
+        if like is None and any(
+            t.has("demand") and t.cells_at(t.position("demand")) for t in self._tried(columns.LOADS, grid)
+        ):
+            like = columns.LOADS.name
+        if like is None:
+            self._pass_over(grid, f"ignored {grid.name}")
+            return
+        use, ignore = column_option(grid.title, like), ignore_option(grid.title)
+        advice = f"If it should count, give {use}. If not, give {ignore}"
+        self._pass_over(grid, InputWarning(f"ignored {grid.name}, which looks like {like}. {advice}"))
+
+    def _pass_over(self, grid: Grid, note: str) -> None:
+        self._notes += [note, Taken(grid.name, "", "ignored")]

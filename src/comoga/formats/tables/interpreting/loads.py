@@ -1,0 +1,107 @@
+"""Demands and sources that stand in tables or columns of their own."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from comoga.errors import Fault, InputError, quoted, suggestion
+from comoga.formats.options import ignore_option
+from comoga.formats.source import InputWarning, Unreadable, counted, listed, tidy
+from comoga.formats.tables.naming.layout import GUESSED, Heading, unit_in
+from comoga.formats.tables.naming.synonyms import CUSTOMER_CLASSES
+from comoga.formats.tables.records import Record, Records, by_table, labels_of
+from comoga.formats.tables.table import Table
+
+
+def add_up_customer_classes(table: Table) -> None:
+    """Without a column for the whole demand, those like `Domestic (kW)` and `Industry (kW)` add up."""
+    demand = table.layout.column("demand")
+    if demand is None or table.has("demand"):
+        return
+    names = {index: table.name_at(index) for index in table.unread if index not in table.dismissed}
+    for index, name in names.items():
+        if CUSTOMER_CLASSES.is_in(name) and unit_in(name, "flow") and table.holds_numbers(index):
+            table.read_as(index, Heading(demand, unit_in(name, "flow"), GUESSED))
+
+
+def fold_sources(records: Records) -> None:
+    """Each row of a table of sources gives its node a pressure."""
+    nodes, faults = _by_id(records["nodes"]), list[Fault]()
+    for source in records["sources"]:
+        name = source.values.pop("node", Unreadable("is missing"))
+        node = nodes.get(name) if isinstance(name, str) else None
+        if node is None:
+            reason = name.reason if isinstance(name, Unreadable) else f"{quoted(name)} is not a node."
+            hint = "" if faults or isinstance(name, Unreadable) else suggestion(name, nodes)
+            faults.append(Fault(f"{source.place('node')}, node", reason + hint))
+            continue
+        for key, value in source.values.items():
+            if isinstance(value, Unreadable):
+                faults.append(Fault(f"{source.place(key)}, {key}", value.reason))
+            elif node.values.setdefault(key, value) != value:
+                message = f"node {quoted(name)} already has another {key}. Give it in one place"
+                faults.append(Fault(f"{source.place(key)}, {key}", message))
+    if faults:
+        raise InputError(faults)
+
+
+def fold_loads(records: Records) -> Iterator[str]:
+    """Adds the rows of load and customer tables to the nodes that they name."""
+    nodes = _by_id(records["nodes"])
+    own = {name: node.values.get("demand") for name, node in nodes.items()} if records["loads"] else {}
+    for table, rows in by_table(records["loads"]):
+        by_node: dict[str, list[Record]] = defaultdict(list)
+        lost = []
+        for row in rows:
+            if isinstance(row.values.get("demand", 0.0), float) and row.values.get("node") in nodes:
+                by_node[row.values["node"]].append(row)
+            elif row.values.get("demand"):
+                lost.append(row)
+        yield from _add_table(table, by_node, nodes, own)
+        if lost:
+            name, demand = lost[0].values.get("node"), lost[0].values["demand"]
+            reason = (
+                f"{quoted(name)} is not a node.{suggestion(name, nodes)}"
+                if isinstance(name, str)
+                else "it names no node."
+            )
+            reason = f"its demand {demand.reason}." if isinstance(demand, Unreadable) else reason
+            yield InputWarning(
+                f"{table.grid.name}: left out the loads of {labels_of(lost)}. In the first, {reason}"
+            )
+
+
+def _add_table(
+    table: Table, by_node: dict[str, list[Record]], nodes: dict[str, Record], own: dict[str, object]
+) -> Iterator[str]:
+    sums = {name: tidy(sum(row.values.get("demand", 0.0) for row in rows)) for name, rows in by_node.items()}
+    both = {name: stated for name in sums if isinstance(stated := own[name], float) and stated and sums[name]}
+    is_repeated = len(both) == sum(map(bool, sums.values())) > 0
+    is_repeated &= all(math.isclose(stated, sums[name], rel_tol=5e-3) for name, stated in both.items())
+    at_sources = [name for name in sums if "pressure" in nodes[name].values]
+    for name in sums.keys() - at_sources:
+        values = nodes[name].values
+        if not is_repeated and isinstance(values.get("demand", 0.0), float):
+            values["demand"] = tidy(values.get("demand", 0.0) + sums[name])
+        if table.has("customers") and "customers" not in values:
+            values["customers"] = sum(row.values.get("customers", 0) for row in by_node[name])
+        least = [one for row in by_node[name] if (one := row.values.get("min_pressure"))]
+        if least and isinstance(own_least := values.get("min_pressure", -math.inf), float):
+            values["min_pressure"] = max(*least, own_least)
+    place = table.grid.name
+    if is_repeated:
+        yield f"{place}: the loads add up to the demands that their nodes state, and so count once"
+        return
+    yield f"{place}: added {counted(sum(map(len, by_node.values())), 'load')} to {counted(len(sums), 'node')}"
+    if at_sources:
+        yield f"{place}: the loads at the sources {listed(at_sources)} pass through no pipe, and are left out"
+    if both:
+        yield InputWarning(
+            f"{place}: the nodes {listed(list(both))} also state a demand of their own, and the two were "
+            f"added. If that counts a load twice, give {ignore_option(table.grid.title)}",
+            nodes=both,
+        )
+
+
+def _by_id(nodes: list[Record]) -> dict[str, Record]:
+    return {name: node for node in nodes if isinstance(name := node.values.get("id"), str)}

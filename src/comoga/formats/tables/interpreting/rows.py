@@ -1,0 +1,129 @@
+"""The settings of a problem, and the rows of all its other tables as records in its units."""
+
+from collections.abc import Iterator, Sequence
+
+from comoga.formats.options import column_option
+from comoga.formats.source import Item
+from comoga.formats.tables import columns
+from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.interpreting.accounting import column_notes, formatting_warnings
+from comoga.formats.tables.interpreting.classifying import Tables
+from comoga.formats.tables.interpreting.footers import drop_footers, remark_notes
+from comoga.formats.tables.interpreting.references import take_ids
+from comoga.formats.tables.measures import (
+    DIMENSIONS,
+    Converter,
+    currency_in,
+    is_absolute,
+    problem_unit,
+    reference_celsius,
+)
+from comoga.formats.tables.naming.layout import Heading
+from comoga.formats.tables.naming.user_names import UserNames
+from comoga.formats.tables.records import CellReader, DecimalMarks, Records, ids_of, records_of
+from comoga.formats.tables.settings import Setting, apply_settings, apply_units, find_settings, stated_mark
+from comoga.formats.tables.table import Table, check_shape
+from comoga.formats.text import refusal
+from comoga.network.problem import Units
+
+_UNIT_KEYS = ("pressure", "flow", "length", "diameter")
+
+
+def read_rows(
+    tables: Tables, contents: Contents, names: UserNames
+) -> tuple[Item, dict[str, Setting], Records]:
+    """The document without its lists, the settings in it, and each table's records."""
+    notes = contents.notes
+    totals, remarks = drop_footers(tables.others)
+    for table in tables.others:
+        if len(table.body) > (most := table.layout.most_rows):
+            raise refusal(table.grid.name, f"has {len(table.body):,} rows, and the limit is {most:,}")
+        check_shape(table)
+        notes += column_notes(table)
+    settings = find_settings(tables.settings, names, notes)
+    document = {**contents.stated, "units": dict(contents.stated.get("units", {}))}
+    converter = Converter(document, _settle_units(tables.others, settings, document, notes))
+    notes += [*totals, *remark_notes(remarks, document["units"])]
+    numeric = [setting.cell for setting in settings.values() if setting.heading.column.kind in DIMENSIONS]
+    marks = DecimalMarks(
+        [(tables.settings, numeric), *((table.grid, table.numeric_cells()) for table in tables.others)],
+        stated_mark(settings),
+    )
+    apply_settings(settings, CellReader(tables.settings, marks, converter), document)
+    records: Records = {layout.name: [] for layout in columns.ALL_LAYOUTS}
+    known = size_ids(document, records)
+    for table in tables.others:
+        found = records_of(table, CellReader(table.grid, marks, converter, known), notes)
+        notes += formatting_warnings(table, found)
+        records[table.layout.name] += found
+        known.update(ids_of(found))
+    notes += take_ids(records)
+    return document, settings, records
+
+
+def size_ids(document: Item, records: Records) -> set[str]:
+    entries = document.get("catalogue")
+    stated = [entry for entry in entries if isinstance(entry, dict)] if isinstance(entries, list) else []
+    return {*(str(entry.get("id")) for entry in stated), *ids_of(records["catalogue"])}
+
+
+def _settle_units(
+    tables: Sequence[Table], settings: dict[str, Setting], document: Item, notes: list[str]
+) -> dict[str, str]:
+    """Fills in the document's units. Returns those of bare numbers where they differ, such as Nm3/h."""
+    stated = apply_units(settings, document)
+    bare = {
+        dimension: spelt
+        for dimension, spelt in stated.items()
+        if (is_absolute(spelt) if dimension == "pressure" else reference_celsius(spelt) == 0)
+    }
+    notes += _adopt_header_units(tables, settings, document["units"], bare)
+    if "flow" not in document["units"]:
+        notes += (
+            f"{table.grid.name}: the demands state no unit, so they are in {Units().flow}. "
+            f"For another, give {column_option(table.name_at(index), 'demand (kW)')}"
+            for table in tables
+            for index, head in table.headings.items()
+            if head.column.key == "demand" and not head.unit and table.body
+        )
+    return bare
+
+
+def _adopt_header_units(
+    tables: Sequence[Table], settings: dict[str, Setting], units: Item, bare: dict[str, str]
+) -> Iterator[str]:
+    """Where the settings name no unit, the first header that names one does."""
+    main_first = sorted(tables, key=lambda table: table.layout is not columns.PIPES)
+    basic = [h for t in main_first if t.layout in columns.BASIC_LAYOUTS for h in t.headings.values()]
+    basic += (setting.heading for setting in settings.values())
+    further = [h for t in main_first if t.layout not in columns.BASIC_LAYOUTS for h in t.headings.values()]
+    for head in (*basic, *further):
+        if head.column.kind in ("cost", "price") and (currency := currency_in(head.unit)):
+            units.setdefault("currency", currency)
+    for dimension in (key for key in _UNIT_KEYS if key not in units):
+        if leader := _leading(dimension, basic, further):
+            unit = units[dimension] = problem_unit(dimension, leader.unit)
+            if dimension == "flow" and reference_celsius(leader.unit) == 0:
+                bare[dimension] = leader.unit
+            follower = {"length": "cost", "diameter": "roughness"}.get(dimension)
+            keys = [
+                h.column.key
+                for h in (*basic, *further)
+                if h.column.kind in (dimension, follower) and not h.unit
+            ]
+            if keys and unit != Units.model_fields[dimension].default:
+                yield f"the unit of {dimension} is {unit}, from a header, and so also for {', '.join(keys)}"
+
+
+def _leading(dimension: str, basic: list[Heading], further: list[Heading]) -> Heading | None:
+    """An elevation, a guessed column or a further table says nothing of a main column without a unit."""
+    own = [head for head in basic if head.column.kind == dimension and head.column.key != "elevation"]
+    main = [head for head in own if not head.is_guess and not head.column.is_lenient]
+    others = [
+        head for head in (*own, *further) if head.column.kind == dimension and not head.column.is_lenient
+    ]
+    candidates = main if any(not head.unit for head in main) else [*main, *others]
+    return next(
+        (h for h in candidates if h.column.key != "elevation" and h.unit and problem_unit(dimension, h.unit)),
+        None,
+    )

@@ -1,0 +1,134 @@
+"""A kind of table, and which of its columns a header names."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from comoga.formats.limits import MAX_ROWS
+from comoga.formats.tables.measures import DIMENSIONS, measure
+from comoga.formats.tables.naming import synonyms
+from comoga.formats.tables.naming.words import squashed
+
+SHAPEFILE_NAME_LENGTH = 10
+CHOSEN, GUESSED = -1, 100
+"""The rank of a column that the user named with `--column`, and the least rank of a guess."""
+
+_LONGEST_HEADER = 100
+_UNIT_IN_BRACKETS = re.compile(r"([^(\[]+)[(\[](.*)[)\]]\W*")
+_LAST_BRACKETS = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]([^()\[\]]*)")
+_WORD_BREAK = re.compile(r"(?:[\s_,]+(?:in|en))?[\s_,/]+")
+
+
+class Column(NamedTuple):
+    key: str
+    kind: str
+    """text, flag, list, map, curve, count, sdr, shape, or the dimension of a number."""
+    synonyms: str = ""
+    """Without spaces or punctuation. Where two text columns could serve, the earlier name wins."""
+    is_lenient: bool = False
+    """Whether a cell that cannot be read gives a warning, and not an error."""
+
+
+class Heading(NamedTuple):
+    column: Column
+    unit: str
+    rank: int
+    """Of two headings for one column, the lower rank wins."""
+
+    @property
+    def is_guess(self) -> bool:
+        return self.rank >= GUESSED
+
+
+@dataclass
+class Layout:
+    name: str
+    synonyms: str
+    columns: tuple[Column, ...]
+    required: tuple[str, ...] = ()
+    undrawn: tuple[str, ...] = ()
+    """Required unless geometry can supply them."""
+    most_rows: int = MAX_ROWS
+
+    def __post_init__(self) -> None:
+        self._by_name: dict[str, tuple[Column, int]] = {}
+        for column in self.columns:
+            own = [column.key, column.key[:SHAPEFILE_NAME_LENGTH]]
+            self._by_name |= {squashed(name): (column, 0) for name in own}
+            for rank, name in enumerate(column.synonyms.split(), 1):
+                self._by_name.setdefault(name, (column, 1 if column.kind in DIMENSIONS else rank))
+        for column in self.columns:
+            guesses = synonyms.COLUMNS.get(f"{self.name}.{column.key}", synonyms.COLUMNS.get(column.key, ""))
+            for rank, name in enumerate(guesses.split(), GUESSED):
+                self._by_name.setdefault(name, (column, rank))
+
+    def is_named(self, name: str) -> bool:
+        return squashed(name) in (squashed(self.name), *self.synonyms.split())
+
+    def column(self, key: str) -> Column | None:
+        return next((column for column in self.columns if column.key == key), None)
+
+    def heading(self, cell: object) -> Heading | None:
+        """The column that a header cell names, with its unit."""
+        if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
+            return None
+        text = unicodedata.normalize("NFKC", cell).strip()
+        return self._plain_heading(text) or self._guessed_heading(text)
+
+    def _plain_heading(self, text: str) -> Heading | None:
+        name, unit = split_unit(text)
+        if found := self._named(squashed(name), unit):
+            heading = Heading(found[0], unit if found[0].kind in DIMENSIONS else "", found[1])
+            is_sure = not (heading.is_guess or heading.column.is_lenient)
+            return heading if is_sure or not heading.unit or measure(found[0].kind, unit) else None
+        for gap in _WORD_BREAK.finditer(name):
+            spelt = f"{unit} {name[gap.end() :]}".strip()
+            found = self._named(squashed(name[: gap.start()]), spelt)
+            if found and found[0].kind in DIMENSIONS and name[gap.end() :]:
+                is_unit = measure(found[0].kind, spelt) not in (None, ("", 1))
+                if is_unit or (found[0].kind == "velocity" and measure("velocity", spelt)):
+                    return Heading(found[0], spelt, found[1])
+        return None
+
+    def _named(self, name: str, unit: str) -> tuple[Column, int] | None:
+        """`ID (mm)` is the inside diameter, and the Italian `Da` is no German `da (mm)`."""
+        key = {"id": "diameter", "da": "outside_diameter", "de": "outside_diameter"}.get(name)
+        if key and measure("diameter", unit) and (column := self.column(key)):
+            return column, 1
+        return self._by_name.get(name)
+
+    def _guessed_heading(self, text: str) -> Heading | None:
+        """By what is left without the words that change nothing, as in `Peak hourly gas demand (kW)`."""
+        for name, unit in names_and_units(text):
+            is_absolute = synonyms.ABSOLUTE.is_in(name)
+            bare = synonyms.ABSOLUTE.removed_from(name) if is_absolute else None
+            found = self._by_name.get(bare or synonyms.COLUMN_FILLERS.removed_from(name))
+            if found is None or (is_absolute and found[0].kind != "pressure"):
+                continue
+            spelt = f"{unit} abs".strip() if is_absolute else unit
+            if not spelt or (found[0].kind in DIMENSIONS and measure(found[0].kind, spelt)):
+                return Heading(found[0], spelt, 10 * GUESSED + found[1])
+        return None
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """`Length (m)` as its name and what stands in the brackets."""
+    bracketed = _UNIT_IN_BRACKETS.fullmatch(header)
+    return (bracketed[1], bracketed[2].strip()) if bracketed else (header, "")
+
+
+def names_and_units(header: str) -> list[tuple[str, str]]:
+    """Each way in which a header could be a name and a unit."""
+    header = header[:_LONGEST_HEADER]
+    ways = [split_unit(header)]
+    if last := _LAST_BRACKETS.fullmatch(header):
+        ways.append((f"{last[1]} {last[3]}", last[2].strip()))
+    ways += [(header[: gap.start()], header[gap.end() :]) for gap in _WORD_BREAK.finditer(header)]
+    return ways
+
+
+def unit_in(header: str, dimension: str) -> str:
+    """The unit of this dimension that a header holds, or nothing."""
+    units = [*(unit for _, unit in names_and_units(header)), header]
+    return next((unit for unit in units if measure(dimension, unit) not in (None, ("", 1))), "")

@@ -1,0 +1,86 @@
+"""Which of the columns and tables that are not read look as if they could change the answer."""
+
+from difflib import get_close_matches
+
+from comoga.errors import InputError
+from comoga.formats.source import InputWarning
+from comoga.formats.tables.columns import BASIC_LAYOUTS
+from comoga.formats.tables.naming.layout import Layout, split_unit, unit_in
+from comoga.formats.tables.naming.titles import equipment_named, layout_titled
+from comoga.formats.tables.naming.words import Vocabulary, squashed
+
+_LOAD = """demand* load peakload consumption offtake *verbrauch* *bedarf* *last abnahme* *leistung
+    consommation consumo verbruik* afname carga carico prelievo"""
+# Each key with the words that give it away. The first to match wins.
+_COLUMN_WORDS = {
+    "closed_pipes": "pipe main",
+    "closed_sources": "closed shut failed outage governor source",
+    "demand_factor": "factor multiplier demand load",
+    "demand": f"{_LOAD} flow kw mw kwh scmh scfh aq shq soq qmax debit caudal portata debiet factor scaling",
+    "min_pressure": "min minimum required mindest* minim*",
+    "max_pressure": "max maximum mop",
+    "pressure": "pressure mbar *druck pression presion pressione *druk",
+    "source_pressures": "pressure",
+    "elevation": "elevation elev height altitude aod *hohe *hoogte cota quota",
+    "status": "status *status abandon* decommission* closed shut valve isolat* out_of_service",
+    "existing": "existing size",
+    "sizes": "allowed",
+    "optional": "optional",
+    "group": "group",
+    "cost_factor": "factor multiplier",
+    "loss_coefficient": "loss fitting bend zeta",
+    "length": "length *lange longueur longitud lunghezza *lengte",
+    "diameter": "diameter dia diam bore od *durchmesser diametre diametro liner lining",
+    "roughness": "roughness",
+    "cost": "cost price",
+}
+_TELLING_COLUMNS = {key: Vocabulary(words) for key, words in _COLUMN_WORDS.items()}
+_TELLING_TABLES = {
+    "load_cases": Vocabulary("case scenario failure outage contingency szenari* lastfall*"),
+    "loads": Vocabulary(f"{_LOAD} consumer customer meter kunden client* klanten"),
+    "nodes": Vocabulary("node junction source knoten* noeud nodo"),
+    "catalogue": Vocabulary("catalogue catalog price size"),
+    "pipes": Vocabulary("pipe main *leitung* conduite tuberia condott* *leiding*"),
+    "settings": Vocabulary("setting limit parameter"),
+}
+_HARMLESS = Vocabulary(
+    """note comment remark date year shape schedule result last_(?:edit|upd|mod|insp|surv|read|run)*
+    meter_(?:no|id) calculated computed simulated modelled head_loss pressure_loss velocity"""
+)
+_LOADS_ALONG_PIPES = Vocabulary(_LOAD.replace("*last ", ""))
+_CASES = Vocabulary("case scenario season period")
+
+
+def column_like(name: str, layout: Layout) -> str | None:
+    """The key of the column that a header resembles, if that column can change the answer."""
+    if layout.column("demand") and layout.name != "load_case_nodes" and unit_in(name, "flow"):
+        return "demand"
+    if _HARMLESS.is_in(name):
+        return None
+    own = {key: column for key in _COLUMN_WORDS if (column := layout.column(key))}
+    if layout.name == "pipes" and _LOADS_ALONG_PIPES.is_in(name):
+        return "demand"
+    if layout.name == "loads" and _CASES.is_in(name):
+        return "load_case"
+    if told := next((key for key in own if _TELLING_COLUMNS[key].is_in(name)), None):
+        return told
+    return _misspelt(name, {key: column.synonyms for key, column in own.items()})
+
+
+def table_like(title: str) -> str | None:
+    if _HARMLESS.is_in(title):
+        return None
+    told = next((name for name, words in _TELLING_TABLES.items() if words.is_in(title)), None)
+    return told or _misspelt(title, {layout.name: layout.synonyms for layout in BASIC_LAYOUTS})
+
+
+def unreadable_table(title: str, error: InputError) -> str:
+    """What to say of a sheet or file that cannot be read, and is none of the main tables."""
+    note = f"ignored {error.faults[0]}"
+    return InputWarning(note) if layout_titled(title) or table_like(title) or equipment_named(title) else note
+
+
+def _misspelt(name: str, synonyms: dict[str, str]) -> str | None:
+    keys = {one: key for key, others in synonyms.items() for one in (squashed(key), *others.split())}
+    near = get_close_matches(squashed(split_unit(name[:100])[0]), keys, n=1, cutoff=0.8)
+    return keys[near[0]] if near else None
