@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from comoga.errors import quoted
 from comoga.formats.source import listed
 from comoga.network.fluids import Properties, resolve_fluid
-from comoga.network.problem import CatalogueEntry, Node, Pipe, Problem
+from comoga.network.problem import CatalogueEntry, Compressor, Node, Pipe, Problem, Pump, Regulator
 from comoga.network.supply import case_demand
 from comoga.network.units import Scales, scales_of
+
+Sizes = Mapping[str, str | None]
 
 
 @dataclass(frozen=True)
@@ -31,29 +33,49 @@ class Snapshot:
     """Numbers are in the problem's units."""
 
     problem: Problem
+    sizes: Sizes
     fluid: Properties
     scales: Scales
     junctions: list[Junction]
     links: list[Link]
+    devices: list[Regulator | Compressor | Pump]
+    """Those installed, at this load case's settings."""
+    closed_devices: frozenset[str]
 
 
-def snapshot_of(problem: Problem, sizes: Mapping[str, str | None] | None, notes: list[str]) -> Snapshot:
-    """Without `sizes`, a new pipe is as wide as it may be. An unbuilt pipe is left out."""
-    case, entries = problem.cases[0], {entry.id: entry for entry in problem.catalogue}
+def sizes_or_widest(problem: Problem, sizes: Sizes | None, notes: list[str]) -> Sizes:
+    """Without `sizes`, a new pipe is as wide as it may be, and a regulator is its largest model."""
+    if sizes is not None:
+        return sizes
+    bores = {entry.id: entry.diameter for entry in problem.catalogue}
     for_sale = [entry.id for entry in problem.catalogue if entry.cost is not None]
-    if sizes is None:
-        sizes = {
-            pipe.id: pipe.existing or max(pipe.sizes or for_sale, key=lambda size: entries[size].diameter)
-            for pipe in problem.pipes
-        }
-        if unsized := [pipe.id for pipe in problem.pipes if pipe.existing is None]:
-            notes.append(f"pipes {listed(unsized)} have no size yet, and are written at their widest")
+    if unsized := [pipe.id for pipe in problem.pipes if pipe.existing is None]:
+        notes.append(f"pipes {listed(unsized)} have no size yet, and are written at their widest")
+    widest = {
+        pipe.id: pipe.existing or max(pipe.sizes or for_sale, key=bores.__getitem__) for pipe in problem.pipes
+    }
+    return widest | {r.id: max(r.models, key=lambda m: m.capacity).id for r in problem.regulators if r.models}
+
+
+def pipe_entries(problem: Problem, sizes: Sizes) -> dict[str, CatalogueEntry]:
+    """The size of each built pipe that has a length. A valve has none, and keeps its own bore."""
+    entries = {entry.id: entry for entry in problem.catalogue}
+    return {pipe.id: entries[size] for pipe in problem.pipes if pipe.length and (size := sizes[pipe.id])}
+
+
+def snapshot_of(problem: Problem, sizes: Sizes, notes: list[str]) -> Snapshot:
+    """What the design leaves unbuilt is left out."""
+    case, entries = problem.cases[0], {entry.id: entry for entry in problem.catalogue}
     notes.append("the format has no place for prices, limits or the choice of sizes, which are left out")
     if len(problem.cases) > 1:
         notes.append(f"only the first load case, {quoted(case.name)}, is written")
+    if problem.diversity:
+        notes.append(
+            "the format has no diversity, so demands are written in full and its drops will be greater"
+        )
     closed_pipes, closed_sources = set(case.closed_pipes), set(case.closed_sources)
     links = [
-        Link(pipe, entries[size], pipe.id not in closed_pipes)
+        Link(pipe, entries[size], pipe.id not in closed_pipes and not pipe.closed)
         for pipe in problem.pipes
         if (size := sizes[pipe.id]) is not None
     ]
@@ -67,5 +89,13 @@ def snapshot_of(problem: Problem, sizes: Mapping[str, str | None] | None, notes:
         )
         for node in problem.nodes
     ]
+    devices = [
+        device.model_copy(update={"outlet_pressure": case.outlet_pressures[device.id]})
+        if device.id in case.outlet_pressures
+        else device
+        for device in problem.devices
+        if sizes.get(device.id, "installed") is not None
+    ]
+    closed = frozenset((*case.closed_regulators, *case.closed_compressors, *case.closed_pumps))
     fluid = resolve_fluid(problem.fluid)
-    return Snapshot(problem, fluid, scales_of(problem.units, fluid), junctions, links)
+    return Snapshot(problem, sizes, fluid, scales_of(problem.units, fluid), junctions, links, devices, closed)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from comoga.formats.atomic import PathLike, replacing
-from comoga.formats.epanet.writing import epanet_text
+from comoga.formats.epanet.writing import epanet_file
 from comoga.formats.folder import (
     companion_title,
     is_schedule,
@@ -16,8 +16,7 @@ from comoga.formats.folder import (
 from comoga.formats.gis.writing import SUFFIXES as _GIS
 from comoga.formats.gis.writing import write_layers, write_problem_layers
 from comoga.formats.json_text import json_text
-from comoga.formats.pandapipes.writing import pandapipes_text
-from comoga.formats.snapshot import snapshot_of
+from comoga.formats.pandapipes.writing import pandapipes_file
 from comoga.formats.tables.columns import PROBLEM_LAYOUTS
 from comoga.formats.tables.csv_files import write_sheets
 from comoga.formats.tables.schedule import design_schedule, node_pressures, summary_sheets
@@ -126,5 +125,5 @@ def _write_schedule(path: Path, kind: str, problem: Problem, result: Result) -> 
 def _write_simulation(
     path: Path, kind: str, problem: Problem, sizes: Mapping[str, str | None] | None, notes: list[str]
 ) -> None:
-    write = epanet_text if kind == ".inp" else pandapipes_text
-    path.write_bytes(write(snapshot_of(problem, sizes, notes), name_of(path), notes).encode())
+    write = epanet_file if kind == ".inp" else pandapipes_file
+    path.write_bytes(write(problem, sizes, name_of(path), notes))

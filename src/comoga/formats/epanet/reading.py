@@ -1,227 +1,152 @@
 """An EPANET network as a problem, in the file's own system of units."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from comoga.errors import Fault, InputError, Location, quoted, suggestion
-from comoga.formats.epanet.loads import Loads, Moment
-from comoga.formats.epanet.sections import (
-    LARGEST_TRUE_VISCOSITY,
-    LAWS,
-    WATER_DENSITY,
-    WATER_VISCOSITY_M2_S,
-    Line,
-    Sections,
-)
-from comoga.formats.source import Bore, Item, Source, listed, tidy, unmodelled
+from comoga.formats.epanet.links import Links
+from comoga.formats.epanet.operation import Operation
+from comoga.formats.epanet.patterns import Loads, Patterns
+from comoga.formats.epanet.periods import Periods, binding_periods
+from comoga.formats.epanet.sections import Sections
+from comoga.formats.epanet.units import FileUnits, units_of
+from comoga.formats.source import InputWarning, Item, Source, Taken, listed, tidy
 from comoga.formats.text import refusal
-from comoga.network.fluids import Properties
-from comoga.network.problem import PressureUnit
-from comoga.network.units import METRES, pressure_scale
 
-_CUBIC_FOOT_L, _GALLON_L, _DAY_S = 1e3 * METRES["ft"] ** 3, 3.785411784, 86_400
-_US_FLOWS = {
-    "CFS": ("l/s", _CUBIC_FOOT_L),
-    "GPM": ("l/s", _GALLON_L / 60),
-    "MGD": ("l/s", 1e6 * _GALLON_L / _DAY_S),
-    "IMGD": ("l/s", 1e6 * 4.54609 / _DAY_S),
-    "AFD": ("l/s", 43_560 * _CUBIC_FOOT_L / _DAY_S),
+_MEANINGS = {
+    "JUNCTIONS": "nodes",
+    "RESERVOIRS": "pressure sources",
+    "TANKS": "pressure sources, at their starting level",
+    "PIPES": "pipes",
+    "PUMPS": "pumps",
+    "VALVES": "regulators and fittings",
+    "DEMANDS": "demands",
+    "CURVES": "pump curves",
+    "PATTERNS": "load cases",
+    "TIMES": "load cases",
+    "CONTROLS": "which links are open, and their settings",
+    "STATUS": "which links are open, and their settings",
+    "OPTIONS": "units, fluid and flow law",
+    "COORDINATES": "positions",
+    "VERTICES": "routes",
+    "RULES": "not followed",
+    **dict.fromkeys(("EMITTERS", "LEAKAGE"), "ignored, as all are zero"),
+    **dict.fromkeys(
+        "ENERGY QUALITY SOURCES REACTIONS MIXING REPORT TAGS LABELS BACKDROP ROUGHNESS".split(),  # noqa: SIM905
+        "ignored, as it sets no pressure",
+    ),
 }
-_FLOWS = _US_FLOWS | {
-    "LPS": ("l/s", 1.0),
-    "SI": ("l/s", 1.0),
-    "LPM": ("l/s", 1 / 60),
-    "MLD": ("l/s", 1e6 / _DAY_S),
-    "CMH": ("m3/h", 1.0),
-    "CMD": ("m3/h", 1 / 24),
-    "CMS": ("m3/s", 1.0),
-}
-_PRESSURES: dict[str, PressureUnit] = {"PSI": "psi", "KPA": "kPa", "METERS": "m", "BAR": "bar", "FEET": "ft"}
-_READ = "JUNCTIONS RESERVOIRS PIPES DEMANDS PATTERNS OPTIONS TIMES STATUS COORDINATES VERTICES"
-_REFUSED = "TANKS PUMPS VALVES EMITTERS LEAKAGE CONTROLS RULES"
-_NOT_HYDRAULIC = "CURVES ENERGY QUALITY SOURCES REACTIONS MIXING REPORT TAGS LABELS BACKDROP ROUGHNESS"
-_STATUSES = ("OPEN", "CLOSED", "CV")
-
-
-@dataclass(frozen=True)
-class _Units:
-    stated: Item
-    flow: float
-    """The problem's flow in one of the file's."""
-    head: float
-    """The problem's pressure in one unit of head."""
-    roughness: float
 
 
 def read_epanet(text: str, name: str, notes: list[str]) -> Source:
     sections = Sections(text, name)
-    if not sections["JUNCTIONS"] and not sections["RESERVOIRS"]:
+    if not sections["JUNCTIONS"] and not sections["RESERVOIRS"] and not sections["TANKS"]:
         raise refusal(name, "has no [JUNCTIONS], so it is not an EPANET input file")
-    if faults := list(_unmodelled(sections)):
+    if faults := list(_unsupported(sections)):
         raise InputError(faults)
-    law = LAWS[_choice(sections.option("OPTIONS", "HEADL"), "H-W", list(LAWS))]
-    flow_unit = _choice(sections.option("OPTIONS", "UNIT"), "GPM", list(_FLOWS))
-    fluid = _fluid(sections, METRES["ft" if flow_unit in _US_FLOWS else "m"])
-    units = _units(sections, flow_unit, law, fluid["density"])
-    loads = Loads(sections, {line.words[0] for line in sections["JUNCTIONS"]})
-    moments = loads.moments()
-    if loads.vary():
-        checked = " and ".join(_clock(moment) for moment in moments)
-        notes.append(f"{name}: of the run's periods, only the start and the greatest demand count: {checked}")
-    pipe_lines = _open_pipes(sections, name, notes)
-    lines = {"nodes": sections["JUNCTIONS"] + sections["RESERVOIRS"], "pipes": pipe_lines}
-    nodes = _nodes(sections, moments[0], units)
+    notes += [Taken(f"{name} [{section}]", meaning=_MEANINGS[section]) for section in sections.names]
+    units, patterns = units_of(sections), Patterns(sections)
+    loads, operation = Loads(sections, patterns), Operation(sections, patterns)
+    duration = line.seconds(1) if (line := sections.option("TIMES", "DURA")) else 0
+    periods = binding_periods(duration, patterns, loads, operation, name, notes)
+    heads = [loads.heads(time) for time in periods.times]
+    nodes = _nodes(sections, loads.demands(0), heads, units)
+    links = Links(sections, units, operation, periods.times, nodes)
     document = {
         "name": sections.title,
         "units": units.stated,
-        "fluid": fluid,
-        "flow_law": {"name": law},
+        "fluid": units.fluid,
+        "flow_law": {"name": units.law},
         "limits": {"upstream_rule": False},
-        "nodes": nodes,
-        "pipes": _pipes(sections, pipe_lines, nodes),
-        "load_cases": _load_cases(moments, units),
+        **links.items,
+        "nodes": nodes + links.items["nodes"],
+        "load_cases": _load_cases(periods, loads, heads, links, units),
     }
-    bores = {
-        index: Bore(line.value(4, "diameter"), tidy(line.value(5, "roughness") * units.roughness))
-        for index, line in enumerate(pipe_lines)
-    }
+    notes += links.notes(name)
+    notes += _not_followed(sections, operation, duration, name)
     notes.append(f"{name}: pressures are in {units.stated['pressure']} and flows in {units.stated['flow']}")
+    node_lines = sections["JUNCTIONS"] + sections["RESERVOIRS"] + sections["TANKS"] + links.lines["nodes"]
+    lines = {**links.lines, "nodes": node_lines}
 
     def place(path: Location) -> str | None:
         is_listed = len(path) > 1 and path[0] in lines
         return lines[str(path[0])][int(path[1])].place if is_listed else None
 
-    return Source(name, document, notes, place, bores)
+    return Source(name, document, notes, place, links.bores)
 
 
-def _unmodelled(sections: Sections) -> Iterator[Fault]:
-    known = f"{_READ} {_REFUSED} {_NOT_HYDRAULIC}".split()
-    for section in [name for name in sections.names if name not in known][:50]:
-        message = f"is in {quoted(section)}, which is not a section.{suggestion(section, known)}"
+def _unsupported(sections: Sections) -> Iterator[Fault]:
+    for section in [name for name in sections.names if name not in _MEANINGS][:50]:
+        message = f"is in {quoted(section)}, which is not a section.{suggestion(section, _MEANINGS)}"
         yield Fault(sections[section][0].place, message)
-    for section, kind in (("TANKS", "tank"), ("PUMPS", "pump"), ("VALVES", "valve")):
-        for line in sections[section]:
-            regulates = kind == "valve" and (line.optional(4) or "").upper() in ("PRV", "PSV", "PBV", "FCV")
-            message = unmodelled("regulator" if regulates else kind)
-            yield Fault(f"{line.place}, {kind} {quoted(line.words[0])}", message)
-    for line in sections["PIPES"]:
-        if _status(line) == "CV":
-            yield Fault(f"{line.place}, pipe {quoted(line.words[0])}", unmodelled("check valve", "valve"))
     for section, kind in (("EMITTERS", "emitter"), ("LEAKAGE", "leak")):
         for line in sections[section]:
             if any(line.value(at, "coefficient") for at in range(1, len(line.words))):
                 message = "comoga does not model flow that depends on pressure. Make it a fixed demand"
                 yield Fault(f"{line.place}, {kind} at {quoted(line.words[0])}", message)
-    for section in ("CONTROLS", "RULES"):
-        for line in sections[section][:1]:
-            message = f"comoga does not run {section.lower()}. Remove them, and set each pipe open or closed"
-            yield Fault(line.place, message)
-    if (model := sections.option("OPTIONS", "DEMA", "MODE")) and model.words[2].upper() != "DDA":
+    for line in sections["TANKS"]:
+        if len(line.words) == 3:
+            yield Fault(line.place, "a tank needs its three levels and a diameter. Or list it as a reservoir")
+    if (model := sections.option("OPTIONS", "DEMA", "MODE")) and model.keyword(2) != "DDA":
         yield Fault(model.place, "comoga does not model pressure-driven demand. Set the demand model to DDA")
 
 
-def _choice(line: Line | None, default: str, choices: list[str]) -> str:
-    word = line.words[1].upper() if line else default
-    if line and word not in choices:
-        raise line.fault(1, f"comoga reads {', '.join(choices)} here, not {quoted(line.words[1])}")
-    return word
+def _not_followed(sections: Sections, operation: Operation, duration: int, name: str) -> Iterator[str]:
+    """What EPANET works out as it runs, and a load case cannot hold."""
+    if links := list(dict.fromkeys(operation.by_pressure)):
+        message = f"the controls that switch {listed(links)} by a node's pressure are not followed"
+        yield InputWarning(f"{name}: {message}. Set those links in [STATUS] as they would be", pipes=links)
+    if not duration:
+        return
+    if tanks := [line.words[0] for line in sections["TANKS"] if line.value(5, "diameter", 0.0)]:
+        message = (
+            f"tanks {listed(tanks)} are held at their starting level, though they fill and drain in the run"
+        )
+        yield InputWarning(f"{name}: {message}. To check a lower level, start them at it", nodes=tanks)
+    if links := list(dict.fromkeys(operation.by_level)):
+        message = (
+            f"{listed(links)} stay as the tanks' starting levels set them, though controls switch them later"
+        )
+        yield InputWarning(f"{name}: links {message}", pipes=links)
+    if sections["RULES"]:
+        yield InputWarning(
+            f"{name}: [RULES] are not followed, so the links that they switch stay as they start"
+        )
 
 
-def _fluid(sections: Sections, length_m: float) -> Item:
-    gravity, viscosity = sections.option("OPTIONS", "SPEC", "GRAV"), sections.option("OPTIONS", "VISC")
-    density = WATER_DENSITY * (gravity.value(2, "specific gravity") if gravity else 1)
-    if gravity and not 1 <= density <= 1e5:
-        raise gravity.fault(2, "the specific gravity must be between 0.001 and 100")
-    stated = viscosity.value(1, "viscosity") if viscosity else 1
-    kinematic = stated * (WATER_VISCOSITY_M2_S if stated > LARGEST_TRUE_VISCOSITY else length_m**2)
-    return {"phase": "liquid", "density": tidy(density), "viscosity": tidy(kinematic * density)}
-
-
-def _units(sections: Sections, flow_unit: str, law: str, density: float) -> _Units:
-    is_us = flow_unit in _US_FLOWS
-    options = (line for line in reversed(sections["OPTIONS"]) if line.words[0].upper().startswith("PRES"))
-    line = next((line for line in options if (line.optional(1) or "").upper() in _PRESSURES), None)
-    pressure: PressureUnit = _PRESSURES[line.words[1].upper()] if line else "psi" if is_us else "m"
-    flow, flow_factor = _FLOWS[flow_unit]
-    stated = {"pressure": pressure, "flow": flow, "length": "ft" if is_us else "m"}
-    stated["diameter"] = "in" if is_us else "mm"
-    water = Properties(is_gas=False, density_kg_m3=density, viscosity_pa_s=0.0)
-    head = pressure_scale("ft" if is_us else "m", water) / pressure_scale(pressure, water)
-    roughness = 0.012 if is_us and law != "hazen-williams" else 1.0  # inches in a thousandth of a foot
-    return _Units(stated, flow_factor, head, roughness)
-
-
-def _nodes(sections: Sections, start: Moment, units: _Units) -> list[Item]:
-    nodes: list[Item] = [
-        {
-            "id": name,
-            "elevation": line.value(1, "elevation", 0.0),
-            "demand": tidy(start.demands[name] * units.flow),
-        }
-        for line in sections["JUNCTIONS"]
-        for name in line.words[:1]
-    ]
-    names = (line.words[0] for line in sections["RESERVOIRS"])
-    nodes += [{"id": name, "elevation": tidy(start.heads[name]), "pressure": 0.0} for name in names]
+def _nodes(
+    sections: Sections, demands: dict[str, float], heads: list[dict[str, float]], units: FileUnits
+) -> list[Item]:
+    nodes: list[Item] = []
+    for line in sections["JUNCTIONS"]:
+        demand = tidy(demands[line.words[0]] * units.flow)
+        nodes.append({"id": line.words[0], "elevation": line.value(1, "elevation", 0.0), "demand": demand})
+    rises = _above_lowest(heads, units)[0]
+    for line in sections["RESERVOIRS"]:
+        name = line.words[0]
+        nodes.append({"id": name, "elevation": tidy(min(at[name] for at in heads)), "pressure": rises[name]})
+    for line in sections["TANKS"]:
+        pressure = tidy(line.value(2, "level", 0.0) * units.head)
+        nodes.append({"id": line.words[0], "elevation": line.value(1, "elevation"), "pressure": pressure})
     at = {
         line.words[0]: {"x": line.value(1, "x"), "y": line.value(2, "y")} for line in sections["COORDINATES"]
     }
     return [node | at.get(node["id"], {}) for node in nodes]
 
 
-def _status(line: Line) -> str:
-    """It follows the minor loss, or stands in its place."""
-    word = (line.optional(7) or line.optional(6) or "").upper()
-    if len(line.words) > 7 and word not in _STATUSES:
-        raise line.fault(7, f"the status must be Open, Closed or CV, not {quoted(line.words[7])}")
-    return word if word in _STATUSES else "OPEN"
+def _above_lowest(heads: list[dict[str, float]], units: FileUnits) -> list[dict[str, float]]:
+    """Each reservoir's pressure in each load case. It stands at its lowest head, so that none is a vacuum."""
+    lowest = {name: min(at[name] for at in heads) for name in heads[0]}
+    return [{name: tidy((head - lowest[name]) * units.head) for name, head in at.items()} for at in heads]
 
 
-def _open_pipes(sections: Sections, name: str, notes: list[str]) -> list[Line]:
-    stated, names = {}, {line.words[0] for line in sections["PIPES"]}
-    for line in sections["STATUS"]:
-        if line.words[0] not in names:
-            raise line.fault(0, f"{quoted(line.words[0])} is not a pipe")
-        line.word(1, "status")
-        stated[line.words[0]] = _choice(line, "", ["OPEN", "CLOSED"])
-    statuses = [(line, stated.get(line.words[0], _status(line))) for line in sections["PIPES"]]
-    if closed := [line.words[0] for line, status in statuses if status == "CLOSED"]:
-        notes.append(f"{name}: left out the closed pipes {listed(closed)}")
-    return [line for line, status in statuses if status != "CLOSED"]
-
-
-def _pipes(sections: Sections, lines: list[Line], nodes: list[Item]) -> list[Item]:
-    at = {node["id"]: [node["x"], node["y"]] for node in nodes if "x" in node}
-    bends = defaultdict(list)
-    for line in sections["VERTICES"]:
-        bends[line.words[0]].append([line.value(1, "x"), line.value(2, "y")])
-    pipes = []
-    for line in lines:
-        name, start, end = line.words[0], line.word(1, "first node"), line.word(2, "second node")
-        pipe: Item = {"id": name, "from": start, "to": end, "length": line.value(3, "length")}
-        if (line.optional(6) or "").upper() not in _STATUSES:
-            pipe["loss_coefficient"] = line.value(6, "minor loss", 0.0)
-        if name in bends and start in at and end in at:
-            pipe["geometry"] = [at[start], *bends.pop(name), at[end]]
-        pipes.append(pipe)
-    return pipes
-
-
-def _clock(moment: Moment) -> str:
-    return f"{moment.seconds // 3600:.0f}:{moment.seconds % 3600 // 60:02.0f}"
-
-
-def _load_cases(moments: list[Moment], units: _Units) -> list[Item]:
-    if len(moments) == 1:
+def _load_cases(
+    periods: Periods, loads: Loads, heads: list[dict[str, float]], links: Links, units: FileUnits
+) -> list[Item]:
+    if len(periods.times) == 1:
         return []
-    start, peak = moments
-    rises = {name: tidy((head - start.heads[name]) * units.head) for name, head in peak.heads.items()}
-    return [
-        {"name": "start"},
-        {
-            "name": f"peak at {_clock(peak)}",
-            "demands": {name: tidy(demand * units.flow) for name, demand in peak.demands.items()},
-            "source_pressures": {name: rise for name, rise in rises.items() if rise},
-        },
-    ]
+    pressures = _above_lowest(heads, units)
+    cases = [{"name": name, **changes} for name, changes in zip(periods.names, links.cases, strict=True)]
+    for case, time, own in zip(cases[1:], periods.times[1:], pressures[1:], strict=True):
+        case["demands"] = {name: tidy(demand * units.flow) for name, demand in loads.demands(time).items()}
+        case["source_pressures"] = {name: p for name, p in own.items() if p != pressures[0][name]}
+    return cases

@@ -8,14 +8,8 @@ from dataclasses import dataclass
 from comoga.errors import InputError, quoted
 from comoga.formats.limits import MAX_ROWS
 from comoga.formats.text import refusal
-from comoga.network.units import METRES
 
-WATER_DENSITY = 999.5  # kg/m³, which gives EPANET's 0.4333 psi in a foot of head
-WATER_VISCOSITY_M2_S = 1.1e-5 * METRES["ft"] ** 2
-LARGEST_TRUE_VISCOSITY = 1e-3  # EPANET takes a larger number as relative to water
-LAWS = {"H-W": "hazen-williams", "D-W": "swamee-jain"}
-
-_WORD = re.compile(r'"([^"]*)"?|(\S+)')
+WORD = re.compile(r'"([^"]*)"?|(\S+)')
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
 _HOURS = {"SEC": 1 / 3600, "MIN": 1 / 60, "HOU": 1.0, "DAY": 24.0}
 
@@ -38,6 +32,13 @@ class Line:
     def optional(self, index: int) -> str | None:
         return self.words[index] if index < len(self.words) else None
 
+    def keyword(self, index: int) -> str:
+        """The word in capitals, or nothing if the line ends before it."""
+        return (self.optional(index) or "").upper()
+
+    def is_number(self, index: int) -> bool:
+        return bool(_NUMBER.fullmatch(self.keyword(index)))
+
     def value(self, index: int, what: str, default: float | None = None) -> float:
         if default is not None and index >= len(self.words):
             return default
@@ -48,10 +49,13 @@ class Line:
         return float(word)
 
     def seconds(self, index: int) -> float:
-        """A time such as 24, 1:30 or 15 MIN."""
+        """A time such as 24, 1:30, 15 MIN or 6 PM."""
         parts = Line(self.file, self.number, self.word(index, "time").split(":")[:3])
         hours = sum(parts.value(at, "time") / 60**at for at in range(len(parts.words)))
-        seconds = 3600 * hours * _HOURS.get((self.optional(index + 1) or "")[:3].upper(), 1.0)
+        unit = self.keyword(index + 1)[:3]
+        if unit in ("AM", "PM"):
+            hours = hours % 12 + (12 if unit == "PM" else 0)
+        seconds = 3600 * hours * _HOURS.get(unit, 1.0)
         if not 0 <= seconds < 1e10:
             raise self.fault(index, "the time is out of range")
         return round(seconds)
@@ -76,7 +80,7 @@ class Sections:
             elif content and section == "TITLE":
                 self.title = self.title or content
             elif content and section is not None:
-                words = ["".join(w) for w in _WORD.findall(content)] if '"' in content else content.split()
+                words = ["".join(w) for w in WORD.findall(content)] if '"' in content else content.split()
                 self._lines[section].append(Line(name, number, words))
 
     @property

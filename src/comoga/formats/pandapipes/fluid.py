@@ -1,15 +1,17 @@
-"""The fluid that a pandapipes file carries, as constants at the network's temperature and pressure."""
+"""The fluid that a pandapipes file carries, as constants at the network's temperature."""
 
 from bisect import bisect
 from typing import Any
 
 from comoga.errors import quoted
-from comoga.formats.pandapipes.frames import finite, unwrapped
+from comoga.formats.pandapipes.frames import numbers_in, unwrapped
 from comoga.formats.source import Item, tidy
 from comoga.formats.text import refusal
-from comoga.network.fluids import ZERO_CELSIUS_K
+from comoga.network.fluids import ATMOSPHERE_PA, ZERO_CELSIUS_K
+from comoga.network.units import PASCALS
 
 MJ_IN_KWH = 3.6
+ATMOSPHERE_BAR = ATMOSPHERE_PA / PASCALS["bar"]
 
 
 class FileFluid:
@@ -36,6 +38,22 @@ class FileFluid:
             fluid["calorific_value"] = tidy(energy * MJ_IN_KWH * density)
         return fluid
 
+    def compressibility(self, highest_bar: float) -> Item:
+        """The problem's keys for the line through Z at this gauge pressure, and at half its absolute."""
+        top = max(highest_bar, 0.0) + ATMOSPHERE_BAR
+        at_top, at_half = self.value("compressibility", top), self.value("compressibility", top / 2)
+        slope = round((at_top - at_half) / (top / 2), 10)
+        return {"compressibility": round(at_top - slope * top, 10), "compressibility_slope": slope or None}
+
+    def pumped_density(self, inlet_bar: float, temperature_k: float) -> float:
+        """The density by which pandapipes turns a pump's mass flow into the volume on its curve."""
+        normal = self.value("density", ZERO_CELSIUS_K)
+        if not self.is_gas:
+            return normal
+        absolute = inlet_bar + ATMOSPHERE_BAR
+        expansion = self.value("compressibility", absolute) * temperature_k / ZERO_CELSIUS_K
+        return normal * absolute / ATMOSPHERE_BAR / expansion if expansion else 0.0
+
     def value(self, name: str, at: float) -> float:
         place = f"{self._place}, {name}"
         if name not in self._properties:
@@ -50,11 +68,7 @@ class FileFluid:
 
 def _evaluated(stored: Any, at: float, place: str) -> float:
     def numbers(key: str) -> list[float]:
-        values = unwrapped(stored[key], place)
-        found = [finite(value) for value in (values if isinstance(values, list) else [values])]
-        if not found or None in found:
-            raise ValueError(key)
-        return [number for number in found if number is not None]
+        return numbers_in(stored[key], place)
 
     if "value" in stored:
         return numbers("value")[0]

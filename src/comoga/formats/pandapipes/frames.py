@@ -24,6 +24,15 @@ def finite(value: Any) -> float | None:
     return float(value) if is_number else None
 
 
+def numbers_in(stored: Any, place: str) -> list[float]:
+    """Those in an array, or the one number. Raises `ValueError` if there is anything else."""
+    values = unwrapped(stored, place)
+    found = [finite(value) for value in (values if isinstance(values, list) else [values])]
+    if not found or None in found:
+        raise ValueError(place)
+    return [number for number in found if number is not None]
+
+
 @dataclass(slots=True)
 class Element:
     """One row of a table."""
@@ -58,7 +67,7 @@ class Element:
         return number
 
     def reference(self, column: str) -> str:
-        return _index_text(self.number(column))
+        return index_text(self.number(column))
 
     def fault(self, column: str, message: str) -> InputError:
         return refusal(f"{self.place}, {column}", message)
@@ -78,12 +87,12 @@ def elements_of(net: Item, table: str, file: str) -> list[Element]:
         ) and all(isinstance(row, list) and len(row) == len(columns) for row in rows):
             keys = [str(column) for column in columns]
             return [
-                Element(file, printable(table[:60]), _index_text(index), dict(zip(keys, row, strict=True)))
+                Element(file, printable(table[:60]), index_text(index), dict(zip(keys, row, strict=True)))
                 for index, row in zip(indices, rows, strict=True)
             ]
         case {"features": list(features)}:  # a GeoDataFrame
             rows = [feature for feature in features if isinstance(feature, dict)]
-            return [Element(file, table, _index_text(row.get("id")), _of_feature(row)) for row in rows]
+            return [Element(file, table, index_text(row.get("id")), _of_feature(row)) for row in rows]
     raise refusal(place, "is not a table as pandapipes writes one")
 
 
@@ -96,5 +105,5 @@ def _of_feature(feature: Item) -> Item:
     return {}
 
 
-def _index_text(index: Any) -> str:
+def index_text(index: Any) -> str:
     return str(int(index)) if isinstance(index, float) and index.is_integer() else printable(str(index)[:60])

@@ -1,71 +1,49 @@
-"""A network as pandapipes writes one, in the layout of version 0.14 and later."""
+"""A network as a pandapipes file: the user's own if there is one, or else a new one."""
 
-import json
 import re
 from collections.abc import Sequence
 from itertools import count
-from typing import Any
 
-from comoga.formats.pandapipes.fluid import MJ_IN_KWH
-from comoga.formats.snapshot import Snapshot
-from comoga.formats.source import Item, tidy
+from comoga.formats.json_text import parse_json
+from comoga.formats.original import original_of
+from comoga.formats.pandapipes.devices import DeviceStates, add_devices
+from comoga.formats.pandapipes.layout import Rows, empty_tables, file_text
+from comoga.formats.pandapipes.reading import is_pandapipes, read_pandapipes
+from comoga.formats.pandapipes.resizing import LEAST_ROUGHNESS_MM, resized
+from comoga.formats.snapshot import Sizes, Snapshot, pipe_entries, sizes_or_widest, snapshot_of
+from comoga.formats.source import Source, listed, tidy
 from comoga.formats.text import refusal
-from comoga.network.fluids import ZERO_CELSIUS_K, Properties
 from comoga.network.laws import DARCY_LAWS
+from comoga.network.problem import Problem
 from comoga.network.units import PASCALS
 
-_VERSION = "0.14.0"
-_COLUMNS = {
-    "junction": "name pn_bar tfluid_k height_m in_service type",
-    "junction_geodata": "x y",
-    "pipe": "name from_junction to_junction std_type length_km inner_diameter_mm outer_diameter_mm k_mm"
-    " loss_coefficient u_w_per_m2k text_k sections in_service type",
-    "pipe_geodata": "coords",
-    "valve": "name junction element et inner_diameter_mm opened loss_coefficient type",
-    "sink": "name junction mdot_kg_per_s scaling in_service type",
-    "source": "name junction mdot_kg_per_s scaling in_service type",
-    "ext_grid": "name junction p_bar t_k in_service type",
-}
-_TYPES = {
-    **dict.fromkeys(("name", "type", "std_type", "et", "coords"), "object"),
-    **dict.fromkeys(("junction", "from_junction", "to_junction", "sections"), "uint32"),
-    **dict.fromkeys(("in_service", "opened"), "bool"),
-    "element": "int64",
-}
 _INDEX = "(0|[1-9][0-9]{0,6})"  # pandapipes makes arrays as long as the largest index
-_MOLAR_VOLUME_M3 = 22.414  # of a kilomole at 0 °C
-_HEAT_CAPACITY = {
-    True: 2200.0,
-    False: 4190.0,
-}  # J/(kg K): pandapipes asks for one, but pressures do not use it
-
-Rows = dict[int, list[Any]]
+_LEAST_LOSS = 1e-3
 
 
-def pandapipes_text(snapshot: Snapshot, name: str, notes: list[str]) -> str:
-    law = snapshot.problem.flow_law
+def pandapipes_file(problem: Problem, sizes: Sizes | None, name: str, notes: list[str]) -> bytes:
+    sizes = sizes_or_widest(problem, sizes, notes)
+    if None not in sizes.values() and (own := original_of(problem, _read, notes)):
+        return resized(own, pipe_entries(problem, sizes), notes)
+    law = problem.flow_law
     if law.name not in DARCY_LAWS or law.efficiency != 1:
         message = f"pandapipes has only {' and '.join(DARCY_LAWS)}, at an efficiency of 1"
         raise refusal(name, f"{message}, so its pressures would differ. Change the flow law, or the format")
-    tables: dict[str, Rows] = {table: {} for table in _COLUMNS}
-    junctions = _add_junctions(snapshot, tables)
-    _add_pipes(snapshot, junctions, tables)
-    components = (table for table in _COLUMNS if not table.endswith("geodata"))
-    net = {
-        "fluid": _fluid(snapshot.fluid, snapshot.problem.fluid.name or "fluid"),
-        "converged": False,
-        "name": snapshot.problem.name,
-        "version": _VERSION,
-        "format_version": _VERSION,
-        "component_list": [
-            _wrapped(f"component_models.{table}_component", table.title().replace("_", ""), {})
-            for table in components
-        ],
-        "user_pf_options": {"friction_model": law.name},
-        **{table: _frame(table, rows) for table, rows in tables.items()},
-    }
-    document = {"_module": "pandapipes.pandapipes_net", "_class": "pandapipesNet", "_object": net}
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+    if others := [pipe.id for pipe in problem.pipes if pipe.flow_law not in (None, law.name)]:
+        raise refusal(name, f"pandapipes has one flow law for all pipes, but {listed(others)} have their own")
+    snapshot, tables = snapshot_of(problem, sizes, notes), empty_tables()
+    states = DeviceStates(snapshot, notes)
+    junctions = _add_junctions(snapshot, states, tables)
+    _add_pipes(snapshot, states, junctions, tables)
+    pump_types = add_devices(snapshot, states, junctions, tables)
+    return file_text(snapshot, tables, pump_types).encode()
+
+
+def _read(text: str) -> Source:
+    document = parse_json(text, "")
+    if not is_pandapipes(document):
+        raise refusal("", "is not a pandapipes file")
+    return read_pandapipes(document, "", [])
 
 
 def _indices(ids: Sequence[str], prefix: str = "") -> dict[str, int]:
@@ -75,7 +53,7 @@ def _indices(ids: Sequence[str], prefix: str = "") -> dict[str, int]:
     return {name: own[name] if name in own else next(fresh) for name in ids}
 
 
-def _add_junctions(snapshot: Snapshot, tables: dict[str, Rows]) -> dict[str, int]:
+def _add_junctions(snapshot: Snapshot, states: DeviceStates, tables: dict[str, Rows]) -> dict[str, int]:
     scales, kelvin = snapshot.scales, snapshot.fluid.temperature_k
     indices = _indices([junction.node.id for junction in snapshot.junctions])
     bar = scales.pressure_pa / PASCALS["bar"]
@@ -89,7 +67,14 @@ def _add_junctions(snapshot: Snapshot, tables: dict[str, Rows]) -> dict[str, int
             tables["junction_geodata"][index] = [node.x, node.y]
         if junction.pressure is not None:
             grids = tables["ext_grid"]
-            grids[len(grids)] = [label, index, tidy(junction.pressure * bar), kelvin, True, "pt"]
+            grids[len(grids)] = [
+                label,
+                index,
+                tidy(junction.pressure * bar),
+                kelvin,
+                node.id not in states.shut_sources,
+                "pt",
+            ]
         elif junction.demand:
             table = "sink" if junction.demand > 0 else "source"
             mass = tidy(abs(junction.demand) * scales.flow_m3_s * snapshot.fluid.density_kg_m3)
@@ -97,64 +82,39 @@ def _add_junctions(snapshot: Snapshot, tables: dict[str, Rows]) -> dict[str, int
     return indices
 
 
-def _add_pipes(snapshot: Snapshot, junctions: dict[str, int], tables: dict[str, Rows]) -> None:
+def _add_pipes(
+    snapshot: Snapshot, states: DeviceStates, junctions: dict[str, int], tables: dict[str, Rows]
+) -> None:
     """A pipe of no length is a valve."""
     scales, kelvin = snapshot.scales, snapshot.fluid.temperature_k
     pipes = _indices([link.pipe.id for link in snapshot.links if link.pipe.length])
     valves = _indices([link.pipe.id for link in snapshot.links if not link.pipe.length], "valve ")
+    closing_loops = _lossless_loop_closers(snapshot)
     for link in snapshot.links:
         pipe, loss = link.pipe, link.pipe.loss_coefficient
         ends = [pipe.id, junctions[pipe.start], junctions[pipe.end]]
         bore, roughness = (
             tidy(d * scales.diameter_m * 1e3) for d in (link.size.diameter, link.size.roughness or 0)
         )
+        is_open = link.is_open and pipe.id not in states.shut_links
         if pipe.length:
             length = tidy(pipe.length * scales.length_m / 1e3)
-            physics = [length, bore, None, roughness, loss, 0.0, kelvin, 1]
-            tables["pipe"][pipes[pipe.id]] = [*ends, None, *physics, link.is_open, "pipe"]
+            physics = [length, bore, None, roughness or LEAST_ROUGHNESS_MM, loss, 0.0, kelvin, 1]
+            tables["pipe"][pipes[pipe.id]] = [*ends, None, *physics, is_open, "pipe"]
             if pipe.geometry:
                 tables["pipe_geodata"][pipes[pipe.id]] = [pipe.geometry]
         else:
-            tables["valve"][valves[pipe.id]] = [*ends, "ju", bore, link.is_open, loss, "valve"]
+            loss = _LEAST_LOSS if pipe.id in closing_loops else loss
+            tables["valve"][valves[pipe.id]] = [*ends, "ju", bore, is_open, loss, "valve"]
 
 
-def _frame(table: str, rows: Rows) -> Item:
-    columns = _COLUMNS[table].split()
-    split = {"columns": columns, "index": list(rows), "data": list(rows.values())}
-    return {
-        "_module": "pandas.core.frame",
-        "_class": "DataFrame",
-        "_object": json.dumps(split, separators=(",", ":"), allow_nan=False),
-        "orient": "split",
-        "dtype": {column: _TYPES.get(column, "float64") for column in columns},
-    }
+def _lossless_loop_closers(snapshot: Snapshot) -> set[str]:
+    """The valves that close a loop without any loss, round which pandapipes could not share out the flow."""
+    from scipy.cluster.hierarchy import DisjointSet
 
-
-def _wrapped(module: str, kind: str, content: Item) -> Item:
-    return {"_module": f"pandapipes.{module}", "_class": kind, "_object": json.dumps(content)}
-
-
-def _fluid(fluid: Properties, name: str) -> Item:
-    """Constants, as comoga has them. pandapipes takes a gas's density at 0 °C and works out the rest."""
-    density = fluid.density_kg_m3 * (fluid.base_temperature_k / ZERO_CELSIUS_K if fluid.is_gas else 1)
-    constants = {
-        "density": density,
-        "viscosity": fluid.viscosity_pa_s,
-        "heat_capacity": _HEAT_CAPACITY[fluid.is_gas],
-        "der_compressibility": 0.0,
-    }
-    if fluid.is_gas:
-        constants["molar_mass"] = density * _MOLAR_VOLUME_M3
-    if fluid.calorific_value_j_m3:
-        constants["hhv"] = fluid.calorific_value_j_m3 / 1e6 / MJ_IN_KWH / fluid.density_kg_m3
-    properties = {
-        key: _wrapped(
-            "properties.fluids", "FluidPropertyConstant", {"value": value, "warn_dependent_variables": False}
-        )
-        for key, value in constants.items()
-    }
-    line = {"slope": 0.0, "offset": fluid.compressibility}
-    properties["compressibility"] = _wrapped("properties.fluids", "FluidPropertyLinear", line)
-    phase = "gas" if fluid.is_gas else "liquid"
-    content = {"name": name, "fluid_type": phase, "is_gas": fluid.is_gas, "all_properties": properties}
-    return _wrapped("properties.fluids", "Fluid", content)
+    valves = [link.pipe for link in snapshot.links if link.is_open and not link.pipe.length]
+    sources = [junction.node.id for junction in snapshot.junctions if junction.pressure is not None]
+    joined = DisjointSet([*sources, *(end for valve in valves for end in (valve.start, valve.end))])
+    for source in sources:
+        joined.merge(sources[0], source)
+    return {v.id for v in valves if not v.loss_coefficient and not joined.merge(v.start, v.end)}
