@@ -56,6 +56,15 @@ def fork():
     }
 
 
+def doubted():
+    """The fork, with two warnings from its reader."""
+    warnings = [
+        {"text": "AB is drawn twice.", "pipes": ["AB", "a pipe that was left out"]},
+        {"text": "B and D have no height.", "nodes": ["B", "D"]},
+    ]
+    return fork() | {"reading": {"warnings": warnings, "notes": ["Ignored the column Owner."]}}
+
+
 def with_markup():
     """Every name that a user can give looks like markup."""
     document = example("reinforcement")

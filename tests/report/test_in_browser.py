@@ -1,7 +1,9 @@
 """The report as a reader uses it: a file opened in Chromium."""
 
+import datetime
 import json
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -11,6 +13,7 @@ import comoga
 from benchmarks.networks import grid
 from comoga.report.design import Design
 from comoga.report.output import write_output
+from comoga.report.title_block import TitleBlock
 from tests.processes import COMOGA
 from tests.report.designs import EXAMPLES, MARKUP, checked, sized, with_markup
 
@@ -159,9 +162,38 @@ def test_the_schedule_sorts_filters_and_pages_and_all_of_it_prints(page, show):
     ] == [120, 0, 0]
     assert page.evaluate("document.documentElement.scrollWidth") == 688
     assert page.locator("#map").bounding_box()["height"] < 700
-    assert 5 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 8
 
 
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on PATH")
+def test_on_paper_the_first_page_decides_and_every_page_has_its_name_number_and_headings(page, tmp_path):
+    block = TitleBlock('Mill "Lane" \\ </style>', "B", "Design office", datetime.date(2030, 1, 2))
+    write_output(*checked(grid(700, seed=1)), tmp_path / "report.html", block)
+    page.goto((tmp_path / "report.html").as_uri())
+    page.pdf(path=tmp_path / "report.pdf", format="A4")
+    subprocess.run(["pdftotext", "-layout", tmp_path / "report.pdf"], check=True)
+    pages = (tmp_path / "report.txt").read_text(encoding="utf-8").split("\f")[:-1]
+    assert all(words in pages[0] for words in ("Cost", "Least margin", "What was assumed", "Approved by"))
+    for number, text in enumerate(pages, 1):
+        assert f"{block.title}, revision B, 2030-01-02" in text
+        assert f"Page {number} of {len(pages)}" in text
+    with_pipes = [text for text in pages if re.search(r"^ *P\d+ +\w+ +\w+ +PE\d+", text, re.MULTILINE)]
+    assert len(with_pipes) > 10
+    assert all(re.search(r"Pipe +From +To +Size", text) and "Gradient" in text for text in with_pipes)
+
+
+def test_on_a_phone_the_page_fits_and_labels_keep_their_size(page, show):
+    problem, result = sized("estate-25")
+    page.set_viewport_size({"width": 390, "height": 800})
+    show(problem, result)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    label = page.locator(f"{MAP} .live-labels .of-node", has_text=result.critical.node).first
+    expect(label).to_contain_text(f"{result.critical.pressure:.2f}")
+    assert label.locator("text").first.bounding_box()["height"] >= 11
+    assert not page.locator(f"{MAP} .fixed-labels:visible").count()
+
+
+@pytest.mark.slow
 def test_ten_thousand_pipes_are_a_few_shapes_that_slide_and_are_redrawn_at_rest(page, show):
     problem, result = checked(grid(10_000, seed=1))
     show(problem, result)
@@ -176,3 +208,4 @@ def test_ten_thousand_pipes_are_a_few_shapes_that_slide_and_are_redrawn_at_rest(
     page.locator("#map").get_by_label("Find").fill("P9876")
     page.keyboard.press("Enter")
     expect(page.locator(DETAILS)).to_contain_text(f"Pipe P9876From{problem.pipes[9875].start}")
+    expect(page.locator(f"{MAP} .live-labels")).to_contain_text("P98")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from comoga.cli import options
+from comoga.cli import options, title_options
 from comoga.cli.messages import outliving_readers, say_compiling
 from comoga.errors import InputError, quoted
 from comoga.formats.options import ReadOptions
@@ -30,11 +30,15 @@ def check(
     read_options: ReadOptions,
     as_json: options.AsJson = False,
     outputs: options.Outputs = None,
+    title: title_options.Title = None,
+    revision: title_options.Revision = None,
+    author: title_options.Author = None,
 ) -> None:
     """Solve one design, or a network as it is laid, and check every limit."""
     from comoga.cli.outcome import check_outputs, conclude
     from comoga.formats.design import read_design
     from comoga.jit.compiling import announcing
+    from comoga.report.title_block import TitleBlock
     from comoga.results import check as checking
 
     reading = options.read_input(problem_file, read_options)
@@ -46,4 +50,5 @@ def check(
         )
     with announcing(say_compiling):
         result = checking.check(problem, read_design(design, problem) if design else None)
-    raise typer.Exit(conclude(problem, result, as_json, outputs, reading.warnings))
+    title_block = TitleBlock(title, revision, author)
+    raise typer.Exit(conclude(problem, result, as_json, outputs, reading.warnings, title_block))

@@ -12,6 +12,7 @@ import typer
 from comoga._version import __version__
 from comoga.cli.check import check
 from comoga.cli.convert import convert
+from comoga.cli.inspecting import inspect
 from comoga.cli.jobs import jobs
 from comoga.cli.size import size
 from comoga.cli.submit import submit
@@ -31,6 +32,7 @@ app = typer.Typer(
     rich_markup_mode=None,  # rich takes longer to import than the help may take to show
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(inspect)
 app.command()(size)
 app.command()(check)
 app.command()(convert)

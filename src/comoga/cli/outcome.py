@@ -11,6 +11,7 @@ from comoga.formats.reading import is_result_file
 from comoga.formats.writing import would_replace
 from comoga.network.problem import Problem
 from comoga.report.output import check_output, write_output
+from comoga.report.title_block import TitleBlock
 from comoga.results.result import Result, with_warnings
 
 
@@ -32,7 +33,12 @@ def check_outputs(
 
 
 def conclude(
-    problem: Problem, result: Result, as_json: bool, outputs: Sequence[Path] | None, said: Sequence[str] = ()
+    problem: Problem,
+    result: Result,
+    as_json: bool,
+    outputs: Sequence[Path] | None,
+    said: Sequence[str] = (),
+    title_block: TitleBlock | None = None,
 ) -> int:
     """Prints before it writes, so that a file that fails does not lose the search.
 
@@ -44,7 +50,7 @@ def conclude(
         print(json.dumps(result.to_dict(), allow_nan=False), flush=True)
     else:
         print_summary(problem, result)
-    return deliver(problem, result, outputs)
+    return deliver(problem, result, outputs, title_block)
 
 
 def warn(warnings: Sequence[str], said: Sequence[str]) -> None:
@@ -53,10 +59,12 @@ def warn(warnings: Sequence[str], said: Sequence[str]) -> None:
             say(f"warning: {warning}")
 
 
-def deliver(problem: Problem, result: Result, outputs: Sequence[Path] | None) -> int:
+def deliver(
+    problem: Problem, result: Result, outputs: Sequence[Path] | None, title_block: TitleBlock | None = None
+) -> int:
     """Writes the files, and gives the exit status."""
     for path in outputs or ():
-        for note in write_output(problem, result, path):
+        for note in write_output(problem, result, path, title_block):
             say(f"note: {note}")
         say(f"Wrote {path}")
     return 0 if result.feasible else 1

@@ -2,7 +2,7 @@
 
 import typer
 
-from comoga.cli import options
+from comoga.cli import options, title_options
 from comoga.cli.messages import outliving_readers, say_compiling
 from comoga.formats.options import ReadOptions
 
@@ -22,12 +22,16 @@ def size(
     read_options: ReadOptions,
     as_json: options.AsJson = False,
     outputs: options.Outputs = None,
+    title: title_options.Title = None,
+    revision: title_options.Revision = None,
+    author: title_options.Author = None,
 ) -> None:
     """Find the cheapest sizes that meet every limit.
 
     Ctrl-C gives the best design so far.
     """
     from comoga.cli.outcome import check_outputs, conclude
+    from comoga.report.title_block import TitleBlock
 
     search = options.search_options(method, seed, time_limit, max_evaluations, settings, gap)
     reading = options.read_input(problem_file, read_options)
@@ -45,4 +49,5 @@ def size(
         result = local.size(
             problem, **search.model_dump(), threads=threads, on_progress=show, cancelled=interrupted
         )
-    raise typer.Exit(conclude(problem, result, as_json, outputs, reading.warnings))
+    title_block = TitleBlock(title, revision, author)
+    raise typer.Exit(conclude(problem, result, as_json, outputs, reading.warnings, title_block))

@@ -7,7 +7,7 @@ from typing import Literal
 
 from comoga.report.numbers import fixed, round_ticks
 
-INK, BLUE, ORANGE, RED = "#1c2733", "#1f5fa8", "#b45309", "#c8102e"
+INK, BLUE, GREEN, ORANGE, RED = "#1c2733", "#1f5fa8", "#3d9a5f", "#b45309", "#c8102e"
 
 _WIDE, _NARROW = 900, 380  # pixels across, for a page and for a phone
 _PLOT_HEIGHT = 200

@@ -1,8 +1,10 @@
 """A result beside its problem: what follows from the two for each pipe, node and load case."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from math import fsum, isfinite
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +15,15 @@ from comoga.network.doubts.collecting import input_warnings
 from comoga.network.network import network_of
 from comoga.network.problem import LoadCase, Problem, RegulatorModel
 from comoga.network.rounding import significant
+from comoga.network.tiers import node_tiers
 from comoga.report.map.layout import Layout, layout_of
 from comoga.report.numbers import stated, typical_decimals
-from comoga.results.result import CaseState, Critical, DeviceDuty, Result
+from comoga.results.result import CaseState, Critical, DeviceDuty, Result, Violation
 from comoga.results.totals import input_totals
 from comoga.results.verdict import Subject, subject_of
 
 Values = list[float | None]
+Failing = dict[Subject, set[str | None]]
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Case:
     maxima: Values
     flows: Values
     velocities: Values
-    failing: dict[Subject, set[str | None]]
+    failing: Failing
     """The ids that break a limit."""
 
     @property
@@ -104,6 +108,14 @@ class Design:
         return self.result.notes or self.problem.reading.notes
 
     @cached_property
+    def failing_in_outages(self) -> Failing:
+        """The ids that break a limit when a pipe, source or regulator is lost."""
+        return self._failing(one for one in self.result.violations if self.is_in_outage(one))
+
+    def is_in_outage(self, violation: Violation) -> bool:
+        return violation.load_case not in self.case_index
+
+    @cached_property
     def costs(self) -> list[float]:
         """Each pipe's cost."""
         genome = self.network.genome
@@ -123,7 +135,9 @@ class Design:
     @cached_property
     def node_tiers(self) -> list[int]:
         """Each node's position in the result's tiers."""
-        return [0] * len(self.node_index)
+        return (
+            [int(tier) for tier in node_tiers(self.problem)] if self.is_tiered else [0] * len(self.node_index)
+        )
 
     @cached_property
     def criticals(self) -> dict[int, Critical]:
@@ -165,12 +179,6 @@ class Design:
     def _case(self, index: int, state: Result | CaseState) -> Case:
         case, arrays, scales = self.problem.cases[index], self.network.cases[index], self.network.scales
         is_source = [node.pressure is not None for node in self.problem.nodes]
-        failing: dict[Subject, set[str | None]] = {
-            key: set() for key in ("pipe", "node", "regulator", "network")
-        }
-        for broken in self.result.violations:
-            if broken.load_case == case.name:
-                failing[subject_of(self.problem, broken)].add(broken.id)
         return Case(
             case,
             state,
@@ -180,8 +188,14 @@ class Design:
             maxima=_values(arrays.max_pa / scales.pressure_pa),
             flows=[state.flows.get(pipe.id) for pipe in self.problem.pipes],
             velocities=[state.velocities.get(pipe.id) for pipe in self.problem.pipes],
-            failing=failing,
+            failing=self._failing(one for one in self.result.violations if one.load_case == case.name),
         )
+
+    def _failing(self, violations: Iterable[Violation]) -> Failing:
+        failing: Failing = {subject: set() for subject in get_args(Subject)}
+        for broken in violations:
+            failing[subject_of(self.problem, broken)].add(broken.id)
+        return failing
 
 
 def _values(array: NDArray[np.float64]) -> Values:

@@ -68,5 +68,8 @@ def _overview(design: Design) -> dict[str, Any]:
         "features": schedules.design_features(design),
         "violations": violations_table(design),
         "duties": operation.duties_table(design),
+        "works": differences.works_table(design),
+        "changes": differences.changes_table(design),
+        "alternatives": differences.alternatives_table(design),
         "history": cost_history(design),
     }

@@ -22,7 +22,7 @@ def subject_of(problem: Problem, violation: Violation) -> Subject:
             return "pipe"
         case "regulator":
             return "regulator"
-        case "unsolved":
+        case "unsolved" | "max_sizes":
             return "network"
         case "capacity":
             for regulator in problem.regulators:

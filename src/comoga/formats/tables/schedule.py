@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from comoga.formats.source import Item, tidy
+from comoga.formats.source import Item
 from comoga.formats.tables.cells import Cell, literal
 from comoga.formats.tables.sheets import Sheet, Verbatim
+from comoga.formats.tables.works import comparing_sheets, laying_cost
 from comoga.network.doubts.collecting import input_warnings
 from comoga.network.problem import LengthUnit, Pipe, Problem, Regulator, RegulatorModel, Units
 from comoga.results.result import CaseState, Critical, Result
@@ -79,10 +80,8 @@ def pipe_schedule(problem: Problem, result: Result) -> Sheet:
         if size is not None:
             entry = entries[size]
             item["status"] = "existing" if size == pipe.existing else "replaced" if pipe.existing else "new"
-            item |= {"material": entry.material, "bore": entry.diameter}
+            item |= {"material": entry.material, "bore": entry.diameter, "cost": laying_cost(pipe, entry)}
             item |= pressure_loss(pipe, result, units)._asdict()
-            if size != pipe.existing:
-                item["cost"] = tidy((entry.cost or 0.0) * pipe.length * pipe.cost_factor)
         item |= {"flow": result.flows.get(pipe.id), "velocity": result.velocities.get(pipe.id)}
         item |= {"p_from": result.pressures.get(pipe.start), "p_to": result.pressures.get(pipe.end)}
         for case in result.load_cases:
@@ -135,7 +134,7 @@ def node_pressures(problem: Problem, result: Result) -> Sheet:
 
 
 def summary_sheets(problem: Problem, result: Result) -> list[Sheet]:
-    """The summary first. Devices and tiers have sheets only where the result has some."""
+    """The summary first. Devices, tiers, works and the like have sheets only where there are some."""
     summary = [{"key": key, "value": value} for key, value in _summary(problem, result) if value is not None]
     violations = dict.fromkeys(("kind", "id", "load_case", "value", "limit"), "")
     return [
@@ -144,6 +143,7 @@ def summary_sheets(problem: Problem, result: Result) -> list[Sheet]:
         Sheet("violations", violations, [violation.model_dump() for violation in result.violations]),
         *([_devices(problem, result)] if result.devices else []),
         *([_tiers(result)] if len(result.tiers) > 1 else []),
+        *comparing_sheets(problem, result),
     ]
 
 
@@ -216,8 +216,11 @@ def _summary(problem: Problem, result: Result) -> Iterator[tuple[str, Cell]]:
     yield from _input(problem, result)
     stated = problem.to_dict()
     yield "flow law", problem.flow_law.name
-    for section in ("fluid", "limits"):
-        yield from ((f"{section}.{key}", value) for key, value in stated.get(section, {}).items())
+    for section in ("fluid", "limits", "outages"):
+        yield from (
+            (f"{section}.{key}", ", ".join(value) if isinstance(value, list) else value)
+            for key, value in stated.get(section, {}).items()
+        )
     yield "diversity", "; ".join(f"{count:g}: {factor:g}" for count, factor in problem.diversity) or None
     yield "method", result.method
     yield "seed", None if result.seed is None else str(result.seed)  # a spreadsheet keeps only 15 digits

@@ -83,9 +83,22 @@ class _DesignMap:
         layers.pins += [self._builder.pin(Pin("critical", self._layout.nodes[node])) for node in criticals]
         layers.under = self._mark("Pipe breaks a limit", symbols.FAILING_PIPE, failing, bold=True)
         layers.dots, layers.over = self._nodes(case)
+        layers.under += self._outage_failures()
         layers.over += self._mark("Closed pipe", symbols.CLOSED, closed, bold=len(closed) <= MOST_LABELLED)
         layers.labels = [label for label in self._labels(case, criticals) if label]
         return layers
+
+    def _outage_failures(self) -> list[Layer]:
+        failing, name = self._design.failing_in_outages, "breaks a limit in an outage"
+        pipes, nodes = self._problem.pipes, self._problem.nodes
+        routes = [
+            route for one, route in zip(pipes, self._layout.routes, strict=True) if one.id in failing["pipe"]
+        ]
+        points = [
+            (at,) for one, at in zip(nodes, self._layout.nodes, strict=True) if one.id in failing["node"]
+        ]
+        layers = self._mark(f"Pipe {name}", symbols.DOUBTFUL_PIPE, routes)
+        return layers + self._mark(f"Node {name}", symbols.DOUBTFUL_NODE, points)
 
     def _equipment(self, case: Case) -> list[Pin]:
         def states(duties: Iterable[DeviceDuty], failing: set[str | None]) -> dict[str, PinState]:

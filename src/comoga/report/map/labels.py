@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 from math import degrees, tau
 
-from comoga.report.map.layout import WIDTH, Layout, Route, longest_leg
+from comoga.report.map.layout import WIDTH, Layout, Route, longest_leg, middle_of
 
 _LETTER, _LINE = 6.6, 12.0  # pixels, at the map's font size
 _LONGEST = 22
@@ -31,6 +31,7 @@ class LabelPlacer:
         self._layout = layout
         self._taken: dict[tuple[int, int], list[complex]] = defaultdict(list)
         self._pipe_angles: dict[complex, list[float]] = defaultdict(list)
+        self._middles = [middle_of(route) for route in layout.routes]
         for route in layout.routes:
             self._pipe_angles[route[0]].append(phase(route[1] - route[0]))
             self._pipe_angles[route[-1]].append(phase(route[-2] - route[-1]))
@@ -63,10 +64,13 @@ class LabelPlacer:
         normal = -1j * (end - start) / abs(end - start) * (clearance + _LINE / 2)
         angle = round(degrees(phase(end - start)), 1)
         middle = (start + end) / 2
-        # The inside of a bend may hold a parallel pipe, so the outside is tried first.
-        bulge = (middle - (route[0] + route[-1]) / 2) / normal
-        sides = (-1, 1) if bulge.real < -1e-6 else (1, -1)
-        return self._first_free([Label((text,), middle, normal * side, angle) for side in sides])
+        # A label that is nearer to a parallel pipe than to its own would be read as that pipe's.
+        clear = [
+            offset
+            for offset in (normal, -normal)
+            if all(abs(middle + offset - other) > abs(offset) - 0.01 for other in self._middles)
+        ]
+        return self._first_free([Label((text,), middle, offset, angle) for offset in clear])
 
     def _first_free(self, labels: list[Label]) -> Label | None:
         for label in labels:

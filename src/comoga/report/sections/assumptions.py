@@ -7,6 +7,7 @@ from hashlib import sha256
 from comoga.formats.json_text import json_text
 from comoga.network.fluids import ZERO_CELSIUS_K
 from comoga.network.laws import is_squared
+from comoga.network.problem import Outages
 from comoga.report.design import Design
 from comoga.report.numbers import column, counted, first_few, fixed, stated, unit_name
 from comoga.report.table import Heading, Row, Table, table_of
@@ -65,6 +66,7 @@ def repeat_command(result: Result) -> list[str]:
         "--seed ": result.seed,
         "--time-limit ": result.time_limit,
         "--max-evaluations ": result.max_evaluations,
+        "--alternatives ": len(result.alternatives) or None,
         **{f"--set {name}=": value for name, value in result.parameters.items()},
     }
     given = (f"{flag}{value}".removesuffix(".0") for flag, value in options.items() if value is not None)
@@ -179,8 +181,22 @@ def _limits(design: Design) -> Facts:
         yield "With limits of their own", counted(own, "node")
     yield "Maximum velocity", limit(limits.max_velocity, "m/s")
     yield "Upstream rule", "no new pipe is wider than its feed" if limits.upstream_rule else "not applied"
+    if limits.max_sizes:
+        yield "Most sizes of new pipe", str(limits.max_sizes)
+    if outages := design.problem.outages:
+        yield "Outages, one at a time", _outages(outages, unit)
     if factors := design.problem.diversity:
         yield "Diversity (customers: factor)", first_few([f"{stated(n)}: {stated(f)}" for n, f in factors])
+
+
+def _outages(outages: Outages, pressure_unit: str) -> str:
+    listed = {"pipe": outages.pipes, "source": outages.sources, "regulator": outages.regulators}
+    parts = [
+        f"any {noun}" if "*" in ids else f"{noun} {first_few(ids)}" for noun, ids in listed.items() if ids
+    ]
+    text = f"{' or '.join(parts)}, at {stated(100 * outages.demand_factor)}% of the first load case's demand"
+    least = outages.min_pressure
+    return text if least is None else f"{text} and a minimum of {stated(least)} {pressure_unit}"
 
 
 def _search(result: Result) -> Facts:

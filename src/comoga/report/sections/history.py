@@ -1,10 +1,11 @@
 """How the cost fell during the search, and how the lower bound rose to meet it."""
 
-from comoga.report.chart import INK, ORANGE, Chart, Mark, Series, chart
+from comoga.report.chart import GREEN, ORANGE, Chart, Mark, Point, Series, chart
 from comoga.report.design import Design
 from comoga.report.numbers import money, titled
+from comoga.results.result import Result
 
-_HIGHEST_SHOWN = 1.3
+_HIGHEST_SHOWN, _LOWEST_SHOWN = 1.3, 0.7  # of the final cost
 
 
 def cost_history(design: Design) -> Chart | None:
@@ -19,13 +20,29 @@ def cost_history(design: Design) -> Chart | None:
     first, last = points[0][0], max(float(result.evaluations), points[-1][0])
     label = f"Best feasible design (the first cost {money(result.history[0].cost, design.units)})"
     series = [Series(label, [*points, (last, points[-1][1])], style="steps")]
-    levels = (("Heuristic", result.heuristic_cost, ORANGE), ("Proven lower bound", result.lower_bound, INK))
-    series += [Series(name, [(first, at), (last, at)], colour, "dashes") for name, at, colour in levels if at]
+    if result.heuristic_cost:
+        series.append(
+            Series("Heuristic", [(at, result.heuristic_cost) for at in (first, last)], ORANGE, "dashes")
+        )
+    series.append(Series("Proven lower bound", _bounds(result, first, last), GREEN, "steps"))
     return chart(
-        "Cost over the search",
+        "Cost and lower bound over the search" if result.lower_bound else "Cost over the search",
         "Designs evaluated",
         titled("Cost", design.units.currency),
         series,
         [Mark(last, points[-1][1], money(points[-1][1], design.units))],
         logarithmic_x=last > 100 * first,
     )
+
+
+def _bounds(result: Result, first: float, last: float) -> list[Point]:
+    """From `first` to `last` evaluations. Weak early bounds would flatten the rest, and are left out."""
+    if not result.lower_bound:
+        return []
+    floor = min(_LOWEST_SHOWN * result.cost, result.lower_bound)
+    steps = [
+        (min(max(one.evaluations, first), last), one.cost)
+        for one in result.bound_history
+        if one.cost >= floor
+    ]
+    return [*(steps or [(first, result.lower_bound)]), (last, result.lower_bound)]

@@ -60,7 +60,8 @@ def _schedule(design: Design, features: Features, subject: Subject, severity: li
         ]
         worst = ranks.index(max(ranks))
         cells = [name, *(one.cells[worst if one.by_case else 0][index] for one in features.columns)]
-        rows.append(Row(cells + [design.cases[worst].name] * several, "fails" if ranks[worst][0] else ""))
+        fails = ranks[worst][0] or name in design.failing_in_outages[subject]
+        rows.append(Row(cells + [design.cases[worst].name] * several, "fails" if fails else ""))
     headings = [Heading(features.noun), *(one.heading for one in features.columns)]
     return Table(headings + [Heading("Load case")] * several, rows)
 
@@ -81,8 +82,12 @@ def _pipe_features(design: Design) -> Features:
         Column(Heading("Cost", units.currency, True), [[fixed(cost, decimals) for cost in design.costs]]),
         _by_case(design, "Flow", unit_name(units.flow), lambda case: case.flows),
         _by_case(design, "Velocity", "m/s", lambda case: case.velocities, decimals=2),
-        _by_case(design, "Drop", units.pressure, lambda case: [one.drop for one in losses[case.name]]),
-        _by_case(design, "Gradient", gradient, lambda case: [one.gradient for one in losses[case.name]]),
+        _by_case(
+            design, "Drop", units.pressure, lambda case: [one.drop for one in losses[case.name]], digits=4
+        ),
+        _by_case(
+            design, "Gradient", gradient, lambda case: [one.gradient for one in losses[case.name]], digits=4
+        ),
     ]
     directions = [flow_directions(case) for case in design.cases]
     ids = [pipe.id for pipe in pipes]
@@ -139,9 +144,10 @@ def _by_case(
     unit: str,
     values_in: Callable[[Case], Sequence[float | None]],
     decimals: int | None = None,
+    digits: int = 5,
 ) -> Column:
     values = [values_in(case) for case in design.cases]
     if decimals is None:
-        decimals = decimals_for((value for in_case in values for value in in_case), digits=5)
+        decimals = decimals_for((value for in_case in values for value in in_case), digits)
     cells = [[fixed(value, decimals, keep_digit=heading == "Margin") for value in one] for one in values]
     return Column(Heading(heading, unit, numeric=True), cells, by_case=True, is_label=heading == "Pressure")

@@ -18,6 +18,7 @@ _BROKEN: dict[ViolationKind, str] = {
     "regulator": "with too little inlet pressure",
     "capacity": "over capacity",
     "rating": "above the pressure rating",
+    "max_sizes": "the new pipe comes in too many sizes",
     "disconnected": "cut off from supply",
     "unsolved": "the flows could not be solved",
 }
@@ -25,8 +26,11 @@ _BROKEN: dict[ViolationKind, str] = {
 
 def breaches(design: Design) -> str:
     """Such as "2 nodes below the minimum pressure; 1 pipe above the velocity limit."."""
-    places = {(*_described(design, broken), broken.id): None for broken in _by_kind(design.result.violations)}
-    counts = Counter((noun, what) for noun, what, _ in places)
+    places = dict.fromkeys(
+        (*_described(design, broken), " in an outage" * design.is_in_outage(broken), broken.id)
+        for broken in _by_kind(design.result.violations)
+    )
+    counts = Counter((noun, what + when) for noun, what, when, _ in places)
     parts = (
         what if noun == "network" else f"{counted(n, noun)} {what}" for (noun, what), n in counts.items()
     )
@@ -35,7 +39,7 @@ def breaches(design: Design) -> str:
 
 def violations_table(design: Design) -> Table:
     """The worst of each kind in turn, so that a thousand of one kind hide no other."""
-    several = len(design.cases) > 1
+    several = len(design.cases) > 1 or design.problem.outages is not None
     seen: Counter[str] = Counter()
     ranked = []
     for broken in sorted(design.result.violations, key=lambda broken: -_excess(broken)):
@@ -72,6 +76,8 @@ def _excess(broken: Violation) -> float:
 def _amounts(design: Design, broken: Violation) -> list[str]:
     if broken.limit is None:
         return [MISSING] * 3
+    if broken.kind == "max_sizes":
+        return [stated(broken.value), stated(broken.limit), stated(_excess(broken))]
     units = design.units
     others = {"velocity": ("m/s", 2), "upstream": (units.diameter, 1), "capacity": (unit_name(units.flow), 2)}
     unit, decimals = others.get(broken.kind, (units.pressure, design.pressure_decimals))

@@ -3,7 +3,7 @@
 "use strict";
 
 const drawLabels = (() => {
-  const LETTER = 6.6, LINE = 12; // screen pixels
+  const LETTER = 6.6, LINE = 12, ASIDE = 13; // screen pixels
   const LEAST_ROOM = 900; // square pixels for each pipe in view; with less, only sources and devices are named
   const SHORTEST_WITH_ARROW = 22;
   const LONGEST = 22; // letters
@@ -80,11 +80,14 @@ const drawLabels = (() => {
     return null;
   }
 
-  function along(space, lines, { length, angle, middle: [x, y] }) {
+  function along(space, lines, { length, angle, middle: [x, y] }, pipes) {
     const upright = Math.atan(Math.tan(angle));
     for (const text of new Set([lines.join(": "), lines[0]])) {
-      for (const side of length < text.length * LETTER + 10 ? [] : [13, -13]) {
-        const label = space.place([text], [x + side * Math.sin(upright), y - side * Math.cos(upright)], upright, "of-pipe");
+      for (const side of length < text.length * LETTER + 10 ? [] : [ASIDE, -ASIDE]) {
+        const at = [x + side * Math.sin(upright), y - side * Math.cos(upright)];
+        // A label that is nearer to a parallel pipe than to its own would be read as that pipe's.
+        const misleads = pipes.some(({ middle }) => Math.hypot(middle[0] - at[0], middle[1] - at[1]) < ASIDE - 0.01);
+        const label = !misleads && space.place([text], at, upright, "of-pipe");
         if (label) return label;
       }
     }
@@ -115,7 +118,7 @@ const drawLabels = (() => {
     if (hasRoom) {
       const directions = features.pipes.directions[caseIndex] ?? [];
       labels.push(shape("path", { class: "arrows", d: pipes.map((pipe) => arrow(pipe, directions[pipe.index])).join("") }));
-      labels.push(...pipes.map((pipe) => along(space, linesOf(features.pipes, pipe.index, caseIndex), pipe)));
+      labels.push(...pipes.map((pipe) => along(space, linesOf(features.pipes, pipe.index, caseIndex), pipe, pipes)));
       labels.push(...nodes.filter(({ index }) => !prominent.has(index)).map((node) => named(features.nodes, node, 9)));
     }
     return labels.filter(Boolean);

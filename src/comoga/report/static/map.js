@@ -6,6 +6,7 @@ const activateMaps = (() => {
   const MOST_ZOOM = 400;
   const REACH = 12; // screen pixels within which a feature is pointed at
   const MOST_REDRAWN_LIVE = 1500; // pipes; a larger map slides as a picture, and is redrawn at rest
+  const FEW_PIPES = 150; // in view after a search, so that there is room for their labels
   const REST_MS = 150;
   const LONGEST_CLICK = 5; // screen pixels that the pointer may move
 
@@ -216,7 +217,7 @@ const activateMaps = (() => {
       const route = feature.kind.routes[feature.index];
       const middle = (points) => [(points[0] + points.at(-2)) / 2, (points[1] + points.at(-1)) / 2];
       const [x, y] = middle(route);
-      const zoom = Math.max(this.camera.zoom, this.view.crowding ** -1.25);
+      const zoom = Math.max(this.camera.zoom, this.view.crowding ** -1.25, Math.sqrt(this.view.box.dataset.pipes / FEW_PIPES) / this.view.magnification);
       this.moveTo(x - this.width / zoom / 2, y - this.height / zoom / 2, zoom);
       this.select(feature, ...middle(this.onScreen(route)));
       this.announcePick();
