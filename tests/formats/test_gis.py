@@ -7,6 +7,7 @@ import numpy as np
 import pyogrio
 import pytest
 import shapely
+from pyproj import Transformer
 
 from comoga.formats.reading import load, read_problem
 from comoga.formats.writing import write_problem
@@ -62,23 +63,13 @@ def test_a_gap_beyond_the_tolerance_does_not_join(tmp_path):
     assert len(quiet_load(layer(tmp_path, *street(gap=0.4), comoga={"tolerance": 0.5}), **OPTIONS).nodes) == 3
 
 
-def test_a_load_off_the_pipes_says_how_far(tmp_path):
-    path = layer(tmp_path, *street(), feature("Point", [E + 83, N + 104], demand=5, name="Farm"))
-    assert 'feature 5, node "Farm": is 5 m from the nearest end of a pipe' in refused(path, **OPTIONS)
-
-
-def test_a_second_load_at_one_place_is_not_dropped(tmp_path):
-    path = layer(tmp_path, *street(), feature("Point", [E + 80, N + 100.02], demand=5, name="Gym"))
-    assert '"Gym": shares the end of a pipe with another node' in refused(path, **OPTIONS)
-
-
 def test_attributes_that_would_mislead_are_noted(tmp_path):
     first, second, *points = street()
     first["properties"] = second["properties"] = {"Source": "survey", "Length": 0}
     reading = read_problem(layer(tmp_path, first, second, *points), **OPTIONS)
     assert [pipe.start for pipe in reading.problem.pipes] == ["Governor", "N1"]
     assert 'ignored the columns "Source"' in reading.notes[0]
-    assert 'pipes "P1", "P2" state a length of 0' in reading.warnings[-1]
+    assert '"P1" states a length of 0 m, but is drawn 110 m long' in reading.warnings[-1]
 
 
 def test_a_sliver_is_left_out_with_a_note(tmp_path):
@@ -114,15 +105,15 @@ def test_lengths_and_heights_take_the_problems_unit(tmp_path):
     )
 
 
-def test_named_ends_without_points_become_nodes_but_a_misspelt_one_is_refused(tmp_path):
+def test_named_ends_without_points_become_nodes_and_a_misspelt_one_goes_by_the_map(tmp_path):
     first, second, *points = street()
     first["properties"] = {"from": "Governor", "to": "Tee"}
     second["properties"] = {"from": "Tee", "to": "School"}
     assert [n.id for n in quiet_load(layer(tmp_path, first, second, *points), **OPTIONS).nodes][2:] == ["Tee"]
     second["properties"]["to"] = "Shool"
-    assert 'feature 2, pipe "P2", to: "Shool" is not a node' in refused(
-        layer(tmp_path, first, second, *points), **OPTIONS
-    )
+    reading = read_problem(layer(tmp_path, first, second, *points), **OPTIONS)
+    assert reading.problem.pipes[1].end == "School"
+    assert 'took the ends "Shool" to mean the points "School"' in reading.notes
 
 
 @pytest.mark.parametrize(
@@ -132,8 +123,6 @@ def test_named_ends_without_points_become_nodes_but_a_misspelt_one_is_refused(tm
         (street(), "EPSG:0", "is not a coordinate system that comoga knows"),
         (street(), "+proj=utm +init=definitions:1", "is not a coordinate system that comoga knows"),
         ([*street(), feature("LineString", [[E, N]])], "EPSG:27700", "feature 5"),
-        ([*street(), feature("MultiLineString", [[[0, 0], [1, 1]], [[5, 5], [6, 6]]])], None, "single parts"),
-        ([*street(), feature("Point", [E + 30, N + 100], type="compressor")], None, "not model a compressor"),
     ],
 )
 def test_refusals_name_the_cause(tmp_path, features, crs, message):
@@ -167,9 +156,15 @@ def test_layers_that_gdal_wrote(tmp_path, mains, points):
     assert problem.crs == "EPSG:27700"
 
 
-def test_layers_in_two_systems_are_refused(tmp_path):
-    write_street(tmp_path / "net.gpkg", tmp_path / "net.gpkg", crs="EPSG:25832")
-    assert "layer Supply: is not in the coordinate system" in refused(tmp_path / "net.gpkg", min_pressure=20)
+def test_a_layer_in_another_system_is_converted(tmp_path):
+    path, to_degrees = tmp_path / "net.gpkg", Transformer.from_crs(27700, 4277, always_xy=True)
+    write_layer(path, [shapely.LineString([(E, N), (E + 300, N)])], "mains", bore=[100])
+    ends = [shapely.Point(to_degrees.transform(x, N)) for x in (E, E + 300)]
+    write_layer(path, ends, "nodes", "EPSG:4277", pressure=[75, np.nan], demand=[0, 40])
+    problem = quiet_load(path, min_pressure=20)
+    assert [(node.x, node.y) for node in problem.nodes] == [
+        pytest.approx((x, N), abs=0.01) for x in (E, E + 300)
+    ]
 
 
 @pytest.mark.parametrize("name", ["net.geojson", "net.gpkg", "net.shp"])

@@ -8,37 +8,50 @@ from pathlib import Path
 
 from comoga.errors import InputError
 from comoga.formats.atomic import replacing
-from comoga.formats.gis.geojson import read_geojson
-from comoga.formats.gis.ogr import read_shapefile
+from comoga.formats.gis.geojson import geojson_layer
+from comoga.formats.gis.layers import MapLayer, add_layers
+from comoga.formats.gis.ogr import SHAPEFILE_PARTS, geopackage_layers, shapefile_layer
 from comoga.formats.json_text import parse_json
+from comoga.formats.source import InputWarning
 from comoga.formats.tables import csv_files
-from comoga.formats.tables.columns import ALL_LAYOUTS, NODES, PIPES, PROBLEM_LAYOUTS, layout_named
+from comoga.formats.tables.columns import ALL_LAYOUTS, DEVICE_LAYOUTS, PIPES, PROBLEM_LAYOUTS, layout_named
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.unread import unreadable_table
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.text import name_of, read_text, refusal
 
-_SUFFIXES = (*csv_files.SUFFIXES, ".shp", ".geojson")
+_SUFFIXES = (*csv_files.SUFFIXES, ".shp", ".geojson", ".gpkg")
 
 
 def read_folder(folder: Path, notes: list[str]) -> Contents:
     contents = Contents(name_of(folder.resolve()), notes)
+    files = []
     for path in _files_in(folder):
         if is_schedule(path):
             notes.append(f"ignored {name_of(path)}, which is a result")
         else:
-            _add(path, path.stem, contents)
+            files.append((path, path.stem))
+    _add_files(files, contents, is_complete=any(layout_titled(title) is PIPES for _, title in files))
     return contents
 
 
 def read_shapefile_set(path: Path, notes: list[str]) -> Contents:
     """`town.shp` goes with `town_nodes.shp`, `town_settings.csv` and so on; `pipes.shp` with `nodes.shp`."""
     contents = Contents(name_of(path), notes)
-    read_shapefile(path, "pipes", contents)
+    files = [(path, "pipes")]
     for other in _files_in(path.parent):
         if (title := companion_title(path, other)) and not is_schedule(other):
-            _add(other, title, contents)
+            files.append((other, title))
+        elif (
+            other.suffix.lower() == ".shp"
+            and other != path
+            and _is_known(other.stem.removeprefix(f"{path.stem}_"))
+        ):
+            notes.append(
+                InputWarning(f"{name_of(other)} was not read. To read every layer, give their folder")
+            )
+    _add_files(files, contents, is_complete=True)
     return contents
 
 
@@ -91,6 +104,10 @@ def remove_other_tables(folder: Path, prefix: str, written: Sequence[Sheet]) -> 
     """Those left from a problem that was written there before, which would be read as part of this one."""
     for name in {layout.name for layout in PROBLEM_LAYOUTS} - {sheet.name for sheet in written}:
         (folder / f"{prefix}{name}.csv").unlink(missing_ok=True)
+    for name in (layout.name for layout in DEVICE_LAYOUTS) if prefix else ():  # a Shapefile's are drawn
+        is_written = any(sheet.name == name for sheet in written)
+        for suffix in (".csv", *(() if is_written else SHAPEFILE_PARTS)):
+            (folder / f"{prefix}{name}{suffix}").unlink(missing_ok=True)
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -101,23 +118,56 @@ def _files_in(folder: Path) -> list[Path]:
     return [p for p in paths if p.suffix.lower() in _SUFFIXES and not p.name.startswith((".", "~"))]
 
 
-def _add(path: Path, title: str, contents: Contents) -> None:
-    layout, suffix, notes = layout_named(title), path.suffix.lower(), contents.notes
-    if suffix in csv_files.SUFFIXES:
+def _add_files(files: list[tuple[Path, str]], contents: Contents, *, is_complete: bool) -> None:
+    """Each file has its title. With `is_complete`, one of those titles names the pipes."""
+    layers: list[MapLayer] = []
+    has_pipe_table = any(_is_csv(path) and layout_titled(title) is PIPES for path, title in files)
+    for path, title in files:
+        is_own = layout_named(title) is not None
         try:
-            contents.grids.append((None, replace(csv_files.read_grid(path, notes), title=title)))
+            if _is_csv(path):
+                contents.grids.append((None, replace(csv_files.read_grid(path, contents.notes), title=title)))
+                continue
+            # Only a file with one of our own names may state settings, unless it is all there is.
+            found = _layers_in(path, title, contents if is_own or not is_complete else Contents("", []))
         except InputError as error:
-            if layout:
+            if is_own or (not _is_csv(path) and (_is_known(title) or not is_complete)):
                 raise
-            notes.append(unreadable_table(title, error))
-    elif suffix == ".shp" and (layout or equipment_named(title)):
-        read_shapefile(path, title, contents)
-    elif layout in (NODES, PIPES):
-        layer = read_geojson(parse_json(read_text(path, notes), name_of(path)), name_of(path), notes)
-        if contents.crs and layer.crs and layer.crs != contents.crs:
-            raise refusal(name_of(path), "is not in the coordinate system of the other layers. Reproject it")
-        contents.grids += layer.grids
-        contents.stated |= layer.stated
-        contents.crs = contents.crs or layer.crs
-    else:
-        notes.append(unreadable_table(title, refusal(name_of(path), "is not named pipes or nodes")))
+            contents.notes.append(unreadable_table(title, error))
+            continue
+        if not is_own and any(map(_is_result, found)):
+            contents.notes.append(f"ignored {name_of(path)}, which is a result")
+            continue
+        is_other = not _is_known(title) and (len(found) > 1 or any(map(_has_lines, found)))
+        is_incidental = not is_own and (has_pipe_table or (is_complete and is_other))
+        layers += (replace(layer, is_incidental=is_incidental) for layer in found)
+    add_layers(contents, layers)
+
+
+def _layers_in(path: Path, title: str, contents: Contents) -> list[MapLayer]:
+    if path.suffix.lower() == ".gpkg":
+        layers = geopackage_layers(path)
+        return [replace(layers[0], title=title)] if len(layers) == 1 and _is_known(title) else layers
+    if path.suffix.lower() == ".shp":
+        return [shapefile_layer(path, title)]
+    document = parse_json(read_text(path, contents.notes), name_of(path))
+    return [geojson_layer(document, title, name_of(path), contents)]
+
+
+def _is_csv(path: Path) -> bool:
+    return path.suffix.lower() in csv_files.SUFFIXES
+
+
+def _is_known(title: str) -> bool:
+    return bool(layout_titled(title) or equipment_named(title))
+
+
+def _has_lines(layer: MapLayer) -> bool:
+    return any(isinstance(shape, dict) and "Line" in str(shape.get("type")) for _, shape in layer.features)
+
+
+def _is_result(layer: MapLayer) -> bool:
+    return any(
+        {"p_from", "p_to"} <= attributes.keys() or {"margin", "load_case"} <= attributes.keys()
+        for attributes, _ in layer.features
+    )

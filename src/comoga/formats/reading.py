@@ -15,7 +15,6 @@ from comoga.formats.atomic import PathLike
 from comoga.formats.completion import complete
 from comoga.formats.epanet.reading import read_epanet
 from comoga.formats.folder import read_folder, read_shapefile_set
-from comoga.formats.gis.gaps import Gap
 from comoga.formats.gis.geojson import is_geojson, read_geojson
 from comoga.formats.gis.ogr import read_geopackage
 from comoga.formats.json_text import parse_json
@@ -28,7 +27,7 @@ from comoga.formats.tables.assembly import assemble
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.text import check_size, decode, name_of, read_bytes, read_text, recording_files, refusal
-from comoga.network.doubts.collecting import input_warnings
+from comoga.network.doubts.collecting import causes_of_no_path, input_warnings
 from comoga.network.problem import Doubt, InputFile, Problem, ReadingLog
 
 SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp")
@@ -69,9 +68,8 @@ def read_problem(
         except InputError as error:
             if not any("no path" in fault.message for fault in error.faults):
                 raise
-            causes = [
-                Fault(source.name, str(note)) for note in source.notes if isinstance(note, Gap | LeftOut)
-            ]
+            left_out = (str(note) for note in source.notes if isinstance(note, LeftOut))
+            causes = [Fault(source.name, text) for text in (*left_out, *causes_of_no_path(source.document))]
             raise InputError([*causes, *error.faults]) from None
     said = dict.fromkeys([*source.notes, *names.unused()])
     notes = tuple(note for note in said if not isinstance(note, Taken))

@@ -4,20 +4,23 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from comoga.formats.gis.ground import LONGITUDE_LATITUDE, is_on_globe, short_name
-from comoga.formats.gis.layers import Feature, Layer, feature_grids
+from comoga.formats.gis.layers import Feature, Layer, MapLayer, add_layers, table_grid
 from comoga.formats.gis.shapes import shape_of
 from comoga.formats.json_text import json_text
 from comoga.formats.source import Item
-from comoga.formats.tables.assembly import Contents
 from comoga.formats.tables.cells import CellError
-from comoga.formats.tables.columns import NODES, PIPES
+from comoga.formats.tables.columns import DEVICE_LAYOUTS, NODES, PIPES, REGULATOR_MODELS
+from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.grid import Grid
+from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.sheets import cell_of
 from comoga.formats.text import refusal
+from comoga.network.ground import LONGITUDE_LATITUDE, is_on_globe, short_name
 from comoga.network.problem import MAX_NODES, MAX_PIPES
 
-_OWN_MEMBERS = ("name", "units", "fluid", "flow_law", "limits", "catalogue", "load_cases", "tolerance")
 _SECTIONS = ("units", "fluid", "flow_law", "limits")
+_LISTS = ("catalogue", "load_cases", "regulators", "regulator_models", "compressors", "pumps", "diversity")
+_OWN_MEMBERS = ("name", *_SECTIONS, *_LISTS, "outages", "tolerance", "attach")
 
 
 def is_geojson(document: object) -> bool:
@@ -25,6 +28,13 @@ def is_geojson(document: object) -> bool:
 
 
 def read_geojson(document: Any, name: str, notes: list[str]) -> Contents:
+    contents = Contents(name, notes)
+    add_layers(contents, [geojson_layer(document, "", name, contents)])
+    return contents
+
+
+def geojson_layer(document: Any, title: str, name: str, contents: Contents) -> MapLayer:
+    """Adds what the collection states beside its features to `contents`."""
     features = document.get("features") if is_geojson(document) else None
     if not isinstance(features, list):
         raise refusal(name, "is not a GeoJSON FeatureCollection")
@@ -37,11 +47,29 @@ def read_geojson(document: Any, name: str, notes: list[str]) -> Contents:
     for key in _SECTIONS:
         if not isinstance(stated.get(key, {}), dict):
             raise refusal(f"{name}, {key}", "must be an object")
-    grids = feature_grids(_features(features, name), name, notes)
+    read = list(_features(features, name))
     crs = None if "crs" in stated else _declared_crs(document, name)
     if crs is None and "crs" not in document and "crs" not in stated and _is_on_globe(features):
         crs = LONGITUDE_LATITUDE  # as RFC 7946 has it
-    return Contents(name, notes, grids, stated, crs)
+    contents.grids += _member_tables(stated, name)
+    contents.stated |= stated
+    return MapLayer(title, name, read, crs)
+
+
+def _member_tables(stated: Item, name: str) -> Iterator[tuple[Layout, Grid]]:
+    """Takes out the devices and models, which are then read with those that are drawn."""
+    tables = {layout.name: stated.pop(layout.name, []) for layout in (*DEVICE_LAYOUTS, REGULATOR_MODELS)}
+    for key, rows in tables.items():
+        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+            raise refusal(f"{name}, {key}", "must be a list of objects")
+    for regulator in tables["regulators"]:
+        if isinstance(models := regulator.get("models"), list) and all(isinstance(m, dict) for m in models):
+            tables["regulator_models"] += (
+                {"regulator": regulator.get("id"), **m} for m in regulator.pop("models")
+            )
+    for layout in (*DEVICE_LAYOUTS, REGULATOR_MODELS):
+        if rows := tables[layout.name]:
+            yield layout, table_grid(layout.name, f"{name}, {layout.name}", rows)
 
 
 def write_geojson(path: Path, layers: list[Layer], crs: str | None, own: Item) -> None:

@@ -1,84 +1,177 @@
-"""GIS features as tables, and a problem's tables as features."""
+"""GIS features as tables: lines are pipes and points are nodes, unless a layer is only background."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
-from comoga.formats.gis.shapes import Position
-from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS
+from comoga.formats.gis.shapes import centre_of, reprojected
+from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_PARTS
 from comoga.formats.source import Item, Unreadable
 from comoga.formats.tables.cells import trimmed
-from comoga.formats.tables.columns import NODES, PIPES, Layout
-from comoga.formats.tables.grid import Grid, Row
-from comoga.formats.tables.sheets import Sheet, positions_of, problem_sheets, routes_of
+from comoga.formats.tables.columns import NODES, PIPES, SETTINGS, layout_named
+from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.grid import Grid, Row, filled_rows
+from comoga.formats.tables.naming.layout import Layout
+from comoga.formats.tables.naming.titles import equipment_named, layout_titled
+from comoga.formats.tables.naming.words import Vocabulary
+from comoga.formats.tables.sheets import Sheet
 from comoga.formats.text import refusal
-from comoga.network.problem import Problem
+from comoga.network.ground import Position, known_system
 
 Feature = tuple[Item, Any]
 """Attributes, and a GeoJSON geometry or `None`."""
+Numbered = list[tuple[int, Item]]
+
+_BACKGROUND = Vocabulary(
+    """road* street* kerb* building* contour* river* rail* boundar* parcel* cadast* tree trees cable* sewer*
+    annotation* label* dimension* basemap background strasse* gebaude flurstuck* rue rues batiment* calle*
+    edifici* strad* wegen gebouw*"""
+)
+_NETWORK = Vocabulary(
+    "gas pipe* main* line* service* node* meter* load* demand* leitung* conduite* tub* leiding*"
+)
+_DEVICES = ("regulator", "compressor", "pump")
+_LINES, _POINTS, _AREAS = "lines", "points", "polygons"
 
 
 @dataclass
 class Layer:
+    """Rows to write, each with its shape."""
+
     sheet: Sheet
     shapes: Sequence[Sequence[Position] | None]
     geometry_type: str
 
 
-def feature_grids(
-    features: Iterable[Feature], name: str, notes: list[str], named: Layout | None = None
-) -> list[tuple[Layout, Grid]]:
-    """Lines are pipes and points are nodes. A feature without geometry goes by its layer or attributes."""
-    pipes: list[tuple[int, Item]] = []
-    nodes: list[tuple[int, Item]] = []
-    areas = 0
-    for number, (attributes, geometry) in enumerate(features, 1):
+@dataclass
+class MapLayer:
+    """A layer as it was read."""
+
+    title: str
+    """Empty for a file that holds the whole problem."""
+    place: str
+    features: list[Feature]
+    crs: str | None = None
+    has_geometry: bool = True
+    is_incidental: bool = False
+    """Whether it is read only if its title, its attributes or the user show that it belongs."""
+
+
+def add_layers(contents: Contents, layers: list[MapLayer]) -> None:
+    """Adds their tables, in the coordinate system of the pipes."""
+    placed = [layer for layer in layers if layer.crs and layer.features and layer.has_geometry]
+    placed.sort(key=lambda layer: (_is_aside(layer), layout_titled(layer.title) is not PIPES))
+    if placed and not _is_aside(placed[0]):
+        contents.crs = placed[0].crs
+    for layer in layers:
+        if contents.crs and layer.crs and layer.crs != contents.crs and layer.has_geometry:
+            _reproject(layer, contents.crs, contents.notes)
+        contents.grids += _grids(layer)
+
+
+def table_grid(title: str, place: str, rows: Iterable[Item]) -> Grid:
+    return _grid(title, place, list(enumerate(map(_filled, rows), 1)))
+
+
+def _is_background(title: str) -> bool:
+    return _BACKGROUND.is_in(title) and not _NETWORK.is_in(title)
+
+
+def _is_aside(layer: MapLayer) -> bool:
+    return layer.is_incidental or _is_background(layer.title)
+
+
+def _reproject(layer: MapLayer, crs: str, notes: list[str]) -> None:
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    own, wanted = known_system(layer.crs), known_system(crs)
+    if own is not None and own == wanted:
+        return
+    try:
+        transform = Transformer.from_crs(own, wanted, always_xy=True).transform
+    except (ProjError, TypeError):
+        if _is_aside(layer):
+            return
+        raise refusal(
+            layer.place, "is not in the coordinate system of the other layers. Reproject it"
+        ) from None
+    layer.features = [(attributes, reprojected(shape, transform)) for attributes, shape in layer.features]
+    notes.append(f"{layer.place}: converted from {own.name} to {wanted.name}, which may be a few metres out")
+
+
+def _grids(layer: MapLayer) -> Iterator[tuple[Layout | None, Grid]]:
+    named = layout_named(layer.title)
+    if named is SETTINGS:
+        rows = filled_rows((list(attributes.values()) for attributes, _ in layer.features), layer.place)
+        yield None, Grid(layer.place, rows, is_layer=True, title=layer.title)
+    elif not layer.has_geometry and named not in (NODES, PIPES):
+        yield None, table_grid(layer.title, layer.place, (attributes for attributes, _ in layer.features))
+    else:
+        for (shape, title), features in _sorted_out(layer, named).items():
+            place = layer.place if title == layer.title else f"{layer.place} ({title})"
+            is_doubtful = shape == _AREAS or layer.is_incidental or _is_background(title)
+            yield None if is_doubtful else PIPES if shape == _LINES else NODES, _grid(title, place, features)
+
+
+def _sorted_out(layer: MapLayer, named: Layout | None) -> dict[tuple[str, str], Numbered]:
+    """The features by their shape and by the title of the layer that each would be in, if it had its own."""
+    found: dict[tuple[str, str], Numbered] = defaultdict(list)
+    for number, (attributes, geometry) in enumerate(layer.features, 1):
         kind = str(geometry.get("type")) if isinstance(geometry, dict) else None
-        values = {key: value for key, raw in attributes.items() if (value := trimmed(raw)) is not None}
+        values, title = _filled(attributes), layer.title
+        if not title and isinstance(values.get("layer"), str):  # a GIS adds this when it merges layers
+            title = values.pop("layer")
+        if kind and kind.endswith("Polygon"):
+            found[_AREAS, title or _AREAS].append((number, values | {"geometry": centre_of(geometry)}))
+            continue
         if geometry is not None:
             values["geometry"] = geometry if kind else Unreadable("must be a point or a line")
-        if kind and kind.endswith("Polygon"):
-            areas += 1
-        elif _is_pipe(kind, values, named):
-            pipes.append((number, values))
-        elif values:
-            nodes.append((number, values))
-    if areas:
-        notes.append(f"{name}: ignored {areas:,} polygons")
-    return [(layout, layer_grid(name, rows)) for layout, rows in ((PIPES, pipes), (NODES, nodes)) if rows]
+        if values:
+            device = _device_in(values)
+            title = f"{title} {device}s".strip() if device and _equipment(title) != device else title
+            found[_LINES if _is_line(kind, values, named) else _POINTS, title].append((number, values))
+    if len(found) > MAX_PARTS:
+        raise refusal(layer.place, f"has more than the limit of {MAX_PARTS:,} layers")
+    return dict(sorted(found.items(), key=lambda pair: pair[0][0] != _LINES))
 
 
-def layer_grid(name: str, features: list[tuple[int, Item]]) -> Grid:
-    header = list(dict.fromkeys(key for _, values in features for key in values))
-    if len(header) > MAX_COLUMNS or len(header) * len(features) > MAX_CELLS:
-        raise refusal(name, f"is past the limit of {MAX_COLUMNS:,} attributes or {MAX_CELLS:,} values")
-    rows: list[Row] = [(number, [values.get(key) for key in header]) for number, values in features]
-    return Grid(name, [(0, header), *rows], is_layer=True)
+def _filled(attributes: Item) -> Item:
+    return {key: value for key, raw in attributes.items() if (value := trimmed(raw)) is not None}
 
 
-def _is_pipe(kind: str | None, values: Item, named: Layout | None) -> bool:
+def _device_in(values: Item) -> str | None:
+    """By a feature's type. A governor that has a demand is a load on the tier above it."""
+    for name, value in values.items():
+        if _key_of(name) == "type" and isinstance(value, str) and (kind := _equipment(value)) in _DEVICES:
+            is_load = any(_key_of(other) == "demand" and load for other, load in values.items())
+            return None if is_load else kind
+    return None
+
+
+_equipment = lru_cache(maxsize=1024)(equipment_named)
+
+
+@lru_cache(maxsize=MAX_COLUMNS)
+def _key_of(attribute: str) -> str | None:
+    return heading.column.key if (heading := NODES.heading(attribute)) else None
+
+
+def _is_line(kind: str | None, values: Item, named: Layout | None) -> bool:
+    """A feature without geometry goes by its layer or attributes."""
     if kind is not None:
         return not kind.endswith("Point")
     if named is not None:
-        return named is PIPES
+        return named is not NODES
     headings = filter(None, map(PIPES.heading, values))
     return any(heading.column.key in ("from", "to", "length") for heading in headings)
 
 
-def network_layers(problem: Problem, pipes: Sheet, nodes: Sheet) -> list[Layer]:
-    """The two sheets, whose rows are the problem's pipes and nodes, on the map."""
-    points = [[position] if position else None for position in positions_of(problem)]
-    return [Layer(pipes, routes_of(problem), "LineString"), Layer(nodes, points, "Point")]
-
-
-def problem_layers(problem: Problem) -> tuple[list[Layer], list[Sheet]]:
-    """The pipes and nodes, and the tables that have no geometry."""
-    sheets = {sheet.name: sheet for sheet in problem_sheets(problem)}
-    pipes, nodes = sheets.pop("pipes"), sheets.pop("nodes")
-    layers = network_layers(problem, pipes, nodes)
-    for item, pipe, route in zip(pipes.items, problem.pipes, layers[0].shapes, strict=True):
-        if route and not pipe.geometry:
-            item["straight"], pipes.units["straight"] = True, ""
-    for sheet, key in ((pipes, "geometry"), (nodes, "x"), (nodes, "y")):
-        sheet.units.pop(key, None)
-    return layers, list(sheets.values())
+def _grid(title: str, place: str, features: Numbered) -> Grid:
+    header = list(dict.fromkeys(key for _, values in features for key in values))
+    if len(header) > MAX_COLUMNS or len(header) * len(features) > MAX_CELLS:
+        raise refusal(place, f"is past the limit of {MAX_COLUMNS:,} attributes or {MAX_CELLS:,} values")
+    rows: list[Row] = [(number, [values.get(key) for key in header]) for number, values in features]
+    return Grid(place, [(0, header), *rows] if rows else [], is_layer=True, title=title)

@@ -10,33 +10,37 @@ import sqlite3
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from comoga.errors import InputError, printable, quoted
-from comoga.formats.gis.ground import known_system, short_name
-from comoga.formats.gis.layers import Feature, Layer, feature_grids, layer_grid
-from comoga.formats.gis.shapes import geojson_of_wkb, wkb_of
+from comoga.formats.gis.layers import Layer, MapLayer, add_layers
 from comoga.formats.limits import MAX_CELLS, MAX_PARTS
-from comoga.formats.tables.assembly import Contents
 from comoga.formats.tables.cells import Cell
-from comoga.formats.tables.columns import NODES, PIPES, SHAPEFILE_NAME_LENGTH, layout_named
-from comoga.formats.tables.grid import Grid, filled_rows
-from comoga.formats.tables.linking import pass_over, unmodelled_kind
+from comoga.formats.tables.columns import SHAPEFILE_NAME_LENGTH
+from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.sheets import Sheet, cell_of
 from comoga.formats.text import name_of, read_bytes, refusal
+from comoga.network.ground import known_system, short_name, vertices_of
 from comoga.network.problem import MAX_PIPES
 
 _SQLITE, _SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE (?:"[^"]+"|\w+) USING rtree ?\([\w, ]+\)', re.IGNORECASE)
 _LONGEST_SHAPEFILE_TEXT = 254
+_KEPT_BY_THE_GIS = ("layer_styles", "qgis_projects")
 
 
 def read_geopackage(path: Path, notes: list[str]) -> Contents:
+    contents = Contents(name_of(path), notes)
+    add_layers(contents, geopackage_layers(path))
+    return contents
+
+
+def geopackage_layers(path: Path) -> list[MapLayer]:
     name, content = name_of(path), read_bytes(path)
-    contents = Contents(name, notes)
     if not content.startswith(_SQLITE):
         raise refusal(name, "is not a GeoPackage")
     if (journal := path.with_name(f"{path.name}-wal")).is_file() and journal.stat().st_size:
@@ -45,13 +49,11 @@ def read_geopackage(path: Path, notes: list[str]) -> Contents:
         copy = scratch / "layers.gpkg"
         copy.write_bytes(content)
         _check_schema(copy, name)
-        for title, geometry_type in pyogrio.list_layers(copy):
-            place = f"{name} layer {printable(title)}"
-            _add_layer(contents, title, place, geometry_type is not None, *_read(pyogrio, copy, title, place))
-    return contents
+        titles = (title for title, _ in pyogrio.list_layers(copy) if title not in _KEPT_BY_THE_GIS)
+        return [_read(pyogrio, copy, title, f"{name} layer {printable(title)}") for title in titles]
 
 
-def read_shapefile(path: Path, title: str, contents: Contents) -> None:
+def shapefile_layer(path: Path, title: str) -> MapLayer:
     name = name_of(path)
     parts = {path.suffix.lower(): path} | {
         other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem
@@ -61,9 +63,9 @@ def read_shapefile(path: Path, title: str, contents: Contents) -> None:
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise refusal(name, f"needs its {' and '.join(missing)} beside it. A GeoPackage is a single file")
     with _gdal(name, "is not a Shapefile, or is damaged") as (pyogrio, scratch):
-        for suffix in parts.keys() & _SHAPEFILE_PARTS:
+        for suffix in parts.keys() & SHAPEFILE_PARTS:
             (scratch / f"layer{suffix}").write_bytes(read_bytes(parts[suffix]))
-        _add_layer(contents, title, name, True, *_read(pyogrio, scratch / "layer.shp", "layer", name))
+        return replace(_read(pyogrio, scratch / "layer.shp", "layer", name), title=title)
 
 
 def write_geopackage(path: Path, layers: Sequence[Layer], sheets: Sequence[Sheet], crs: str | None) -> None:
@@ -119,7 +121,7 @@ def _check_schema(path: Path, name: str) -> None:
             raise refusal(name, message)
 
 
-def _read(pyogrio: Any, path: Path, title: str, place: str) -> tuple[list[Feature], str | None]:
+def _read(pyogrio: Any, path: Path, title: str, place: str) -> MapLayer:
     info = pyogrio.read_info(path, layer=title)
     most = min(MAX_PIPES, MAX_CELLS // (len(info["fields"]) + 1))
     if info["features"] > most:
@@ -132,51 +134,59 @@ def _read(pyogrio: Any, path: Path, title: str, place: str) -> tuple[list[Featur
     columns = dict(zip(meta["fields"], (field.tolist() for field in fields), strict=True))
     if info["fid_column"] not in ("", "fid"):
         columns[info["fid_column"]] = fids.tolist()  # GDAL hides a column that is the primary key
+    geometries = [None] * len(fids) if shapes is None else _geometries(shapes)
     features = [
         (
-            {
-                key: values[row] for key, values in columns.items() if values[row] == values[row]
-            },  # NaN is null
-            None if shapes is None or shapes[row] is None else geojson_of_wkb(shapes[row]),
-        )
-        for row in range(len(fids))
+            {key: values[row] for key, values in columns.items() if values[row] == values[row]},
+            geometry,
+        )  # not NaN
+        for row, geometry in enumerate(geometries)
     ]
-    return features, meta["crs"]
+    crs = short_name(meta["crs"]) if meta["crs"] and "Undefined" not in meta["crs"] else None
+    return MapLayer(title, place, features, crs, has_geometry=shapes is not None)
 
 
-def _add_layer(
-    contents: Contents, title: str, place: str, has_geometry: bool, features: list[Feature], crs: str | None
-) -> None:
-    layout = layout_named(title)
-    numbered = [(number, attributes) for number, (attributes, _) in enumerate(features, 1)]
-    if layout and layout.name == "settings":
-        rows = filled_rows((list(attributes.values()) for attributes, _ in features), place)
-        contents.grids.append((layout, Grid(place, rows, is_layer=True)))
-    elif layout not in (NODES, PIPES, None) and layout:
-        contents.grids += [(layout, layer_grid(place, numbered))] if features else []
-    elif layout or (has_geometry and not _is_equipment(title, features)):
-        grids = feature_grids(features, place, contents.notes, layout)
-        contents.grids += grids
-        if grids and crs and "Undefined" not in crs:
-            if contents.crs and known_system(crs) != known_system(contents.crs):
-                raise refusal(place, "is not in the coordinate system of the other layers. Reproject it")
-            contents.crs = short_name(crs)
-    else:
-        pass_over(title, lambda: layer_grid(place, numbered), place, contents.notes)
+def _geometries(wkb: Any) -> list[Any]:
+    """As GeoJSON has them. Of a polygon, only its centre matters."""
+    import numpy as np
+    import shapely
 
-
-def _is_equipment(title: str, features: list[Feature]) -> bool:
-    """A layer of governors that each have a pressure is a layer of sources."""
-    headings = filter(None, map(NODES.heading, features[0][0] if features else ()))
-    return bool(unmodelled_kind(title)) and all(heading.column.key != "pressure" for heading in headings)
+    shapes = shapely.from_wkb(wkb, on_invalid="ignore")
+    is_area = shapely.get_dimensions(shapes) == 2
+    shapes[is_area] = shapely.centroid(shapes[is_area])
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    flat = shapely.get_coordinates(parts, include_z=bool(shapely.has_z(parts).any())).tolist()
+    stops = np.cumsum(shapely.get_num_coordinates(parts)).tolist()
+    routes: list[list[Any]] = [[] for _ in shapes]
+    for owner, start, stop in zip(owners.tolist(), [0, *stops], stops, strict=False):
+        routes[owner] += [flat[start:stop]] if stop > start else []
+    found: list[Any] = []
+    for raw, own, area in zip(wkb, routes, is_area.tolist(), strict=True):
+        if not own:
+            found.append(None if raw is None else {"type": "LineString"})  # refused, with its place
+        elif area:
+            found.append({"type": "Polygon", "coordinates": own})
+        elif len(own[0]) == 1:
+            found.append({"type": "MultiPoint", "coordinates": [part[0] for part in own]})
+        else:
+            found.append({"type": "MultiLineString", "coordinates": own})
+    return found
 
 
 def _write(pyogrio: Any, path: Path, layer: Layer, names: list[str], crs: str | None) -> None:
     import numpy as np
+    import shapely
 
     sheet, system = layer.sheet, known_system(crs)
     fields = [_field([cell_of(item.get(key), formulas=False) for item in sheet.items]) for key in sheet.units]
-    shapes = np.array([shape and wkb_of(shape) for shape in layer.shapes], dtype=object)
+    drawn = [index for index, shape in enumerate(layer.shapes) if shape]
+    vertices, owners = vertices_of([shape for shape in layer.shapes if shape])
+    shapes = np.full(len(layer.shapes), None)
+    if drawn:
+        is_points = layer.geometry_type == "Point"
+        shapes[drawn] = shapely.to_wkb(
+            (shapely.points if is_points else shapely.linestrings)(vertices, indices=owners)
+        )
     pyogrio.raw.write(
         str(path),
         shapes if layer.geometry_type else None,

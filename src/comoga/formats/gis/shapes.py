@@ -1,23 +1,18 @@
-"""Points and lines, from and to GeoJSON, well-known text and well-known binary."""
+"""Points and lines, from GeoJSON and well-known text."""
 
-import math
 import re
-import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
+from math import fsum
 from typing import Any, NamedTuple
 
 from comoga.errors import quoted
 from comoga.formats.source import Unreadable
 from comoga.formats.tables.cells import Cell, CellError, json_of
-
-Position = tuple[float, ...]
-"""x, y and perhaps z."""
+from comoga.network.ground import Position as Position
 
 _WKT = re.compile(r"(?:SRID=\d+;)?\s*(?:MULTI)?(POINT|LINESTRING)\s*(ZM|Z|M)?\s*\((.*)\)", re.I | re.DOTALL)
 _WKT_PART_BREAK = re.compile(r"\)\s*,\s*\(")
-_WKB_POINT, _WKB_LINE, _WKB_MULTIPOINT, _WKB_MULTILINE = 1, 2, 4, 5
-_WKB_HAS_Z = 0x80000000
 _FARTHEST = 1e15
 
 
@@ -25,6 +20,8 @@ class Shape(NamedTuple):
     """A point has one position, and a line has more."""
 
     positions: list[Position]
+    more_parts: tuple[list[Position], ...] = ()
+    """Of a multipart line whose parts do not follow one another."""
 
 
 def shape_of(cell: Cell) -> Shape:
@@ -58,41 +55,34 @@ def wkt_of(route: Sequence[Position]) -> str:
     return f"LINESTRING ({', '.join(f'{x!r} {y!r}' for x, y in route)})"
 
 
-def wkb_of(positions: Sequence[Position]) -> bytes:
-    numbers = [number for position in positions for number in position]
-    if len(positions) == 1:
-        return struct.pack("<BI2d", 1, _WKB_POINT, *numbers)
-    return struct.pack(f"<BII{len(numbers)}d", 1, _WKB_LINE, len(positions), *numbers)
+def centre_of(polygon: dict[str, Any]) -> dict[str, Any] | Unreadable:
+    """A GeoJSON point amid the corners of a polygon's first ring."""
+    try:
+        rings = polygon["coordinates"] if polygon["type"] == "Polygon" else polygon["coordinates"][0]
+        corners = {_position(corner)[:2] for corner in rings[0]}
+        return {
+            "type": "Point",
+            "coordinates": [fsum(axis) / len(axis) for axis in zip(*corners, strict=True)],
+        }
+    except (CellError, LookupError, TypeError):
+        return Unreadable("is not a polygon")
 
 
-def geojson_of_wkb(wkb: bytes) -> dict[str, Any]:
-    """A geometry as GDAL hands it over, which is well formed, and has no curves or measures."""
-    kind, coordinates, _ = _read_wkb(wkb, 0)
-    names = {_WKB_POINT: "Point", _WKB_LINE: "LineString"}
-    names |= {_WKB_MULTIPOINT: "MultiPoint", _WKB_MULTILINE: "MultiLineString"}
-    return {
-        "type": names.get(kind, "Polygon" if kind in (3, 6) else "collection"),
-        "coordinates": coordinates,
-    }
+def reprojected(geometry: Any, transform: Callable[..., tuple[float, float]]) -> Any:
+    """A GeoJSON geometry in another coordinate system. What is no position stays, to be refused later."""
 
+    def moved(nested: Any) -> Any:
+        try:
+            x, y, *z = _position(nested)
+        except CellError:
+            return list(map(moved, nested)) if isinstance(nested, list) else nested
+        return [*transform(x, y), *z]
 
-def _read_wkb(wkb: bytes, offset: int) -> tuple[int, Any, int]:
-    order = "<" if wkb[offset] else ">"
-    (code,) = struct.unpack_from(f"{order}I", wkb, offset + 1)
-    kind, width = (code & 0xFFFF) % 1000, 3 if code & _WKB_HAS_Z or code > 1000 else 2
-    offset += 5
-    if kind == _WKB_POINT:
-        return kind, struct.unpack_from(f"{order}{width}d", wkb, offset), offset + 8 * width
-    (count,) = struct.unpack_from(f"{order}I", wkb, offset)
-    offset += 4
-    if kind == _WKB_LINE:
-        end = offset + 8 * width * count
-        return kind, list(struct.iter_unpack(f"{order}{width}d", wkb[offset:end])), end
-    parts = []
-    for _ in range(count if kind in (_WKB_MULTIPOINT, _WKB_MULTILINE) else 0):
-        _, part, offset = _read_wkb(wkb, offset)
-        parts.append(part)
-    return kind, parts, offset
+    return (
+        geometry | {"coordinates": moved(geometry.get("coordinates"))}
+        if isinstance(geometry, dict)
+        else geometry
+    )
 
 
 def _from_geojson(geometry: dict[str, Any]) -> Shape:
@@ -113,12 +103,10 @@ def _point(positions: Any) -> Shape:
 def _line(parts: Any) -> Shape:
     if not isinstance(parts, list) or not parts or not all(isinstance(p, list) and len(p) > 1 for p in parts):
         raise CellError("must be a line of two or more positions")
-    positions = [_position(position) for position in parts[0]]
-    for part in parts[1:]:
-        if _position(part[0])[:2] != positions[-1][:2]:
-            raise CellError("is a line in parts that do not follow one another. Split it into single parts")
-        positions += map(_position, part[1:])
-    return Shape(positions)
+    routes = [[_position(position) for position in part] for part in parts]
+    if any(one[-1][:2] != other[0][:2] for one, other in pairwise(routes)):
+        return Shape(routes[0], tuple(routes[1:]))
+    return Shape(routes[0] + [position for route in routes[1:] for position in route[1:]])
 
 
 def _position(numbers: Any) -> Position:
@@ -128,7 +116,3 @@ def _position(numbers: Any) -> Position:
         if all(type(number) in (int, float) and abs(number) <= _FARTHEST for number in kept):
             return tuple(map(float, kept))
     raise CellError(f"has the position {quoted(numbers)}, which is not two finite numbers")
-
-
-def planar_length(positions: Sequence[Position]) -> float:
-    return sum(math.dist(a[:2], b[:2]) for a, b in pairwise(positions))

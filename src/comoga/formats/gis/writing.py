@@ -8,13 +8,15 @@ from comoga.formats.gis.layers import Layer
 from comoga.formats.gis.ogr import write_geopackage, write_shapefile
 from comoga.formats.gis.shapes import Position
 from comoga.formats.source import Item
+from comoga.formats.tables.columns import DEVICE_LAYOUTS
 from comoga.formats.tables.csv_files import write_sheets
-from comoga.formats.tables.sheets import Sheet, positions_of, problem_sheets, routes_of
+from comoga.formats.tables.sheets import Sheet, cell_of, positions_of, problem_sheets, routes_of
 from comoga.network.problem import Problem
 
 SUFFIXES = (".geojson", ".gpkg", ".shp")
 
 _DRAWN_KEYS = ("geometry", "x", "y")
+_DRAWN_SECTIONS = ("nodes", "pipes", *(layout.name for layout in DEVICE_LAYOUTS))
 
 
 def write_layers(
@@ -53,8 +55,19 @@ def write_problem_layers(path: Path, problem: Problem) -> None:
             item["straight"], pipes.units["straight"] = True, ""
     for sheet in (pipes, nodes):
         sheet.units = {key: unit for key, unit in sheet.units.items() if key not in _DRAWN_KEYS}
-    member = {key: value for key, value in problem.to_dict().items() if key not in ("nodes", "pipes")}
-    write_layers(path, problem, lines=[pipes], points=[nodes], tables=list(sheets.values()), member=member)
+    devices = [sheets.pop(layout.name) for layout in DEVICE_LAYOUTS if layout.name in sheets]
+    member = {key: value for key, value in problem.to_dict().items() if key not in _DRAWN_SECTIONS}
+    if path.suffix.lower() == ".geojson":  # it has one layer, so each device says what it is
+        for sheet in devices:
+            sheet.units["type"] = ""
+            sheet.items = [item | {"type": sheet.name.removesuffix("s")} for item in sheet.items]
+        if models := sheets.get("regulator_models"):
+            rows = (
+                {key: cell_of(value, formulas=False) for key, value in row.items()} for row in models.items
+            )
+            member[models.name] = list(rows)
+    tables = list(sheets.values())
+    write_layers(path, problem, lines=[pipes, *devices], points=[nodes], tables=tables, member=member)
 
 
 def _layers(problem: Problem, lines: Sequence[Sheet], points: Sequence[Sheet]) -> Iterator[Layer]:
@@ -63,7 +76,7 @@ def _layers(problem: Problem, lines: Sequence[Sheet], points: Sequence[Sheet]) -
     for device in problem.devices:
         start, end = at[device.start], at[device.end]
         routes[device.id] = (start, end) if start and end else None
-    spots = {name: position and [position] for name, position in at.items()}
+    spots = {name: [position] for name, position in at.items() if position}
     yield from (_layer(sheet, routes, "LineString") for sheet in lines)
     yield from (_layer(sheet, spots, "Point") for sheet in points)
 

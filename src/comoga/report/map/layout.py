@@ -8,7 +8,7 @@ from statistics import median, quantiles
 
 import numpy as np
 
-from comoga.formats.gis.ground import known_system
+from comoga.network.ground import known_system
 from comoga.network.problem import Problem
 from comoga.report.numbers import counted
 

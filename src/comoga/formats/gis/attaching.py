@@ -1,0 +1,165 @@
+"""Meters, sources and valves that stand on or beside a main, and not at the end of one."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from math import inf
+from statistics import median
+
+from comoga.errors import Fault, InputError, quoted
+from comoga.formats.gis.mains import FARTHEST_M, Contact, Index, Junction, Line, Mains
+from comoga.formats.gis.pressures import UNFED, Parts, number_in
+from comoga.formats.source import InputWarning, counted, listed
+from comoga.formats.text import refusal
+from comoga.network.doubts.loads import TIERS_APART
+
+
+def attach_points(mains: Mains, parts: Parts, points: list[Junction], tiers: dict[Junction, str]) -> None:
+    """Each becomes a node at the nearest place on a main. `tiers` has those that state their tier."""
+    contacts, doubted = _choose_mains(mains, parts, points, tiers)
+    _refuse_strays(mains, [(point, contacts.get(point)) for point in points])
+    lines_at = mains.lines_at()
+    for point in points:
+        contact, end = contacts[point], mains.end_near(contacts[point])
+        if end and end.point is None and end.name is None:
+            point.position = end.position
+            mains.merge(end, point, lines_at)
+        else:
+            point.position = None if contact.distance_m > mains.tolerance_m else point.position
+            mains.mark(contact, point)
+    mains.cut()
+    for point in points:
+        if point.point and point.position:
+            point.point.values["x"], point.point.values["y"] = point.position[:2]
+    sources = [point for point in points if number_in(point.point, "pressure") is not None]
+    if loads := [
+        contacts[point].distance_m for point in points if number_in(point.point, "pressure") is None
+    ]:
+        far = f"{median(loads):.1f} m away on average and " if len(loads) > 1 else ""
+        mains.notes.append(
+            f"attached {counted(len(loads), 'point')} to the nearest main within {mains.attach_m:g} m, "
+            f"{far}{max(loads):.1f} m {'at most' if far else 'away'}. Pressures are those in the main"
+        )
+    if moved := [point for point in sources if contacts[point].distance_m > mains.tolerance_m]:
+        names, farthest = [point.name for point in moved], max(contacts[point].distance_m for point in moved)
+        text = (
+            f"the sources {listed(names)} stand up to {farthest:.3g} m from a main, and were moved onto it, "
+            "so the pipe between them loses no pressure. Draw that pipe, or snap each source to its main"
+        )
+        mains.notes.append(InputWarning(text, names))
+    if doubted:
+        names = [point.name for point in doubted]
+        text = (
+            f"the points {listed(names)} are nearest to a main of a higher pressure tier. Each was attached "
+            f"to the lowest tier within {mains.attach_m:g} m. Snap each to its own main, or give it a tier"
+        )
+        mains.notes.append(InputWarning(text, names))
+
+
+def _choose_mains(
+    mains: Mains, parts: Parts, points: list[Junction], tiers: dict[Junction, str]
+) -> tuple[dict[Junction, Contact], list[Junction]]:
+    """Each point's main, and the points for which that is a guess. A house must not get a high pressure."""
+    lines = [line for line in mains.pipes if line.route and line.is_open]
+    chosen: dict[Junction, Contact] = {}
+    for tier in {line.tier for line in lines}.intersection(tiers.values()):
+        own = [point for point in points if tiers.get(point) == tier]
+        chosen |= _nearest(mains, [line for line in lines if line.tier == tier], own)
+    others = [point for point in points if point not in chosen]
+    by_level = [(top, _nearest(mains, some, others)) for top, some in _by_pressure(mains, parts, lines)]
+    doubted = []
+    for point in others if by_level else ():
+        least = number_in(point.point, "min_pressure") or UNFED
+        able = [found[point] for top, found in by_level if top > least] or [by_level[-1][1][point]]
+        nearest = min(able, key=lambda contact: contact.distance_m)
+        if nearest.distance_m <= mains.tolerance_m or number_in(point.point, "pressure") is not None:
+            chosen[point] = nearest
+            continue
+        chosen[point] = next((one for one in able if one.distance_m <= mains.attach_m), nearest)
+        doubted += [point] if nearest is not able[0] else []
+    return chosen, doubted
+
+
+def _by_pressure(mains: Mains, parts: Parts, lines: list[Line]) -> Iterator[tuple[float, list[Line]]]:
+    """Each tier's highest pressure and its lines, the lowest first. Lines that nothing feeds count as low."""
+    pressures = [parts.pressure(line.start) if mains.is_gas else inf for line in lines]
+    levels = sorted({pressure for pressure in pressures if pressure > 0}) or [inf]
+    tops = [low for low, high in pairwise(levels) if high >= TIERS_APART * low]
+    below = None
+    for top in (*tops, levels[-1]) if lines else ():
+        own = zip(lines, pressures, strict=True)
+        yield top, [line for line, at in own if at <= top and (below is None or at > below)]
+        below = top
+
+
+def _nearest(mains: Mains, lines: list[Line], points: list[Junction]) -> dict[Junction, Contact]:
+    """An optional main along the same route as another may not be built, so the other comes first."""
+    positions = [point.position or () for point in points]
+    found: dict[Junction, Contact] = {}
+    for is_optional in (False, True):
+        if points and (
+            some := [line for line in lines if (line.record.values.get("optional") is True) == is_optional]
+        ):
+            index = mains.index if len(some) == len(mains.pipes) else Index(some, mains.ground)
+            for at, contact in index.nearest(positions).items():
+                if contact.distance_m + mains.tolerance_m < found.setdefault(points[at], contact).distance_m:
+                    found[points[at]] = contact
+    return found
+
+
+def _refuse_strays(mains: Mains, contacts: list[tuple[Junction, Contact | None]]) -> None:
+    faults = []
+    for point, contact in contacts:
+        distance = contact.distance_m if contact else inf
+        if point.point is None or distance <= max(mains.attach_m, mains.tolerance_m):
+            continue
+        message = (
+            f"is {distance:,.1f} m from the nearest main, and points attach within {mains.attach_m:g} m. "
+        )
+        if distance < FARTHEST_M:
+            message += f"Draw its pipe, or give --attach {int(distance) + 1}"
+        else:
+            message += "Draw its pipe, or check its coordinate system"
+        where = f"{point.point.place()}, node {quoted(point.name)}"
+        faults.append(Fault(where, message if contact else "has no open main to attach to"))
+    if faults:
+        raise InputError(faults)
+
+
+def insert_valves(mains: Mains, valves: dict[Junction, str]) -> None:
+    """A valve of each kind, `closed` or `check_valve`, becomes a piece of its main that has no length."""
+    joined = mains.lines_at()
+    contacts = _nearest(
+        mains, [line for line in mains.pipes if line.route], [v for v in valves if v not in joined]
+    )
+    _refuse_strays(mains, [(valve, contacts.get(valve)) for valve in valves if valve not in joined])
+    places = {valve: valve for valve in valves}
+    for valve, contact in contacts.items():
+        places[valve] = mains.end_near(contact) or mains.mark(contact, Junction(None))
+    mains.cut()
+    joined = mains.lines_at()
+    for valve, place in places.items():
+        lines = joined[place]
+        if len(lines) > 2 and valve.point:
+            message = f"stands where {len(lines)} pipes meet. Move it onto the one that it acts on"
+            raise refusal(f"{valve.point.place()}, valve {quoted(valve.name)}", message)
+        line, beyond = (
+            next(line for line in lines if line.record.table.layout.name == "pipes"),
+            Junction(place.position),
+        )
+        ends = (place, beyond) if line.start is place else (beyond, place)
+        line.move_end(place, beyond)
+        own = {"id": valve.name, valves[valve]: True}
+        mains.pipes.append(
+            replace(line, route=[place.position or ()] * 2, start=ends[0], end=ends[1], own=own)
+        )
+        joined[place] = [mains.pipes[-1] if other is line else other for other in lines]
+    mains.keep(mains.pipes)
+    if shut := [valve.name for valve, kind in valves.items() if kind == "closed"]:
+        mains.notes.append(f"the closed valves {listed(shut)} shut their mains")
+    if checks := [valve.name for valve, kind in valves.items() if kind != "closed"]:
+        text = (
+            f"the check valves {listed(checks)} pass flow in the direction in which their mains are drawn. "
+            "To be sure of it, give the main itself the attribute check_valve instead"
+        )
+        mains.notes.append(InputWarning(text, pipes=checks))

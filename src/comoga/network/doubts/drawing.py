@@ -1,0 +1,58 @@
+"""The pipes as they are drawn, for the doubts that compare the map with what the tables say."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from comoga.errors import InputError
+from comoga.network.ground import Floats, Ground, Route, is_on_globe
+from comoga.network.problem import Pipe, Problem
+from comoga.network.units import METRES
+
+_AGREEING = 0.1
+_FEWEST_AGREEING = 3
+
+
+@dataclass
+class Drawing:
+    problem: Problem
+    ground: Ground
+    positions: dict[str, tuple[float, float]]
+    pipes: list[Pipe]
+    """Those that are on the map."""
+    routes: list[Route]
+    """Each one's geometry, or else the straight line between its nodes."""
+
+    @cached_property
+    def drawn_m(self) -> Floats:
+        return self.ground.lengths_m(self.routes)
+
+    @cached_property
+    def stated_m(self) -> Floats:
+        unit_m = METRES[self.problem.units.length]
+        return np.array([pipe.length * unit_m for pipe in self.pipes])
+
+    @cached_property
+    def is_to_scale(self) -> bool:
+        """Coordinates without a system may be a diagram's, unless most of the lengths bear them out."""
+        if self.problem.crs:
+            return True
+        agreeing = int((np.abs(self.stated_m - self.drawn_m) < _AGREEING * self.drawn_m).sum())
+        return agreeing == len(self.pipes) or agreeing >= max(0.75 * len(self.pipes), _FEWEST_AGREEING)
+
+
+def drawing_of(problem: Problem) -> Drawing | None:
+    """`None` if no pipe is drawn, or if the coordinates cannot be measured."""
+    at = {node.id: (node.x, node.y) for node in problem.nodes if node.x is not None and node.y is not None}
+    pipes = [pipe for pipe in problem.pipes if pipe.geometry or (pipe.start in at and pipe.end in at)]
+    routes: list[Route] = [pipe.geometry or (at[pipe.start], at[pipe.end]) for pipe in pipes]
+    if not pipes:
+        return None
+    try:
+        ground = Ground(problem.crs, routes[0][0], METRES[problem.units.length])
+    except InputError:
+        return None
+    if ground.is_geographic and not all(is_on_globe(position) for route in routes for position in route):
+        return None
+    return Drawing(problem, ground, at, pipes, routes)

@@ -1,0 +1,87 @@
+"""Demands and source pressures that would make a network pass too easily."""
+
+from collections.abc import Iterator
+
+from comoga.errors import quoted
+from comoga.network.doubts.wording import named
+from comoga.network.fluids import resolve_fluid
+from comoga.network.problem import Doubt, Problem
+
+_NO_DATA = (-999.0, -9999.0, -99999.0, -999999.0, -32768.0)
+_FEWEST_TO_DOUBT = 3
+TIERS_APART = 3.0
+"""The least ratio of two tiers' pressures. The governors of one tier differ far less."""
+
+
+def load_doubts(problem: Problem) -> Iterator[Doubt]:
+    yield from _demand_doubts(problem)
+    yield from _source_doubts(problem)
+    if resolve_fluid(problem.fluid).is_gas:
+        yield from _joined_tiers(problem)
+
+
+def _demand_doubts(problem: Problem) -> Iterator[Doubt]:
+    demands = [(node.id, node.demand) for node in problem.nodes if node.demand]
+    if not any(case.demand_factor for case in problem.cases):
+        demands = [(name, flow) for name, flow in demands if flow < 0]  # supplies are not scaled
+    demands += [(name, flow) for case in problem.load_cases for name, flow in case.demands.items() if flow]
+    drawing = {name for name, flow in demands if flow > 0}
+    feeding = tuple(dict.fromkeys(name for name, flow in demands if flow < 0))
+    if not demands:
+        yield Doubt(text="No node has a demand, so this says nothing of the network under load.")
+    elif marked := tuple(dict.fromkeys(name for name, flow in demands if flow in _NO_DATA)):
+        text = (
+            f"The demand at {named('node', marked)} looks like a mark for no data, but is read as a supply."
+        )
+        yield Doubt(text=f"{text} Give the real demand, or leave it blank.", nodes=marked)
+    elif not drawing or (len(feeding) >= _FEWEST_TO_DOUBT and len(feeding) > 2 * len(drawing)):
+        yield Doubt(
+            text=f"{'Most demands are' if drawing else 'Every demand is'} negative, at "
+            f"{named('node', feeding)}. A negative demand feeds the network and raises its pressures. "
+            "If these are loads, remove the minus signs.",
+            nodes=feeding,
+        )
+
+
+def _source_doubts(problem: Problem) -> Iterator[Doubt]:
+    """A column of pressures from an earlier run, or of required pressures, turns junctions into sources."""
+    sources = tuple(node.id for node in problem.nodes if node.pressure is not None)
+    if len(sources) < _FEWEST_TO_DOUBT or 2 * len(sources) < len(problem.nodes):
+        return
+    held = set(sources)
+    # Several governors round one load are unusual too, but no pipe runs from one of them to another.
+    if any(pipe.start in held and pipe.end in held for pipe in problem.pipes):
+        yield Doubt(
+            text=f"{len(sources):,} of the {len(problem.nodes):,} nodes have a pressure, so each is a source "
+            f"that can supply any flow: {named('node', sources)}. If these are results or minimum pressures, "
+            "keep the pressure only at the sources.",
+            nodes=sources,
+        )
+
+
+def _joined_tiers(problem: Problem) -> Iterator[Doubt]:
+    """A low tier that a pipe joins to a high one gets the high pressure, and passes whatever its sizes."""
+    held = [(node.pressure, node.id) for node in problem.nodes if node.pressure is not None]
+    held += [(regulator.outlet_pressure, regulator.end) for regulator in problem.regulators]
+    if len(held) < 2 or max(held)[0] < TIERS_APART * min(held)[0]:
+        return
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    number = {node.id: index for index, node in enumerate(problem.nodes)}
+    closed = set(problem.cases[0].closed_pipes)
+    pipes = [pipe for pipe in problem.pipes if not (pipe.closed or pipe.check_valve or pipe.id in closed)]
+    ends = [number[pipe.start] for pipe in pipes], [number[pipe.end] for pipe in pipes]
+    part = connected_components(coo_array(([1] * len(pipes), ends), (len(number),) * 2), directed=False)[1]
+    highest = {part[number[name]]: (pressure, name) for pressure, name in sorted(held)}
+    for low, name in sorted(held):
+        high, other = highest[part[number[name]]]
+        if high > 0 and high >= TIERS_APART * low:
+            unit = problem.units.pressure
+            yield Doubt(
+                text=f"Pipes join {quoted(other)}, which is held at {high:g} {unit}, to {quoted(name)}, "
+                f"which is set to {low:g} {unit}, with no regulator between them. The higher pressure then "
+                "reaches both.",
+                nodes=tuple(dict.fromkeys((other, name))),
+            )
+            return
