@@ -58,9 +58,9 @@ def sizes_or_widest(problem: Problem, sizes: Sizes | None, notes: list[str]) -> 
 
 
 def pipe_entries(problem: Problem, sizes: Sizes) -> dict[str, CatalogueEntry]:
-    """The size of each built pipe that has a length. A valve has none, and keeps its own bore."""
+    """The size of each pipe that is built."""
     entries = {entry.id: entry for entry in problem.catalogue}
-    return {pipe.id: entries[size] for pipe in problem.pipes if pipe.length and (size := sizes[pipe.id])}
+    return {pipe.id: entries[size] for pipe in problem.pipes if (size := sizes[pipe.id])}
 
 
 def snapshot_of(problem: Problem, sizes: Sizes, notes: list[str]) -> Snapshot:

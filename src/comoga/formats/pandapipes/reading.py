@@ -68,14 +68,15 @@ def _other_tables(net: Item, name: str, notes: list[str]) -> Iterator[Fault]:
         if not (elements := elements_of(net, table, name)):
             continue
         is_component = table in _UNSUPPORTED or any("junction" in column for column in elements[0].values)
-        if not is_component and table != "controller":
+        if table == "controller":
+            if any(element.values.get("in_service") is not False for element in elements):
+                message = "controllers are not run, so only the tables' own loads and settings are checked"
+                notes.append(InputWarning(f"{name}: {message}. Put the heaviest in the tables"))
+        elif not is_component:
             notes.append(f"{name}: the table {quoted(table)} names no junction, and is ignored")
         elif not (working := [element for element in elements if element.in_service]):
             indices = listed([element.index for element in elements])
             notes.append(f"{name}: left out as out of service, {printable(table[:60])} {indices}")
-        elif table == "controller":
-            message = "controllers are not run, so only the tables' own loads and settings are checked"
-            notes.append(InputWarning(f"{name}: {message}. Put the heaviest in the tables"))
         else:
             what = _UNSUPPORTED.get(table, f"the component {quoted(table)}. Take it out of service")
             yield from (Fault(element.place, f"comoga does not model {what}") for element in working)
