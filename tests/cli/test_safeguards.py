@@ -100,10 +100,10 @@ def test_inputs_are_not_replaced():
             check(problem_file=Path("g.geojson"), design=Path(name), min_pressure=20, outputs=[Path(name)])
     with pytest.raises(comoga.InputError, match="would replace the catalogue"):
         check_outputs([Path("c.csv")], catalogue="c_nodes.csv")
-    convert(Path("g.geojson"), "t", min_pressure=20)
+    convert(source=Path("g.geojson"), target="t", min_pressure=20)
     with pytest.raises(comoga.InputError, match="--overwrite"):
-        convert(Path("g.geojson"), "t", min_pressure=21)
-    convert(Path("g.geojson"), "t", min_pressure=22, overwrite=True)
+        convert(source=Path("g.geojson"), target="t", min_pressure=21)
+    convert(source=Path("g.geojson"), target="t", min_pressure=22, overwrite=True)
     assert read_problem("t").problem.limits.min_pressure == 22
 
 

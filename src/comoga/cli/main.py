@@ -17,6 +17,7 @@ from comoga.cli.jobs import jobs
 from comoga.cli.size import size
 from comoga.cli.submit import submit
 from comoga.cli.sweep import sweep
+from comoga.cli.template import template
 from comoga.cli.up import up
 from comoga.errors import InputError, ServiceError
 
@@ -36,6 +37,7 @@ app.command()(inspect)
 app.command()(size)
 app.command()(check)
 app.command()(convert)
+app.command()(template)
 app.command()(sweep)
 app.command()(up)
 app.command()(submit)

@@ -39,6 +39,8 @@ def complete(source: Source, options: ReadOptions, names: UserNames) -> Problem:
         if catalogue is not None:
             placers = _replace_catalogue(source, catalogue, names, placers)
         placers += _lay_pipes(source)
+    if source.is_tabular or catalogue:
+        _assume_roughness(source)
     return _checked(source, placers)
 
 
@@ -102,13 +104,12 @@ def _lay_pipes(source: Source) -> list[Placer]:
         message = f"has {len(first_with):,} pairs of diameter and roughness, and the limit is {MAX_CATALOGUE}"
         raise refusal(source.name, f"{message}. Round the roughnesses to fewer values")
     unit: Any = str(_section(document, "units").get("diameter", "mm"))
-    if source.bores_in_doubt:
+    if source.is_tabular:
         millimetres = 1000 * METRES.get(unit, 1.0)
         source.notes += doubt_bores(
             source.name, (bore.diameter * millimetres for bore in first_with if not bore.is_sure)
         )
-    is_darcy = _section(document, "flow_law").get("name", "colebrook") in DARCY_LAWS
-    assumed = tidy(_ASSUMED_ROUGHNESS_M / METRES.get(unit, 1.0)) if is_darcy else None
+    assumed = _assumed_roughness(document)
     own = [entry for entry in document["catalogue"] if isinstance(entry, Mapping) and "id" in entry]
     taken = Counter(str(entry["id"]) for entry in own)
     per_name = Counter(name for name, _ in {(b.name or b.diameter, b.roughness) for b in first_with})
@@ -131,7 +132,7 @@ def _lay_pipes(source: Source) -> list[Placer]:
         name += f" roughness {roughness:g}" if per_name[bore.name or bore.diameter] > 1 and roughness else ""
         taken[name] += 1
         names[bore] = made[size] = name if taken[name] == 1 else f"{name} ({taken[name]})"
-        guessed += [name] if bore.roughness is None and is_darcy else []
+        guessed += [name] if bore.roughness is None and assumed else []
         document["catalogue"].append({"id": names[bore], "diameter": bore.diameter, "roughness": roughness})
         placers.append(partial(_place_in, source, "pipes", index))
     for index, bore in source.bores.items():
@@ -139,6 +140,29 @@ def _lay_pipes(source: Source) -> list[Placer]:
     if guessed:
         source.notes.append(f"pipes of {listed(guessed)} state no roughness, so it is {assumed:g} {unit}")
     return [*placers]
+
+
+def _assumed_roughness(document: Item) -> float | None:
+    """In the document's unit, if its flow law needs one that can be assumed."""
+    unit: Any = str(_section(document, "units").get("diameter", "mm"))
+    is_darcy = _section(document, "flow_law").get("name", "colebrook") in DARCY_LAWS
+    return tidy(_ASSUMED_ROUGHNESS_M / METRES.get(unit, 1.0)) if is_darcy else None
+
+
+def _assume_roughness(source: Source) -> None:
+    """A price list seldom states one."""
+    entries, assumed = source.document.get("catalogue"), _assumed_roughness(source.document)
+    if not isinstance(entries, list) or assumed is None:
+        return
+    bare = [at for at, entry in enumerate(entries) if isinstance(entry, Mapping) and "roughness" not in entry]
+    for at in bare:
+        entries[at] = {**entries[at], "roughness": assumed}
+    if bare:
+        unit, names = (
+            _section(source.document, "units").get("diameter", "mm"),
+            [entries[at].get("id") for at in bare],
+        )
+        source.notes.append(f"the sizes {listed(names)} state no roughness, so it is {assumed:g} {unit}")
 
 
 def _checked(source: Source, placers: list[Placer]) -> Problem:

@@ -7,7 +7,7 @@ from comoga.formats.atomic import PathLike
 from comoga.formats.json_text import parse_json
 from comoga.formats.source import Unreadable
 from comoga.formats.tables import csv_files, workbook
-from comoga.formats.tables.cells import text_of
+from comoga.formats.tables.cells import Cell, is_dash, is_total, text_of
 from comoga.formats.tables.columns import DESIGN
 from comoga.formats.tables.grid import Grid
 from comoga.formats.tables.interpreting.references import id_matcher
@@ -20,11 +20,12 @@ from comoga.network.validation import parse_problem
 
 Sizes = dict[str, str | None]
 
-_CHOICE_KEYS = ("sizes", "optional", "group")
+_CHOICE_KEYS = ("sizes", "optional", "group", "models")
+_LISTS_OF_LINKS = ("closed_pipes", "closed_regulators", "pipes", "regulators")
 
 
 def read_design(path: PathLike, problem: Problem | None = None) -> Sizes:
-    """Pipe ids to catalogue ids, with `None` for a pipe left unbuilt.
+    """Pipes to their sizes and regulators to their models, with `None` for what is left unbuilt.
 
     With the `problem`, a table may leave an existing pipe's size blank, and may have lost the zeros of 007.
     """
@@ -41,20 +42,32 @@ def read_design(path: PathLike, problem: Problem | None = None) -> Sizes:
 
 
 def as_built(problem: Problem, sizes: Sizes) -> Problem:
-    """The network once the design is laid: every pipe is an existing one, and the unbuilt are gone."""
+    """The network once the design is laid: every pipe exists, each regulator has its model's capacity, and
+    what was left unbuilt is gone."""
     from comoga.network.network import network_of
 
     genome = network_of(problem).genome
-    laid = {pipe: size for pipe, size in genome.sizes(genome.design(sizes)).items() if size is not None}
+    chosen = genome.sizes(genome.design(sizes))
+    unbuilt = {name for name, size in chosen.items() if size is None}
     document = whole_document(problem)
-    document["pipes"] = [
-        {key: value for key, value in pipe.items() if key not in _CHOICE_KEYS}
-        | {"existing": laid[pipe["id"]]}
-        for pipe in document.get("pipes", ())
-        if pipe["id"] in laid
-    ]
-    for case in document.get("load_cases", ()):
-        case["closed_pipes"] = [pipe for pipe in case.get("closed_pipes", ()) if pipe in laid]
+    for section in ("pipes", "regulators"):
+        document[section] = [link for link in document.get(section, ()) if link["id"] not in unbuilt]
+    for pipe in document["pipes"]:
+        pipe["existing"] = chosen[pipe["id"]]
+    for regulator in document["regulators"]:
+        for model in regulator.get("models", ()):
+            if model["id"] == chosen[regulator["id"]]:
+                regulator["capacity"] = model["capacity"]
+    for link in (*document["pipes"], *document["regulators"]):
+        for key in _CHOICE_KEYS:
+            link.pop(key, None)
+    for part in (*document.get("load_cases", ()), document.get("outages") or {}):
+        for key in part.keys() & _LISTS_OF_LINKS:
+            part[key] = [name for name in part[key] if name not in unbuilt]
+        for name in unbuilt & part.get("outlet_pressures", {}).keys():
+            del part["outlet_pressures"][name]
+    if (outages := document.get("outages")) and not any(map(outages.get, ("pipes", "sources", "regulators"))):
+        del document["outages"]
     return parse_problem(document)
 
 
@@ -74,16 +87,19 @@ def _from_table(grid: Grid, problem: Problem | None) -> Sizes:
     positions = [table.position("id") or 0, table.position("size") or 0]
     pipes = problem.pipes if problem else ()
     existing = {pipe.id: pipe.existing for pipe in pipes}
-    match_pipe = id_matcher([pipe.id for pipe in pipes], {})
-    match_size = id_matcher([entry.id for entry in problem.catalogue] if problem else [], {})
+    regulators = problem.regulators if problem else ()
+    known = {link.id for link in (*pipes, *regulators)}
+    choices = [entry.id for entry in problem.catalogue] if problem else []
+    choices += (model.id for regulator in regulators for model in regulator.models)
+    match_pipe, match_size = id_matcher(known, {}), id_matcher(choices, {})
     sizes: Sizes = {}
     faults = []
     for number, cells in table.body:
         pipe_cell, size_cell = (cells[at] if at < len(cells) else None for at in positions)
-        if pipe_cell is None and size_cell is None:
+        if size_cell is None and (pipe_cell is None or (pipe_cell not in known and _is_footer(pipe_cell))):
             continue
         pipe = Unreadable("is missing") if pipe_cell is None else match_pipe(value_of(text_of, pipe_cell))
-        size = None if size_cell is None else match_size(value_of(text_of, size_cell))
+        size = None if size_cell is None or is_dash(size_cell) else match_size(value_of(text_of, size_cell))
         if pipe in sizes:
             pipe = Unreadable(f"{quoted(pipe)} is listed twice")
         unread = [(key, v.reason) for key, v in (("id", pipe), ("size", size)) if isinstance(v, Unreadable)]
@@ -95,3 +111,8 @@ def _from_table(grid: Grid, problem: Problem | None) -> Sizes:
     if faults:
         raise InputError(faults)
     return sizes
+
+
+def _is_footer(cell: Cell) -> bool:
+    """A total or a footnote, where a pipe's id would be."""
+    return is_total(cell) or (isinstance(cell, str) and len(cell.split()) > 3)

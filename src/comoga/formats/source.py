@@ -86,8 +86,8 @@ class Source:
     """The file, row and column of a path in the document, where the format has them."""
     bores: dict[int, Bore] = field(default_factory=dict)
     """By the pipe's position in the document."""
-    bores_in_doubt: bool = False
-    """Whether they come from a column that does not say that it holds inside diameters."""
+    is_tabular: bool = False
+    """Whether it comes from tables or layers, which people fill in more loosely than a program's file."""
 
 
 def unmodelled(kind: str, like: str = "") -> str:

@@ -20,9 +20,14 @@ def _as_text(name: object) -> object:
     return str(name) if is_foreign else name
 
 
+def _as_flag(flag: Any) -> object:
+    """NumPy's flags are no `bool`."""
+    return bool(flag) if type(flag).__module__ == "numpy" and flag.dtype == bool and not flag.ndim else flag
+
+
 Id = Annotated[str, Field(min_length=1, max_length=256), BeforeValidator(_as_text)]
 Text = Annotated[str, Field(max_length=10_000)]
-Flag = Annotated[bool, Strict()]
+Flag = Annotated[bool, Strict(), BeforeValidator(_as_flag)]
 _Finite = Annotated[float, Strict(), Field(allow_inf_nan=False)]
 Number = Annotated[_Finite, Field(ge=-_LARGEST, le=_LARGEST)]
 NonNegative = Annotated[_Finite, Field(ge=0, le=_LARGEST)]

@@ -6,10 +6,13 @@ from comoga.formats.source import InputWarning
 
 _ONLY_OUTSIDE_MM = {63, 90, 110, 140, 160, 180, 280, 315, 355, 560, 630}
 _ALSO_NOMINAL_BORES_MM = {20, 25, 32, 40, 50, 75, 125, 200, 225, 250, 400, 450, 500}
+_BORE_OF_PE110_MM = 90
 
 
 def doubt_bores(place: str, diameters_mm: Iterable[float]) -> Iterator[InputWarning]:
     distinct = {round(diameter, 3) for diameter in diameters_mm}
+    if any(diameter % 1 for diameter in distinct):
+        distinct.discard(_BORE_OF_PE110_MM)
     standard = distinct & (_ONLY_OUTSIDE_MM | _ALSO_NOMINAL_BORES_MM)
     if distinct & _ONLY_OUTSIDE_MM and 2 * len(standard) >= len(distinct):
         yield InputWarning(

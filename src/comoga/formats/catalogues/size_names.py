@@ -43,6 +43,7 @@ class Size:
     is_wall_assumed: bool = False
 
 
+@lru_cache(maxsize=1024)
 def material_of(text: str) -> str | None:
     """Plastic, steel or iron."""
     found = _MATERIAL.search(_plain(text))

@@ -44,7 +44,7 @@ def assemble(contents: Contents, options: ReadOptions, names: UserNames) -> Sour
         setting = settings.get(".".join(map(str, path[:2])))
         return setting.place if setting else None
 
-    return Source(contents.name, document, notes, place, pipe_bores, bores_in_doubt=True)
+    return Source(contents.name, document, notes, place, pipe_bores, is_tabular=True)
 
 
 def _interpret_rows(records: Records, document: Item, is_sizing: bool) -> Iterator[str]:

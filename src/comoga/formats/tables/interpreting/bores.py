@@ -34,12 +34,20 @@ def says_bore(table: Table) -> bool:
     return at is None or table.headings[at].rank == CHOSEN or SAYS_BORE.is_in(table.name_at(at))
 
 
+def _material(record: Record) -> str | None:
+    return material_of(name) if isinstance(name := record.values.get("material"), str) else None
+
+
 class _Bores:
     """Works out the bores of one table's rows, and remembers what it had to assume."""
 
-    def __init__(self, table: Table, unit_mm: float) -> None:
+    def __init__(self, table: Table, rows: list[Record], unit_mm: float) -> None:
         self._table, self._unit_mm = table, unit_mm
         self._says_bore = says_bore(table)
+        # 90 mm is also the bore of PE110, so one diameter proves nothing among others that are bores.
+        stated = {(r.values.get("diameter"), _material(r)) for r in rows} if not self._says_bore else set()
+        plastic = [d * unit_mm for d, material in stated if isinstance(d, float) and material == "plastic"]
+        self._lists_outside = 2 * sum(is_outside_diameter(d, "plastic") for d in plastic) > len(plastic)
         self._assumed: dict[str, None] = {}
         self._outside: list[Record] = []
         header = table.header("size")
@@ -51,11 +59,15 @@ class _Bores:
         """The bore in the problem's unit, and whether it is surely one. `name` is that of a size."""
         values = record.values
         diameter, outside, sdr, wall = (values.get(key) for key in ("diameter", *_WALL_KEYS))
-        material = material_of(values["material"]) if isinstance(values.get("material"), str) else None
+        material = _material(record)
         wall_mm = wall and wall * self._unit_mm
         if isinstance(diameter, float):
             stated_mm = diameter * self._unit_mm
             may_be_outside = not self._says_bore and outside in (None, diameter)
+            if outside is None and not (sdr or wall):  # a catalogue's diameters are doubted, not changed
+                may_be_outside &= self._table.layout.name == "pipes" and (
+                    self._lists_outside or material == "steel"
+                )
             if not may_be_outside or not is_outside_diameter(stated_mm, material or (sdr and "plastic")):
                 return diameter, self._says_bore or outside is not None or material in ("steel", "iron")
             size = size_from_outside(stated_mm, material, sdr, wall_mm)
@@ -99,7 +111,7 @@ def take_pipe_bores(
 ) -> Iterator[str]:
     """Gives each pipe that states its own size a `bore`, in place of the columns that state it."""
     for table, rows in by_table(pipes):
-        bores, overruled, unknown = _Bores(table, unit_mm), [], dict[str, None]()
+        bores, overruled, unknown = _Bores(table, rows, unit_mm), [], dict[str, None]()
         stated = [_pipe_bore(record, bores, sizes, is_sizing) for record in rows]
         yield from bores.notes()
         for values, bore in zip((record.values for record in rows), stated, strict=True):
@@ -166,7 +178,7 @@ def _pipe_bore(record: Record, bores: _Bores, sizes: Container[str], is_sizing: 
 def complete_catalogue(entries: list[Record], unit_mm: float) -> Iterator[str]:
     """Gives each entry an id and either a bore, or an outside diameter with its wall."""
     for table, rows in by_table(entries):
-        bores = _Bores(table, unit_mm)
+        bores = _Bores(table, rows, unit_mm)
         doubtful: list[float] = []
         for record in rows:
             _complete_entry(record, bores, doubtful)
@@ -195,5 +207,6 @@ def _complete_entry(record: Record, bores: _Bores, doubtful: list[float]) -> Non
     bore, is_sure = bores.of(record, name if isinstance(name, str) else None)
     if bore is not None:
         values["bore"] = bore
-        if not is_sure and f"{bore:g}" in re.findall(r"\d+", str(values.get("id"))):
+        is_our_own = values.get("id") == f"{bore:g} mm" and "cost" not in values  # made for a pipe's bore
+        if not is_sure and not is_our_own and f"{bore:g}" in re.findall(r"\d+", str(values.get("id"))):
             doubtful.append(bore)  # as PE63 with a diameter of 63

@@ -119,7 +119,7 @@ class _Classifier:
         kind = equipment_named(grid.title)
         titled = layout_titled(grid.title) or _EQUIPMENT_LAYOUTS.get(kind or "")
         if len(grid.rows) < 2 and titled is not columns.SETTINGS:
-            self._pass_over(grid, f"ignored {grid.name}")
+            self._notes += [Taken(grid.name, "", "empty")] if titled else [f"ignored {grid.name}"]
         elif state_titled(grid.title) is State.ABANDONED:
             self._pass_over(grid, LeftOut(f"left out {grid.name}, whose name says that it is out of service"))
         elif kind == "tank":
@@ -184,9 +184,7 @@ class _Classifier:
         like = titled.name if titled else table_like(grid.title)
         if by_columns:
             like = like or by_columns.layout.name
-        if like is None and any(
-            t.has("demand") and t.cells_at(t.position("demand")) for t in self._tried(columns.LOADS, grid)
-        ):
+        if like is None and any(map(_holds_demands, self._tried(columns.LOADS, grid))):
             like = columns.LOADS.name
         if like is None:
             self._pass_over(grid, f"ignored {grid.name}")
@@ -197,3 +195,8 @@ class _Classifier:
 
     def _pass_over(self, grid: Grid, note: str) -> None:
         self._notes += [note, Taken(grid.name, "", "ignored")]
+
+
+def _holds_demands(table: Table) -> bool:
+    at = table.position("demand")
+    return at is not None and bool(table.cells_at(at)) and table.holds_numbers(at)

@@ -1,0 +1,162 @@
+"""Whatever in a table could change the verdict is used, or is a warning that says what to type."""
+
+import csv
+import io
+import re
+
+import openpyxl
+import pytest
+from openpyxl.styles import Font
+
+from comoga.errors import InputError
+from comoga.formats.options import parse_columns
+from comoga.formats.reading import read_problem
+from comoga.formats.writing import write_problem
+from tests.formats.planners import CLEAN, NODES, PIPES, essence, read_tables, write_tables
+from tests.formats.samples import quiet_load
+
+TWO_LOADS = NODES.replace("(m3/h)", "(m3/h),Commercial (m3/h)") + ",12"
+
+
+def pipes_with(column, last):
+    return PIPES.replace("(mm)", f"(mm),{column}") + f",{last}"
+
+
+def warnings_of(reading):
+    return [doubt.text for doubt in reading.problem.reading.warnings]
+
+
+DOUBTS = {
+    'ignored the column "Commercial (m3/h)"': {"nodes": TWO_LOADS},
+    'ignored the column "Load 2035"': {"nodes": NODES.replace("(m3/h)", "(m3/h),Load 2035") + ",60"},
+    "numbers but no header": {"nodes": NODES.replace("(m3/h)", "(m3/h),,Street") + ",60"},
+    'ignored the column "Load along pipe"': {"pipes": pipes_with("Load along pipe", 12)},
+    'which holds "capped in 2019"': {"pipes": pipes_with("Remarks", "capped in 2019")},
+    'holds "AB", which comoga took to mean in service': {"pipes": pipes_with("Status", "AB")},
+    '"P3" are only proposed': {"pipes": pipes_with("Status", "Proposed")},
+    "since check_valve must be yes or no": {"pipes": pipes_with("Check valve", "maybe")},
+    "have a device's setting": {"pipes": pipes_with("Outlet pressure", 30)},
+    "speaks of something closed": {"pipes": PIPES + "\n* P3 was abandoned last year"},
+    "names a unit": {"pipes": "All lengths in feet\n" + PIPES.replace(" (m)", "")},
+    'ignored the pressure of "Tee"': {
+        "nodes": "id,type,pressure,demand\nGov,Governor,40\nTee,Junction,38.2\nAsh,Load,,30\nBirch,Load,,45"
+    },
+    'left out the demands of "Birch"': {"nodes": NODES.replace("(m3/h)", "(m3/h),In service") + ",no"},
+    "a node cannot stop the flow": {
+        "nodes": NODES.replace("(m3/h)", "(m3/h),Status").replace("Tee,,", "Tee,,,shut")
+    },
+    "minimum pressure of 0": {
+        "nodes": "id,pressure,demand,min_pressure\nGov,40,,0\nTee,,,0\nAsh,,30,0\nBirch,,45,21"
+    },
+    '"Birh" is not a node. Did you mean "Birch"?': {"loads": "node,load\nBirh,45"},
+    "the two were added": {"loads": "node,load\nBirch,5"},
+    "Customers.csv, which looks like loads": {"Customers": "Address,Load (kW)\n1 Mill Lane,30"},
+    "Phase 2.csv, which looks like pipes": {"Phase 2": PIPES},
+    "Pipes (2).csv, which looks like pipes": {"Pipes (2)": PIPES},
+    "Extra.csv, which looks like loads": {"Extra": "Node,Load (kW)\nAsh,30"},
+    'left out "V1", which may stop': {"valves": "id,node,status\nV1,Tee,closed"},
+    "lying side by side": {
+        "pipes": "from,to,length,bore\nGov,Tee,9,90\nTee,Ash,9,90\nTee,Birch,9,90\nTee,Birch,9,90"
+    },
+    'the pipes name "Elm"': {"pipes": PIPES + "\nP4,Ash,Elm,10,90\nP5,Elm,Birch,10,90"},
+    '"63" are outside diameters': {
+        "pipes": pipes_with("Material", "PE").replace("bore", "dia").replace("51.4,PE", "63,PE")
+    },
+}
+
+
+@pytest.mark.parametrize("expected", DOUBTS)
+def test_one_warning_names_the_doubt(tmp_path, expected):
+    (warning,) = warnings_of(read_tables(tmp_path, **DOUBTS[expected]))
+    assert expected in warning
+
+
+@pytest.mark.parametrize("expected", DOUBTS)
+def test_the_ignore_option_that_a_warning_gives_settles_it(tmp_path, expected):
+    (warning,) = warnings_of(read_tables(tmp_path, **DOUBTS[expected]))
+    names = tuple(re.findall(r'--ignore "(.*?)"', warning))
+    assert warnings_of(read_tables(tmp_path, {"ignore": names}, **DOUBTS[expected])) == (
+        [] if names else [warning]
+    )
+
+
+def test_the_column_options_that_a_warning_gives_add_the_load(tmp_path):
+    (warning,) = warnings_of(read_tables(tmp_path, nodes=TWO_LOADS))
+    columns = parse_columns(re.findall(r'--column "(.*?)"', warning))
+    reading = read_tables(tmp_path, {"columns": columns, "strict": True}, nodes=TWO_LOADS)
+    assert reading.problem.nodes[3].demand == 57
+
+
+def test_columns_and_tables_under_the_users_names(tmp_path):
+    tables = {
+        "pipes": None,
+        "Rury": PIPES.replace("from,to,length (m)", "Od,Do,Długość").replace(",200,", ",0.2 km,"),
+    }
+    with pytest.raises(InputError, match='--column "Their name=from"'):
+        read_tables(tmp_path, {"columns": {"Rury": "pipes"}}, **tables)
+    columns = {"Rury": "pipes", "od": "from", "DO": "to", "Długość": "length (m)"}
+    reading = read_tables(tmp_path, {"columns": columns}, **tables)
+    assert essence(reading.problem) == CLEAN
+    assert "Rury.csv, Długość: length (m)" in reading.taken
+
+
+def test_a_column_option_that_fits_nothing(tmp_path):
+    assert "Is it misspelt?" in warnings_of(read_tables(tmp_path, {"columns": {"Lod": "demand"}}))[0]
+    with pytest.raises(InputError, match='Did you mean "demand"'):
+        read_tables(tmp_path, {"columns": {"Load": "demnd"}})
+
+
+def test_a_load_that_an_abandoned_pipe_cuts_off_is_refused_with_the_cause(tmp_path):
+    with pytest.raises(InputError, match=r'(?s)left out "P3", as out of service.*no path'):
+        read_tables(tmp_path, pipes=pipes_with("Status", "Abandoned"))
+
+
+@pytest.mark.parametrize("target", ["p.json", "p.xlsx", "tables"])
+def test_warnings_survive_conversion_and_strict_refuses_them(tmp_path, target):
+    (tmp_path / "in").mkdir()
+    problem = quiet_load(write_tables(tmp_path / "in", nodes=TWO_LOADS), min_pressure=15)
+    write_problem(problem, tmp_path / target)
+    again = quiet_load(tmp_path / target)
+    assert again.reading.warnings == problem.reading.warnings != ()
+    assert set(problem.reading.notes) <= set(again.reading.notes)
+    with pytest.raises(InputError, match=r"refused by --strict: .*Commercial"):
+        quiet_load(tmp_path / target, strict=True)
+
+
+def hide_row(sheet):
+    sheet.row_dimensions[4].hidden = True
+
+
+def hide_column(sheet):
+    sheet.column_dimensions["E"].hidden = True
+
+
+def hide_sheet(sheet):
+    sheet.sheet_state = "hidden"
+
+
+def strike(sheet):
+    sheet["A4"].font = Font(strike=True)
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        (hide_row, 'rows of "P3" are hidden'),
+        (hide_column, '"bore (mm)" is hidden'),
+        (hide_sheet, "sheet pipes is hidden"),
+        (strike, '"P3" are struck through'),
+    ],
+)
+def test_what_a_workbook_hides_is_read_with_a_warning(tmp_path, change, expected):
+    book = openpyxl.Workbook()
+    for name, text in (("nodes", NODES), ("pipes", PIPES)):
+        sheet = book.create_sheet(name)
+        for row in csv.reader(io.StringIO(text)):
+            sheet.append(row)
+    change(book["pipes"])
+    book.save(tmp_path / "p.xlsx")
+    reading = read_problem(tmp_path / "p.xlsx", min_pressure=15)
+    assert essence(reading.problem) == CLEAN
+    (warning,) = warnings_of(reading)
+    assert expected in warning
