@@ -43,23 +43,34 @@ class Physics:
     resistances: Resistances
 
     @cached_property
+    def size_rows_by_law(self) -> Floats:
+        """For each law: resistance, inverse bore and roughness by size, padded to whole rows of lanes."""
+        sizes = self.resistances.sizes_by_law
+        columns = np.stack([sizes[name] for name in ("resistance", "inverse_bore", "roughness")], axis=1)
+        return np.pad(columns, ((0, 0), (0, 0), (0, -sizes.shape[1] % WIDTH)), "edge")
+
+    @property
     def size_rows(self) -> Floats:
-        """Resistance, inverse bore and roughness by size, padded to whole rows of lanes."""
-        sizes = self.resistances.sizes
-        columns = np.array([sizes[name] for name in ("resistance", "inverse_bore", "roughness")])
-        return np.pad(columns, ((0, 0), (0, -len(sizes) % WIDTH)), "edge")
+        """Those of the first law."""
+        return np.asarray(self.size_rows_by_law[0])
 
     def drops(self, pipes: Indices, flows_m3_s: Floats) -> Floats:
         """The drop in potential at these flows, by pipe and place in its menu. Infinite for "unbuilt"."""
         resistances, genome = self.resistances, self.network.genome
         table = np.empty((len(pipes), self.size_rows.shape[1]))
-        run, fittings = resistances.run[pipes], resistances.fittings[pipes]
-        _fill_table(resistances.law, self.size_rows, run, fittings, np.abs(flows_m3_s), table)
+        for index, (law, size_rows) in enumerate(zip(resistances.laws, self.size_rows_by_law, strict=True)):
+            rows = np.flatnonzero(self.network.pipe_law[pipes] == index)
+            run, fittings, part = resistances.run[pipes[rows]], resistances.fittings[pipes[rows]], table[rows]
+            _fill_table(law, size_rows, run, fittings, np.abs(flows_m3_s[rows]), part)
+            table[rows] = part
         table[:, genome.unbuilt] = np.inf
         return np.take_along_axis(table, genome.menus[genome.pipe_menu[pipes]], axis=1)
 
 
 def physics_of(problem: Problem) -> Physics:
-    network = network_of(problem)
+    return network_physics(network_of(problem))
+
+
+def network_physics(network: Network) -> Physics:
     potential = potential_of(network)
     return Physics(network, potential, resistances_of(network, potential))

@@ -9,16 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from comoga.errors import InputError, quoted
-from comoga.hydraulics.batch import Readings, price_batch, solve_batch
+from comoga.hydraulics.cases import CaseSolver, Changes, Request
 from comoga.hydraulics.constraints import constraints_of
+from comoga.hydraulics.drops import network_physics
 from comoga.hydraulics.limits import KINDS
-from comoga.hydraulics.planning import plan_case
-from comoga.hydraulics.potential import potential_of
-from comoga.hydraulics.resistance import resistances_of
 from comoga.hydraulics.scores import Scores, Solutions
+from comoga.hydraulics.solver.batch import price_batch
 from comoga.jit.arrays import Indices, indices
 from comoga.jit.lanes import WIDTH
-from comoga.jit.rows import scratch
 from comoga.network.network import Network, network_of
 from comoga.network.problem import Problem
 from comoga.network.validation import parse_problem
@@ -34,18 +32,18 @@ class Solver:
     def __init__(self, network: Network, threads: int = 1) -> None:
         self.network = network
         self.constraints = constraints_of(network)
-        potential = potential_of(network)
-        resistances = resistances_of(network, potential)
-        self._cases = [plan_case(network, case, potential, resistances) for case in network.cases]
+        physics = network_physics(network)
+        self._cases = [CaseSolver(physics, case, "velocity" in self.constraints) for case in network.cases]
         self._columns = indices([KINDS.index(kind) for kind in self.constraints])
-        self._rows = max(int(case.plan.layout[-1]) for case in self._cases)
+        self._all_nodes = np.arange(len(network.elevation_m), dtype=np.int32)
+        self._all_links = np.arange(len(network.link_start), dtype=np.int32)
         self._threads = threads
 
     @property
     def nbytes(self) -> int:
         """Roughly the memory that it holds."""
         elements = len(self.network.start) + len(self.network.elevation_m)
-        plans = sum(_bytes_in(case.plan) + 40 * elements for case in self._cases)
+        plans = sum(_bytes_in(case.planned.plan) + 40 * elements for case in self._cases)
         return plans + _BYTES_PER_ELEMENT * elements + 2 * self.network.pipe_costs.nbytes
 
     def with_threads(self, threads: int) -> "Solver":
@@ -65,34 +63,72 @@ class Solver:
         pipes: Indices | None = None,
         detailed: bool = False,
     ) -> Solutions:
-        network, batch = self.network, self._as_batch(designs)
+        batch = self._as_batch(designs)
+        solutions, request = self._blank(batch, len(self._cases), self._columns, nodes, pipes, detailed)
+
+        def solve(part: Request) -> None:
+            for index, case in enumerate(self._cases):
+                case.solve(part, index)
+
+        first, *others = self._parts(len(batch))
+        handed_over = [_pool(self._threads).submit(solve, request.rows(part)) for part in others]
+        solve(request.rows(first) if others else request)
+        for future in handed_over:
+            future.result()
+        return solutions
+
+    def simulate_variations(
+        self,
+        design: ArrayLike,
+        case: int,
+        *,
+        added_node: ArrayLike = -1,
+        added_demand_m3_s: ArrayLike = 0.0,
+        lost_link: ArrayLike = -1,
+        lost_source: ArrayLike = -1,
+        nodes: Indices | None = None,
+        pipes: Indices | None = None,
+        detailed: bool = False,
+    ) -> Solutions:
+        """One design in one load case, once for each variation, on the calling thread.
+
+        A variation adds demand at a node, and loses one link or one source; -1 is none. The solutions have
+        this load case alone, and a column of violations for each of `KINDS`. Nodes that are cut off count
+        as `disconnected`, and the rest are solved.
+        """
+        node, demand, link, source = np.broadcast_arrays(
+            np.atleast_1d(added_node), added_demand_m3_s, lost_link, lost_source
+        )
+        batch = np.repeat(self._as_batch(np.asarray(design)[None]), len(node), axis=0)
+        solutions, request = self._blank(batch, 1, indices(range(len(KINDS))), nodes, pipes, detailed)
+        changes = Changes(indices(node), np.array(demand, float), indices(link), indices(source))
+        self._cases[case].solve_changed(request, changes)
+        return solutions
+
+    def _blank(
+        self,
+        batch: NDArray[np.uint8],
+        cases: int,
+        columns: Indices,
+        nodes: Indices | None,
+        links: Indices | None,
+        detailed: bool,
+    ) -> tuple[Solutions, Request]:
+        """Priced solutions, and the request that fills them in."""
+        network = self.network
         costs = np.full(len(batch), network.fixed_cost)
         if not price_batch(network.gene_costs, network.genome.cardinalities, batch, costs):
             raise self._out_of_range(batch)
-        places = [
-            (_chosen(c.node_places, nodes, "node"), _chosen(c.pipe_places, pipes, "pipe"))
-            for c in self._cases
-        ]
-        shape = (len(batch), len(places))
-        pressures, flows = np.empty((*shape, len(places[0][0]))), np.empty((*shape, len(places[0][1])))
-        velocities, excess = np.zeros((2, *shape, flows.shape[2] if detailed else 0))
-        violations = np.zeros((len(batch), len(self._columns)))
-
-        def solve(part: slice) -> None:
-            memory, outputs = (
-                scratch(self._rows),
-                (pressures[part], flows[part], velocities[part], excess[part]),
-            )
-            for index, case in enumerate(self._cases):
-                readings = Readings(index, *places[index], *outputs)
-                solve_batch(case.plan, batch[part], memory, self._columns, violations[part], readings)
-
-        first, *others = self._parts(len(batch))
-        handed_over = [_pool(self._threads).submit(solve, part) for part in others]
-        solve(first)
-        for future in handed_over:
-            future.result()
-        return Solutions(Scores(costs, violations), pressures, flows, velocities, excess)
+        nodes, links = _chosen(self._all_nodes, nodes, "node"), _chosen(self._all_links, links, "pipe")
+        pressures, flows = (
+            np.empty((len(batch), cases, len(nodes))),
+            np.empty((len(batch), cases, len(links))),
+        )
+        outputs = (pressures, flows, *np.zeros((2, len(batch), cases, len(links) if detailed else 0)))
+        violations = np.zeros((len(batch), len(columns)))
+        return Solutions(Scores(costs, violations), *outputs), Request(
+            batch, columns, violations, nodes, links, outputs
+        )
 
     def _parts(self, count: int) -> list[slice]:
         blocks = -(-count // WIDTH)
@@ -133,7 +169,7 @@ class Evaluator:
 
     @property
     def genes(self) -> tuple[str, ...]:
-        """The pipe or group that each column of a design sizes."""
+        """The pipe, group or regulator that each column of a design sizes."""
         return self._solver.network.genome.names
 
     @property
@@ -151,16 +187,19 @@ class Evaluator:
         return self._solver.evaluate(designs)
 
     def sizes(self, design: ArrayLike) -> dict[str, str | None]:
-        """One design as a catalogue id for each pipe, which `comoga.check` takes."""
+        """One design as a catalogue id for each pipe and a model for each regulator, which `comoga.check` takes."""
         batch = np.asarray(design)[None]
         self.evaluate(batch)
         return self._solver.network.genome.sizes(batch[0].astype(np.uint8))
 
 
-def warm_up() -> None:
-    """Compiles the solver, or loads it from the cache."""
+def warm_up(devices: bool = False) -> None:
+    """Compiles the solver, or loads it from the cache. The one for devices takes longer."""
     lone_source = parse_problem({"limits": {"min_pressure": 0}, "nodes": [{"id": "S", "pressure": 1}]})
-    Evaluator(lone_source).evaluate([[]])
+    solver = Solver(network_of(lone_source))
+    solver.evaluate([[]])
+    if devices:
+        solver.simulate_variations([], 0)
 
 
 @cache
@@ -168,12 +207,12 @@ def _pool(threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, "comoga-solver")
 
 
-def _chosen(places: Indices, wanted: Indices | None, noun: str) -> Indices:
+def _chosen(every: Indices, wanted: Indices | None, noun: str) -> Indices:
     if wanted is None:
-        return places
-    if len(wanted) and not 0 <= wanted.min() <= wanted.max() < len(places):
-        raise InputError(f"a {noun}'s position must be from 0 to {len(places) - 1}")
-    return places[wanted]
+        return every
+    if len(wanted) and not 0 <= wanted.min() <= wanted.max() < len(every):
+        raise InputError(f"a {noun}'s position must be from 0 to {len(every) - 1}")
+    return wanted
 
 
 def _bytes_in(value: object) -> int:

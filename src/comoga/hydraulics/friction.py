@@ -9,8 +9,7 @@ from comoga.jit.lanes import Lanes, everywhere, maximum, where
 
 EMPIRICAL, COLEBROOK, SWAMEE_JAIN = range(3)
 
-_LAMINAR_UNTIL = 2000.0
-_TURBULENT_FROM = 4000.0
+LAMINAR_UNTIL = 2000.0
 _HALF_LN10 = log(10) / 2
 
 
@@ -20,12 +19,13 @@ class Law(NamedTuple):
     reynolds_factor: float
     """Re = this × flow / bore."""
     least_flow: float
+    turbulent_from: float
 
 
 @formula
 def _colebrook_terms(reynolds: Lanes, roughness: Lanes) -> tuple[Lanes, Lanes]:
     """With x = ln 10 / (2√f), the equation is x = −ln(a + b·x)."""
-    return roughness * (1 / 3.7), (2.51 / _HALF_LN10) / maximum(reynolds, _TURBULENT_FROM)
+    return roughness * (1 / 3.7), (2.51 / _HALF_LN10) / reynolds
 
 
 @formula
@@ -50,16 +50,16 @@ def _swamee_jain(roughness: Lanes, viscous: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @formula
-def _darcy(kind: int, reynolds: Lanes, roughness: Lanes, half: Lanes) -> tuple[Lanes, Lanes]:
+def _darcy(law: Law, reynolds: Lanes, roughness: Lanes, half: Lanes) -> tuple[Lanes, Lanes]:
     """f, and Re × df/dRe: laminar, then linear in Re, then turbulent."""
-    if kind == COLEBROOK:
-        turbulent, elasticity = _colebrook(reynolds, roughness, half)
+    if law.kind == COLEBROOK:
+        turbulent, elasticity = _colebrook(maximum(reynolds, law.turbulent_from), roughness, half)
     else:
         turbulent, elasticity = _swamee_jain(roughness, half)
     laminar = 64.0 / reynolds
-    rise = (turbulent - 64 / _LAMINAR_UNTIL) * (1 / (_TURBULENT_FROM - _LAMINAR_UNTIL))
-    between = 64 / _LAMINAR_UNTIL + rise * (reynolds - _LAMINAR_UNTIL)
-    is_laminar, is_turbulent = reynolds < _LAMINAR_UNTIL, reynolds >= _TURBULENT_FROM
+    rise = (turbulent - 64 / LAMINAR_UNTIL) * (1 / (law.turbulent_from - LAMINAR_UNTIL))
+    between = 64 / LAMINAR_UNTIL + rise * (reynolds - LAMINAR_UNTIL)
+    is_laminar, is_turbulent = reynolds < LAMINAR_UNTIL, reynolds >= law.turbulent_from
     return (
         where(is_turbulent, turbulent, where(is_laminar, laminar, between)),
         where(is_turbulent, turbulent * elasticity, where(is_laminar, -laminar, rise * reynolds)),
@@ -72,9 +72,9 @@ def first_half(law: Law, flow: Lanes, inverse_bore: Lanes, roughness: Lanes) -> 
     size = maximum(abs(flow), law.least_flow)
     if law.kind == EMPIRICAL:
         return size if law.exponent == 2.0 else (law.exponent - 1.0) * log2(size)
-    reynolds = law.reynolds_factor * size * inverse_bore
+    reynolds = maximum(law.reynolds_factor * size * inverse_bore, law.turbulent_from)
     if law.kind == SWAMEE_JAIN:
-        return 5.74 * exp2(-0.9 * log2(maximum(reynolds, _TURBULENT_FROM)))
+        return 5.74 * exp2(-0.9 * log2(reynolds))
     a, b = _colebrook_terms(reynolds, roughness)
     return -rough_ln(a + b * -rough_ln(a + b * 7.0))
 
@@ -91,7 +91,7 @@ def drop_and_slope(
 ) -> tuple[Lanes, Lanes]:
     size = maximum(abs(flow), law.least_flow)
     if law.kind != EMPIRICAL:
-        factor, change = _darcy(law.kind, law.reynolds_factor * size * inverse_bore, roughness, half)
+        factor, change = _darcy(law, law.reynolds_factor * size * inverse_bore, roughness, half)
         secant = resistance * size * factor
         slope = resistance * size * (2.0 * factor + change)
     else:

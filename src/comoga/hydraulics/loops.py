@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from comoga.hydraulics.graph import Graph, pipe_graph
 from comoga.network.network import Case, Network
 
 Path = list[tuple[int, int]]
@@ -25,14 +26,22 @@ class Forest:
 
 
 def grow_forest(network: Network, case: Case) -> Forest:
-    """Breadth first. A pipe that may be left unbuilt is taken only where there is no other way."""
-    start, end = network.start.tolist(), network.end.tolist()
-    optional = network.genome.may_be_unbuilt.tolist()
-    touching: list[list[int]] = [[] for _ in network.elevation_m]
-    for pipe in np.flatnonzero(case.is_open).tolist():
+    """The forest of the pipes alone."""
+    return forest_of(pipe_graph(network, case))
+
+
+def forest_of(graph: Graph) -> Forest:
+    """Breadth first. A link that may be unbuilt or shut is taken only where there is no other way."""
+    start, end = graph.start.tolist(), graph.end.tolist()
+    # A source valve shuts only while something else supplies its node, so it starts no part.
+    optional = (graph.may_block & (np.arange(len(start)) < graph.first_valve)).tolist()
+    is_entered_at_end = (~graph.is_one_way | graph.feeds_backward).tolist()
+    touching: list[list[int]] = [[] for _ in range(graph.nodes)]
+    for pipe in np.flatnonzero(graph.is_open).tolist():
         touching[start[pipe]].append(pipe)
-        touching[end[pipe]].append(pipe)
-    nodes: list[int] = case.sources.tolist()
+        if is_entered_at_end[pipe]:
+            touching[end[pipe]].append(pipe)
+    nodes: list[int] = graph.roots.tolist()
     parts, feeds, chords = dict.fromkeys(nodes, 0), {}, []
     seen: set[int] = set()
     certain: deque[tuple[int, int]] = deque()
@@ -60,15 +69,15 @@ def grow_forest(network: Network, case: Case) -> Forest:
     return Forest(nodes, feeds, parts, chords)
 
 
-def close_loops(network: Network, forest: Forest) -> list[Path]:
+def close_loops(graph: Graph, forest: Forest) -> list[Path]:
     """For each chord, a shortest loop through the forest and earlier chords.
 
-    Short loops share few pipes, which keeps Newton's matrix sparse. An optional chord serves no other loop.
+    Short loops share few pipes, which keeps Newton's matrix sparse. A chord that may block serves no other loop.
     """
-    merged = [node if node in forest.feeds else _GROUND for node in range(len(network.elevation_m))]
-    start = [merged[node] for node in network.start.tolist()]
-    end = [merged[node] for node in network.end.tolist()]
-    optional = network.genome.may_be_unbuilt.tolist()
+    merged = [node if node in forest.feeds else _GROUND for node in range(graph.nodes)]
+    start = [merged[node] for node in graph.start.tolist()]
+    end = [merged[node] for node in graph.end.tolist()]
+    optional = graph.may_block.tolist()
     exits: dict[int, list[tuple[int, int, int]]] = {node: [] for node in (_GROUND, *forest.feeds)}
 
     def join(pipe: int) -> None:

@@ -11,82 +11,121 @@ from dataclasses import dataclass
 import numpy as np
 
 from comoga.hydraulics.friction import COLEBROOK, EMPIRICAL, SWAMEE_JAIN, Law
-from comoga.hydraulics.potential import Potential
+from comoga.hydraulics.potential import Potential, tier_pressures_pa
 from comoga.jit.arrays import Floats, Records, records
 from comoga.network.fluids import ATMOSPHERE_PA, GRAVITY, STANDARD_K
-from comoga.network.laws import DARCY_LAWS
+from comoga.network.laws import DARCY_LAWS, is_squared
 from comoga.network.network import Network
+from comoga.network.problem import FlowLaw
 from comoga.network.rounding import significant
 
 _SHORTEST_RUN_M = 1e-9  # a pipe of zero length still needs a slope, or a loop of them is singular
-_NEGLIGIBLE_FLOW = 1e-9  # of the total demand; below it every law is linear
+NEGLIGIBLE_FLOW = 1e-9  # of the total demand; below it every law is linear
 _TYPICAL_FRICTION = 0.025
 
 
 @dataclass(frozen=True)
 class Resistances:
-    law: Law
+    laws: tuple[Law, ...]
+    """In the order of `Network.laws`."""
     run: Floats
     fittings: Floats
-    sizes: Records
-    """By size, and last for "unbuilt". The kernel takes the fields in their order."""
+    sizes_by_law: Records
+    """By law and size, and last for "unbuilt". The kernel takes the fields in their order."""
+    nominal_scale: Floats
+    """By pipe, and 0 for most. A law of pressure among laws of its square gives a drop that must be multiplied
+    by the sum of the end pressures. `run` and `fittings` hold this estimate of it, which the solver corrects."""
+
+    @property
+    def law(self) -> Law:
+        """The first law, which in most networks is the only one."""
+        return self.laws[0]
+
+    @property
+    def sizes(self) -> Records:
+        return self.sizes_by_law[0]
 
 
 def resistances_of(network: Network, potential: Potential) -> Resistances:
-    law, fluid = network.problem.flow_law, network.fluid
-    bore = network.bore_m[:-1]
-    roughness = np.array([entry.roughness or 0.0 for entry in network.problem.catalogue], float)
-    momentum = _momentum_factor(network, potential)
-    if law.name in DARCY_LAWS:
-        exponent, resistance = 2.0, momentum / bore**5
-        relative_roughness = roughness * network.scales.diameter_m / bore
-    else:
-        exponent, resistance = _empirical(network, potential.is_squared, bore, roughness)
-        relative_roughness = np.zeros_like(bore)
-    resistance = significant(resistance / law.efficiency**exponent)
-    mean_lift = (potential.lift[network.start] + potential.lift[network.end]) / 2
-    demand = max(float(np.abs(case.demand_m3_s).sum()) for case in network.cases)
-    typical = resistance * (_TYPICAL_FRICTION if law.name in DARCY_LAWS else 1)
-    gradient = _typical_gradient(network, potential)
+    forms = [is_squared(law, network.fluid) for law in network.laws]
+    is_rescaled = (np.array(forms) != potential.is_squared)[network.pipe_law]
+    lift = (potential.lift[network.start] + potential.lift[network.end]) / 2
+    scale = np.zeros(len(lift))
+    if is_rescaled.any():
+        lift = np.where(is_rescaled, np.sqrt(lift), lift)
+        scale = is_rescaled * 2 * (tier_pressures_pa(network)[network.start] + ATMOSPHERE_PA)
+    # The power law's coefficient is the user's own, so nothing is added to it.
+    is_power = np.array([law.name == "power" for law in network.laws])[network.pipe_law]
+    momentum = np.array([_momentum_factor(network, squared) for squared in forms])[network.pipe_law]
+    gradient, factor = _typical_gradient(network, potential), np.where(is_rescaled, scale, 1.0)
+    laws, sizes = zip(
+        *(
+            _law_and_sizes(
+                network, law, gradient / (1 if squared == potential.is_squared else 2 * ATMOSPHERE_PA)
+            )
+            for law, squared in zip(network.laws, forms, strict=True)
+        ),
+        strict=True,
+    )
     return Resistances(
-        law=Law(
-            kind={"colebrook": COLEBROOK, "swamee-jain": SWAMEE_JAIN}.get(law.name, EMPIRICAL),
-            exponent=float(exponent),
-            reynolds_factor=4 * fluid.density_kg_m3 / (np.pi * fluid.viscosity_pa_s * law.efficiency),
-            least_flow=_NEGLIGIBLE_FLOW * (demand or 1e-3),
-        ),
-        # The power law's coefficient is the user's own, so nothing is added to it.
-        run=np.maximum(network.length_m, _SHORTEST_RUN_M) * (1 if law.name == "power" else mean_lift),
-        fittings=network.loss_coefficient * momentum * mean_lift,
-        sizes=records(
-            index=np.arange(len(network.bore_m), dtype=float),
-            bore=network.bore_m,
-            inverse_bore=np.append(1 / bore, 1.0),
-            resistance=np.append(resistance, 0.0),
-            roughness=np.append(significant(relative_roughness), 0.0),
-            # Drop over flow at a typical gradient: the linear law that gives Newton its start.
-            linear=np.append(gradient * (typical / gradient) ** (1 / exponent), 0.0),
-        ),
+        laws=laws,
+        run=np.maximum(network.length_m, _SHORTEST_RUN_M) * np.where(is_power, 1.0, lift) * factor,
+        fittings=network.loss_coefficient * momentum * lift * factor,
+        sizes_by_law=np.stack(sizes, dtype=sizes[0].dtype),
+        nominal_scale=scale,
     )
 
 
-def _momentum_factor(network: Network, potential: Potential) -> float:
+def least_flow_m3_s(network: Network) -> float:
+    """Anything less counts as no flow."""
+    return NEGLIGIBLE_FLOW * (max(float(np.abs(case.demand_m3_s).sum()) for case in network.cases) or 1e-3)
+
+
+def _law_and_sizes(network: Network, law: FlowLaw, gradient: float) -> tuple[Law, Records]:
+    fluid, bore = network.fluid, network.bore_m[:-1]
+    roughness = np.array([entry.roughness or 0.0 for entry in network.problem.catalogue], float)
+    if law.name in DARCY_LAWS:
+        exponent, resistance = 2.0, _momentum_factor(network, fluid.is_gas) / bore**5
+        relative_roughness = roughness * network.scales.diameter_m / bore
+    else:
+        exponent, resistance = _empirical(network, law, bore, roughness)
+        relative_roughness = np.zeros_like(bore)
+    resistance = significant(resistance / law.efficiency**exponent)
+    typical = resistance * (_TYPICAL_FRICTION if law.name in DARCY_LAWS else 1)
+    return Law(
+        kind={"colebrook": COLEBROOK, "swamee-jain": SWAMEE_JAIN}.get(law.name, EMPIRICAL),
+        exponent=float(exponent),
+        reynolds_factor=4 * fluid.density_kg_m3 / (np.pi * fluid.viscosity_pa_s * law.efficiency),
+        least_flow=least_flow_m3_s(network),
+        turbulent_from=float(law.turbulent_from),
+    ), records(
+        index=np.arange(len(network.bore_m), dtype=float),
+        bore=network.bore_m,
+        inverse_bore=np.append(1 / bore, 1.0),
+        resistance=np.append(resistance, 0.0),
+        roughness=np.append(significant(relative_roughness), 0.0),
+        # Drop over flow at a typical gradient: the linear law that gives Newton its start.
+        linear=np.append(gradient * (typical / gradient) ** (1 / exponent), 0.0),
+    )
+
+
+def _momentum_factor(network: Network, squared: bool) -> float:
     """The drop in potential for one velocity head, ρv²/2, is this × flow² / bore⁴."""
     fluid = network.fluid
     flux_squared = (4 * fluid.density_kg_m3 / np.pi) ** 2
     if not fluid.is_gas:
         return flux_squared / (2 * fluid.density_kg_m3)
-    if potential.is_squared:
+    if squared:
         return flux_squared * fluid.zrt
     # A low-pressure law has one density throughout. That at the minimum pressure errs on the safe side.
     least_pa = ATMOSPHERE_PA + network.problem.limits.min_pressure * network.scales.pressure_pa
     return flux_squared * fluid.zrt / (2 * least_pa)
 
 
-def _empirical(network: Network, squared: bool, bore: Floats, roughness: Floats) -> tuple[float, Floats]:
+def _empirical(network: Network, law: FlowLaw, bore: Floats, roughness: Floats) -> tuple[float, Floats]:
     """The flow exponent, and each size's resistance for one metre."""
-    law, fluid, scales = network.problem.flow_law, network.fluid, network.scales
-    gravity = fluid.relative_density
+    fluid, scales = network.fluid, network.scales
+    gravity, squared = fluid.relative_density, is_squared(law, fluid)
     match law.name:
         case "power":
             assert law.coefficient and law.flow_exponent and law.diameter_exponent  # noqa: PT018
@@ -103,15 +142,15 @@ def _empirical(network: Network, squared: bool, bore: Floats, roughness: Floats)
                 return 2.0, 100 * gravity * (per_hour / 0.0071) ** 2 / bore_mm**5
             coefficient = 48.6 * 1e10 if squared else 23_200 * 100
             return 1.82, coefficient * gravity * per_hour**1.82 / bore_mm**4.82
-    return _transmission(network, squared, bore)
+    return _transmission(network, law.name, squared, bore)
 
 
-def _transmission(network: Network, squared: bool, bore: Floats) -> tuple[float, Floats]:
+def _transmission(network: Network, name: str, squared: bool, bore: Floats) -> tuple[float, Floats]:
     """The laws of the form flow = capacity × (drop in pressure² / (length × T × Z))^power."""
     fluid = network.fluid
     gravity, viscosity = fluid.relative_density, fluid.viscosity_pa_s
     base = fluid.base_temperature_k / ATMOSPHERE_PA
-    match network.problem.flow_law.name:
+    match name:
         case "weymouth":
             power, capacity = 0.5, 137.3296 * base * bore**2.667 / gravity**0.5
         case "panhandle-a":
@@ -134,7 +173,9 @@ def _typical_gradient(network: Network, potential: Potential) -> float:
     """The potential to spend, over the length of a typical path from a source. Only its order matters."""
     case = network.cases[0]
     floors = potential.of(case.min_pa)[np.isfinite(case.min_pa)]
-    highest = float(np.nanmax(potential.of(case.source_pa)))
+    settings = potential.at(network.device_end).of(case.outlet_pa)
+    # Most pipes lie in the lowest tier.
+    highest = float(np.nanmin([np.nanmax(potential.of(case.source_pa)), *settings]))
     available = abs(highest - float(np.median(floors))) if len(floors) else 0.0
     path_m = network.length_m.sum() / np.sqrt(max(len(network.length_m), 1) * len(case.sources))
     return float(significant(max(available, 1.0) / max(path_m, 1.0)))

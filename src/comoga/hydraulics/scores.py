@@ -21,9 +21,9 @@ class Scores:
 
 @dataclass(frozen=True)
 class Solutions:
-    """Solved designs, as arrays of (design, load case, node or pipe).
+    """Solved designs, as arrays of (design, load case, node or link). The links are the pipes, then the devices.
 
-    A pressure is NaN at a node that no pipe joins to a source. Below a vacuum it is not physical, and
+    A pressure is NaN at a node that no pipe joins to a source, and everywhere if an injection has nowhere to go. Below a vacuum it is not physical, and
     only says how far off the design is.
     """
 

@@ -2,7 +2,7 @@
 
 import operator
 import threading
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_type_hints
 
 import numpy as np
 from llvmlite import ir
@@ -10,6 +10,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, type_callable
 from numpy.typing import NDArray
 
+from comoga.jit.arrays import Indices, starts
 from comoga.jit.lanes import LANES, VECTOR, WIDTH, RegisterType, as_vector
 
 Rows: TypeAlias = Any
@@ -43,6 +44,33 @@ def _rows_at(typing_context: Any, memory: Any, first: Any) -> Any:
 
 rows_at: Any = intrinsic(_rows_at)
 """`rows_at(memory, first)`: the rows of a contiguous float64 array, from row `first` on."""
+
+
+def layout_of(fields: type, first: int = 0, **counts: int) -> Indices:
+    """The first row of each field of a named tuple of `Annotated[Rows, "count"]`, and last the row after them."""
+    hints = get_type_hints(fields, include_extras=True).values()
+    return starts([counts[hint.__metadata__[0]] for hint in hints]) + np.int32(first)
+
+
+def rows_in(fields: Any) -> Any:
+    """Gives `function(memory, layout)`, with which a kernel sees its memory as that named tuple."""
+    kind = types.NamedUniTuple(_ROWS, len(fields._fields), fields)
+
+    def build(typing_context: Any, memory: Any, layout: Any) -> Any:
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            data, firsts = (
+                context.make_array(array)(context, builder, value).data
+                for array, value in zip((memory, layout), values, strict=True)
+            )
+            loaded = (
+                builder.load(builder.gep(firsts, [ir.IntType(64)(field)])) for field in range(len(kind))
+            )
+            rows = [_address(context, builder, data, first, layout.dtype) for first in loaded]
+            return context.make_tuple(builder, kind, rows)
+
+        return kind(memory, layout), lower
+
+    return intrinsic(build)
 
 
 def _pointer(context: Any, builder: Any, rows: Any, index: Any, kind: Any) -> Any:

@@ -9,6 +9,9 @@ ATMOSPHERE_PA = 101_325.0
 GRAVITY = 9.80665
 ZERO_CELSIUS_K = 273.15
 STANDARD_K = 288.15
+WATER_RANGE_C = (0.0, 150.0)  # where the formulas for water hold
+_BAR_PA = 1e5
+_HYDROGEN_Z_PER_BAR = 0.0006
 _AIR_DENSITY = 1.225  # kg/m³ at 15 °C
 
 
@@ -23,6 +26,9 @@ class Properties:
     temperature_k: float = STANDARD_K
     base_temperature_k: float = STANDARD_K
     compressibility: float = 1.0
+    """Z at no pressure."""
+    z_change_per_pa: float = 0.0
+    """Z = compressibility × (1 + this × absolute pressure)."""
 
     @property
     def relative_density(self) -> float:
@@ -30,7 +36,7 @@ class Properties:
 
     @property
     def zrt(self) -> float:
-        """A flowing gas's absolute pressure over its density, in J/kg."""
+        """A flowing gas's absolute pressure over its density, in J/kg, with Z as it is at no pressure."""
         warmth = self.temperature_k / self.base_temperature_k
         return self.compressibility * warmth * ATMOSPHERE_PA / self.density_kg_m3
 
@@ -49,6 +55,8 @@ def resolve_fluid(fluid: Fluid) -> Properties:
     named = NAMED_FLUIDS[fluid.name or ("water" if fluid.phase == "liquid" else "natural-gas")]
     base_k = STANDARD_K if fluid.base_temperature is None else fluid.base_temperature + ZERO_CELSIUS_K
     named = _at_base(named, base_k)
+    if not named.is_gas and fluid.temperature is not None:
+        named = _water_at(fluid.temperature)
     if fluid.calorific_value is not None:
         calorific_value: float | None = fluid.calorific_value * 1e6
     else:
@@ -63,8 +71,30 @@ def resolve_fluid(fluid: Fluid) -> Properties:
         temperature_k=STANDARD_K if fluid.temperature is None else fluid.temperature + ZERO_CELSIUS_K,
         base_temperature_k=base_k,
         compressibility=fluid.compressibility or 1.0,
+        z_change_per_pa=(fluid.compressibility_slope or 0.0) / (fluid.compressibility or 1.0) / _BAR_PA,
     )
     return _with_hydrogen(stated, fluid.hydrogen_fraction) if fluid.hydrogen_fraction else stated
+
+
+def _water_at(celsius: float) -> Properties:
+    """Kell's density and Kestin's viscosity, scaled so that water at 15 °C is the named water."""
+
+    def density(t: float) -> float:
+        terms = (999.83952, 16.945176, -7.9870401e-3, -46.170461e-6, 105.56302e-9, -280.54253e-12)
+        return sum(term * t**power for power, term in enumerate(terms)) / (1 + 16.87985e-3 * t)
+
+    def viscosity(t: float) -> float:
+        below = 20 - t
+        return float(
+            10 ** (below / (t + 96) * (1.2378 + below * (-1.303e-3 + below * (3.06e-6 + below * 2.55e-8))))
+        )
+
+    water, t = NAMED_FLUIDS["water"], min(max(celsius, WATER_RANGE_C[0]), WATER_RANGE_C[1])
+    return replace(
+        water,
+        density_kg_m3=water.density_kg_m3 * (density(t) / density(15.0)),
+        viscosity_pa_s=water.viscosity_pa_s * (viscosity(t) / viscosity(15.0)),
+    )
 
 
 def _at_base(fluid: Properties, base_k: float) -> Properties:
@@ -89,10 +119,15 @@ def _with_hydrogen(gas: Properties, fraction: float) -> Properties:
     root_gas, root_hydrogen = sqrt(gas.density_kg_m3), sqrt(hydrogen.density_kg_m3)
     viscous_share = fraction * root_hydrogen / mix(root_gas, root_hydrogen)
     energy = gas.calorific_value_j_m3
+    compressibility = mix(gas.compressibility, hydrogen.compressibility)
+    z_per_pa = gas.z_change_per_pa and mix(
+        gas.z_change_per_pa * gas.compressibility, _HYDROGEN_Z_PER_BAR / _BAR_PA
+    )
     return replace(
         gas,
         density_kg_m3=mix(gas.density_kg_m3, hydrogen.density_kg_m3),
         viscosity_pa_s=mix(gas.viscosity_pa_s, hydrogen.viscosity_pa_s, viscous_share),
         calorific_value_j_m3=energy and mix(energy, hydrogen.calorific_value_j_m3 or 0.0),
-        compressibility=mix(gas.compressibility, hydrogen.compressibility),
+        compressibility=compressibility,
+        z_change_per_pa=z_per_pa / compressibility,
     )

@@ -1,4 +1,4 @@
-"""A design as integers: one gene for each pipe or group that has a choice of size."""
+"""A design as integers: a gene for each pipe or group that has a choice of size, then for each regulator."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.network.choices import Choice, pipe_choices
-from comoga.network.problem import Pipe, Problem
+from comoga.network.problem import Pipe, Problem, Regulator, RegulatorModel
 
 NO_GENE = -1
 _MOST_SUGGESTION_WORK = 200_000  # ids compared
@@ -28,6 +28,14 @@ class Genome:
     menu_lengths: NDArray[np.int32]
     existing: NDArray[np.int32]
     """The size that each pipe is already laid in, or -1."""
+    regulator_gene: NDArray[np.int32]
+    regulator_menus: tuple[tuple[RegulatorModel | None, ...], ...]
+    """Each regulator's choices: `None` for leaving it out, then its models by capacity. Empty without models."""
+
+    @property
+    def pipe_genes(self) -> int:
+        """How many genes, from the first, size pipes."""
+        return len(self.names) - int((self.regulator_gene != NO_GENE).sum())
 
     @property
     def unbuilt(self) -> int:
@@ -51,7 +59,14 @@ class Genome:
     def sizes(self, design: NDArray[np.uint8]) -> dict[str, Choice]:
         ids = _size_ids(self.problem)
         pairs = zip(self.problem.pipes, self.pipe_sizes(design).tolist(), strict=True)
-        return {pipe.id: ids[size] for pipe, size in pairs}
+        models = {name: model.id if model else None for name, model in self.models(design).items()}
+        return {pipe.id: ids[size] for pipe, size in pairs} | models
+
+    def models(self, design: NDArray[np.uint8]) -> dict[str, RegulatorModel | None]:
+        """The model of each regulator that has any to choose from, or `None` where it is left out."""
+        values = np.append(design, np.uint8(0))[self.regulator_gene].tolist()
+        regulators = zip(self.problem.regulators, self.regulator_menus, values, strict=True)
+        return {regulator.id: menu[value] for regulator, menu, value in regulators if menu}
 
     def design(self, sizes: Mapping[str, Choice]) -> NDArray[np.uint8]:
         """The design with these sizes. An existing pipe that they omit is kept."""
@@ -72,6 +87,14 @@ class Genome:
             else:
                 continue
             faults.append(Fault(f"pipe {quoted(pipe.id)}", fault, ("sizes", pipe.id)))
+        for regulator, gene, models in zip(
+            self.problem.regulators, self.regulator_gene.tolist(), self.regulator_menus, strict=True
+        ):
+            allowed = [model.id if model else None for model in models]
+            if wrong := _model_fault(regulator.id, allowed, sizes):
+                faults.append(Fault(f"regulator {quoted(regulator.id)}", wrong, ("sizes", regulator.id)))
+            elif gene != NO_GENE:
+                values[gene] = allowed.index(sizes[regulator.id])
         if faults:
             raise InputError(faults)
         return np.array([values[gene] for gene in range(len(self.names))], np.uint8)
@@ -90,7 +113,13 @@ def genome_of(problem: Problem) -> Genome:
             genes[owner] = len(genes)
             cardinalities.append(len(choices))
         pipe_gene.append(genes.get(owner, NO_GENE))
-    table = np.zeros((len(menus), max(map(len, menus), default=1)), np.uint8)
+    regulator_menus, regulator_gene = tuple(map(_models_by_capacity, problem.regulators)), []
+    for regulator, models in zip(problem.regulators, regulator_menus, strict=True):
+        if len(models) > 1:
+            genes[False, regulator.id] = len(genes)
+            cardinalities.append(len(models))
+        regulator_gene.append(genes.get((False, regulator.id), NO_GENE))
+    table = np.zeros((len(menus), max(map(len, [*menus, *regulator_menus, [None]]))), np.uint8)
     for choices, row in menus.items():
         ordered = sorted((position[size] for size in choices), key=lambda size: (bores[size], size))
         table[row] = ordered[-1]
@@ -104,7 +133,23 @@ def genome_of(problem: Problem) -> Genome:
         menus=table,
         menu_lengths=np.array([len(choices) for choices in menus], np.int32),
         existing=np.array([position[p.existing] if p.existing else -1 for p in problem.pipes], np.int32),
+        regulator_gene=np.array(regulator_gene, np.int32),
+        regulator_menus=regulator_menus,
     )
+
+
+def _models_by_capacity(regulator: Regulator) -> tuple[RegulatorModel | None, ...]:
+    models = sorted(regulator.models, key=lambda model: (model.capacity, model.cost))
+    return (None, *models) if regulator.optional else tuple(models)
+
+
+def _model_fault(name: str, allowed: list[Choice], sizes: Mapping[str, Choice]) -> str | None:
+    if name not in sizes:
+        return "has no model in the design" if len(allowed) > 1 else None
+    if sizes[name] in allowed:
+        return None
+    choices = f"may be {', '.join(map(_named, allowed))}" if allowed else "has no models"
+    return f"{choices}, but the design has {_named(sizes[name])}"
 
 
 def _choices(problem: Problem) -> list[frozenset[Choice]]:
@@ -134,7 +179,7 @@ def _named(size: Choice) -> str:
 
 
 def _unknown_pipes(problem: Problem, sizes: Mapping[str, Choice]) -> Iterator[Fault]:
-    known = {pipe.id for pipe in problem.pipes}
+    known = {link.id for link in (*problem.pipes, *problem.regulators)}
     for count, name in enumerate(name for name in sizes if name not in known):
         hint = suggestion(str(name), known) if count * len(known) < _MOST_SUGGESTION_WORK else ""
         yield Fault(

@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from comoga.errors import Fault, InputError, Location, quoted
 from comoga.network import problem as schema
-from comoga.network.consistency import inconsistencies
-from comoga.network.draft import Draft
+from comoga.network.faults.consistency import inconsistencies
+from comoga.network.faults.draft import Draft
 from comoga.network.problem import Problem
 from comoga.schema_faults import schema_faults
 
@@ -16,6 +16,9 @@ _SECTIONS = {
     "catalogue": ("catalogue entry", "id", schema.MAX_CATALOGUE),
     "nodes": ("node", "id", schema.MAX_NODES),
     "pipes": ("pipe", "id", schema.MAX_PIPES),
+    "regulators": ("regulator", "id", schema.MAX_DEVICES),
+    "compressors": ("compressor", "id", schema.MAX_DEVICES),
+    "pumps": ("pump", "id", schema.MAX_DEVICES),
     "load_cases": ("load case", "name", schema.MAX_LOAD_CASES),
 }
 

@@ -1,64 +1,76 @@
 """One design, solved from scratch and written up as a result."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from math import fsum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.evaluator import Solver
-from comoga.hydraulics.planning import pressure_bounds
-from comoga.hydraulics.potential import potential_of
 from comoga.hydraulics.scores import Hydraulics, Solutions
-from comoga.jit.arrays import Flags, Floats
+from comoga.jit.arrays import Floats
 from comoga.network.doubts.collecting import input_warnings
 from comoga.network.network import Network, network_of
-from comoga.network.problem import Problem
+from comoga.network.problem import Link, Node, Problem
 from comoga.network.rounding import significant
-from comoga.results.result import CaseState, Critical, Quantity, Result, Violation, ViolationKind
+from comoga.results.critical import critical_of, tier_summaries
+from comoga.results.duties import duties_of, with_exact_settings
+from comoga.results.margins import is_real
+from comoga.results.result import CaseState, Quantity, Result, Violation
 from comoga.results.totals import input_totals
+from comoga.results.violations import is_trapped, violations_of
 from comoga.results.warnings import design_warnings
 
 
 def check(problem: Problem, sizes: Mapping[str, str | None] | None = None) -> Result:
-    """Solves one design, given as a catalogue id for each pipe. An existing pipe that it omits is kept."""
+    """Solves one design, given as a catalogue id for each pipe and a model for each regulator that has any.
+
+    An existing pipe that it omits is kept.
+    """
     network = network_of(problem)
     design = network.genome.design(sizes or {})
     return result_of(network, design, Solver(network))
 
 
 def result_of(network: Network, design: NDArray[np.uint8], hydraulics: Hydraulics) -> Result:
-    solutions = hydraulics.simulate(design[None], detailed=True)
-    is_solved = solutions.scores.violations[0, -1] == 0
-    is_real = is_solved & (
-        solutions.pressures[0] * network.scales.pressure_pa > -potential_of(network).air_pa
+    solutions, problem = hydraulics.simulate(design[None], detailed=True), network.problem
+    is_solved, feasible = bool(solutions.scores.violations[0, -1] == 0), bool(solutions.scores.feasible[0])
+    pressures = np.array(
+        [
+            with_exact_settings(network, *pair)
+            for pair in zip(network.cases, solutions.pressures[0], strict=True)
+        ]
     )
-    first, *others = (
-        _state(network, solutions, case, is_solved, is_real[case]) for case in range(len(is_real))
-    )
-    feasible = bool(solutions.scores.feasible[0])
+    if not is_solved:
+        pressures[:] = np.nan
+    first, *others = (_state(network, design, solutions, case, row) for case, row in enumerate(pressures))
     unsolved = Violation(kind="unsolved", id=None, load_case=first.name, value=None, limit=None)
+    violations = tuple(violations_of(network, design, solutions)) if is_solved else ()
     return Result(
-        units=network.problem.units,
-        feasible=feasible,
+        units=problem.units,
+        feasible=feasible and not violations,
         cost=cost_of(network, design),
         sizes=network.genome.sizes(design),
         pressures=first.pressures,
         flows=first.flows,
         velocities=first.velocities,
+        supplies=first.supplies,
+        devices=first.devices,
         load_cases=tuple(others),
-        critical=_critical(network, solutions.pressures[0], is_real, feasible) if is_solved else None,
-        violations=tuple(_violations(network, design, solutions, is_real)) if is_solved else (unsolved,),
+        critical=critical_of(network, pressures, feasible),
+        tiers=tuple(tier_summaries(network, pressures, feasible)),
+        violations=violations or (() if feasible else (unsolved,)),
         quantities=tuple(_quantities(network, design)),
-        notes=network.problem.reading.notes,
-        input=input_totals(network.problem),
-        warnings=tuple(doubt.text for doubt in input_warnings(network.problem))
-        + tuple(design_warnings(network, solutions.pressures[0], solutions.flows[0]) if is_solved else ()),
+        notes=problem.reading.notes,
+        input=input_totals(problem),
+        warnings=tuple(doubt.text for doubt in input_warnings(problem))
+        + tuple(design_warnings(network, design, solutions) if is_solved else ()),
     )
 
 
 def cost_of(network: Network, design: NDArray[np.uint8]) -> float:
-    return _total(_pipe_costs(network, design))
+    models = [model.cost for model in network.genome.models(design).values() if model]
+    return _total(np.append(_pipe_costs(network, design), models))
 
 
 def _pipe_costs(network: Network, design: NDArray[np.uint8]) -> Floats:
@@ -69,68 +81,37 @@ def _total(values: Floats) -> float:
     return float(significant(fsum(values)))
 
 
-def _state(network: Network, solutions: Solutions, case: int, is_solved: bool, is_real: Flags) -> CaseState:
-    nodes, pipes = ([item.id for item in items] for items in (network.problem.nodes, network.problem.pipes))
-    flows = solutions.flows[0, case]
-    has_speed = (is_real[network.start] & is_real[network.end]) | (flows == 0) | (not network.fluid.is_gas)
+def _state(
+    network: Network, design: NDArray[np.uint8], solutions: Solutions, index: int, pressures: Floats
+) -> CaseState:
+    problem, case, pipes = network.problem, network.cases[index], len(network.start)
+    flows = np.where(is_trapped(pressures), np.nan, solutions.flows[0, index])
+    is_one_way = network.link_is_one_way
+    flows[is_one_way] = np.maximum(flows[is_one_way], 0.0)  # of rounding
+    shown = np.where(is_real(network, pressures), pressures, np.nan)
+    has_speed = (
+        ~np.isnan(shown[network.start] + shown[network.end])
+        | (flows[:pipes] == 0)
+        | (not network.fluid.is_gas)
+    )
+    velocities = np.where(
+        has_speed & ~np.isnan(flows[:pipes]), solutions.velocities[0, index, :pipes], np.nan
+    )
+    duties = tuple(duties_of(network, design, case, shown, flows))
 
-    def by_id(ids: list[str], values: Floats, is_known: Flags | bool) -> dict[str, float | None]:
+    def by_id(items: Iterable[Node | Link], values: Floats) -> dict[str, float | None]:
         numbers = (values + 0.0).astype(object)  # without negative zeros
-        numbers[~np.broadcast_to(is_known & is_solved, len(ids))] = None
-        return dict(zip(ids, numbers, strict=True))
+        numbers[np.isnan(values)] = None
+        return dict(zip((item.id for item in items), numbers, strict=True))
 
     return CaseState(
-        name=network.cases[case].name,
-        pressures=by_id(nodes, solutions.pressures[0, case], is_real),
-        flows=by_id(pipes, flows, True),
-        velocities=by_id(pipes, solutions.velocities[0, case], has_speed),
+        name=case.name,
+        pressures=by_id(problem.nodes, shown),
+        flows=by_id((*problem.pipes, *problem.devices), flows),
+        velocities=by_id(problem.pipes, velocities),
+        supplies={duty.id: duty.flow for duty in duties if duty.kind == "source"},
+        devices=duties,
     )
-
-
-def _critical(network: Network, pressures: Floats, is_real: Flags, feasible: bool) -> Critical | None:
-    floors = np.array([case.min_pa for case in network.cases]) / network.scales.pressure_pa
-    has_demand = np.array([case.demand_m3_s != 0 for case in network.cases])
-    margins = np.where(np.isnan(pressures), np.where(has_demand, -np.inf, np.inf), pressures - floors)
-    case, node = np.unravel_index(margins.argmin(), margins.shape)
-    if margins[case, node] == np.inf:
-        return None
-    margin = max(margins[case, node], 0.0) if feasible else margins[case, node]
-    return Critical(
-        node=network.problem.nodes[node].id,
-        load_case=network.cases[case].name,
-        pressure=pressures[case, node] if is_real[case, node] else None,
-        margin=margin if is_real[case, node] else None,
-    )
-
-
-def _violations(
-    network: Network, design: NDArray[np.uint8], solutions: Solutions, is_real: Flags
-) -> Iterator[Violation]:
-    """Within each load case and kind, the worst first."""
-    problem, scales = network.problem, network.scales
-    bores = network.bore_m[network.genome.pipe_sizes(design)] / scales.diameter_m
-    fastest = np.full(len(bores), problem.limits.max_velocity or np.inf)
-    for index, case in enumerate(network.cases):
-        pressures, speeds = solutions.pressures[0, index], solutions.velocities[0, index]
-        excess, demands = solutions.upstream_excess[0, index], case.demand_m3_s / scales.flow_m3_s
-        low, high = pressure_bounds(network, case)
-        shown = np.where(is_real[index], pressures, np.nan)
-        has_speed = (is_real[index, network.start] & is_real[index, network.end]) | (not network.fluid.is_gas)
-        breaches: dict[ViolationKind, tuple[Floats, Floats, Floats]] = {
-            "disconnected": (np.abs(demands) * np.isnan(pressures), demands, np.full(len(demands), np.nan)),
-            "min_pressure": (low - pressures, shown, significant(case.min_pa / scales.pressure_pa)),
-            "max_pressure": (pressures - high, shown, significant(case.max_pa / scales.pressure_pa)),
-            "velocity": (speeds - fastest, np.where(has_speed, speeds, np.nan), fastest),
-            "upstream": (excess, significant(bores), np.round(bores - excess, 9)),
-        }
-        for kind, (amounts, values, limits) in breaches.items():
-            items = problem.pipes if kind in ("velocity", "upstream") else problem.nodes
-            broken = np.flatnonzero(amounts > 0)
-            for item in broken[np.argsort(-amounts[broken], kind="stable")].tolist():
-                value, limit = (
-                    None if np.isnan(column[item]) else column[item] for column in (values, limits)
-                )
-                yield Violation(kind=kind, id=items[item].id, load_case=case.name, value=value, limit=limit)
 
 
 def _quantities(network: Network, design: NDArray[np.uint8]) -> Iterator[Quantity]:

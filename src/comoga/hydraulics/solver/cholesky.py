@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from comoga.jit.arrays import Indices, Records
-from comoga.jit.compiling import step
+from comoga.jit.compiling import formula, step
 from comoga.jit.lanes import maximum
 from comoga.jit.rows import Rows
 
@@ -40,7 +40,25 @@ def solve_in_place(pattern: Pattern, diagonal: Rows, lower: Rows, column: Rows, 
         inverse = 1.0 / diagonal[j]
         for place in range(column_starts[j], column_starts[j + 1]):
             lower[place] = column[rows[place]] * inverse
-    for j in range(count - 1, -1, -1):
+    _substitute_back(pattern, diagonal, lower, vector)
+
+
+@step
+def solve_again(pattern: Pattern, diagonal: Rows, lower: Rows, vector: Rows) -> None:
+    """Overwrites another vector with its solution, from the factors that `solve_in_place` left."""
+    _, _, row_starts, row_cells = pattern
+    for j in range(len(row_starts) - 1):
+        forward = vector[j]
+        for index in range(row_starts[j], row_starts[j + 1]):
+            forward -= lower[row_cells[index].place] * vector[row_cells[index].column]
+        vector[j] = forward
+    _substitute_back(pattern, diagonal, lower, vector)
+
+
+@formula
+def _substitute_back(pattern: Pattern, diagonal: Rows, lower: Rows, vector: Rows) -> None:
+    column_starts, rows, _, _ = pattern
+    for j in range(len(column_starts) - 2, -1, -1):
         value = vector[j] / diagonal[j]
         for place in range(column_starts[j], column_starts[j + 1]):
             value -= lower[place] * vector[rows[place]]

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from math import inf
 
 from comoga.errors import Location
-from comoga.network.draft import Draft
+from comoga.network.faults.draft import Draft
 from comoga.network.fluids import ATMOSPHERE_PA, Properties, resolve_fluid
-from comoga.network.laws import DARCY_LAWS, LAWS_OF_TWO_FORMS, is_squared
+from comoga.network.laws import DARCY_LAWS, LAWS_OF_TWO_FORMS, is_squared, own_law
 from comoga.network.problem import FlowLaw, Fluid, Units, derived_bore
 from comoga.network.units import METRES, pressure_scale
 
@@ -18,6 +18,7 @@ _POWER_KEYS = ("coefficient", "flow_exponent", "diameter_exponent")
 _BORES_M = (1e-4, 100.0)
 _ELEVATIONS_M = (-11_000.0, 11_000.0)  # the formula for air pressure holds to the top of the troposphere
 _DENSEST_GAS = 20.0  # kg/m³
+_MOST_Z_CHANGE = 0.5
 _ROUGHEST = 0.5  # as a share of the bore
 
 
@@ -29,7 +30,17 @@ def implausibilities(draft: Draft) -> Found:
     fluid = resolve_fluid(stated)
     yield from _fluid_faults(stated, fluid, units, law)
     yield from _law_faults(law, fluid)
-    yield from _catalogue_faults(draft, units, law)
+    laws = {law.name: law}
+    for index, pipe in enumerate(draft.pipes):
+        if (name := pipe.get("flow_law", law.name)) not in laws:
+            laws[name] = own_law(law, name, 0.0)
+            yield from (
+                (("pipes", index, "flow_law"), fault) for fault in _own_law_faults(laws[name], law, fluid)
+            )
+    yield from dict.fromkeys(fault for one in laws.values() for fault in _catalogue_faults(draft, units, one))
+    yield from _compressibility_faults(draft, units, fluid)
+    if draft.links["compressors"] and not fluid.is_gas:
+        yield ("compressors",), "are for gases. A liquid has pumps"
     yield from _vacuums(draft, units, fluid)
     low, high = (bound / METRES[units.length] for bound in _ELEVATIONS_M)
     for index, node in enumerate(draft.nodes):
@@ -75,6 +86,32 @@ def _law_faults(law: FlowLaw, fluid: Properties) -> Found:
             yield ("flow_law", key), "is missing, and the power law needs it"
         if law.name != "power" and getattr(law, key) is not None:
             yield ("flow_law", key), f"belongs to the power law, not to {law.name}"
+
+
+def _own_law_faults(own: FlowLaw, law: FlowLaw, fluid: Properties) -> Iterator[str]:
+    if own.name == "power":
+        yield "the power law needs its coefficients, so make it the problem's flow_law"
+    elif law.name == "power" and not law.squared and fluid.is_gas:
+        yield "the problem's unsquared power law ignores heights, so no other law can be mixed with it"
+    elif {own.name, law.name} & set(DARCY_LAWS) and "hazen-williams" in (own.name, law.name):
+        yield f"{own.name} cannot be mixed with {law.name}, as they read the catalogue's roughness differently"
+    else:
+        yield from (message for _, message in _law_faults(own, fluid))
+
+
+def _compressibility_faults(draft: Draft, units: Units, fluid: Properties) -> Found:
+    path = ("fluid", "compressibility_slope")
+    settings = [node.get("pressure", 0) for node in draft.nodes]
+    settings += [compressor.get("outlet_pressure", 0) for compressor in draft.links["compressors"]]
+    highest = max(settings, default=0)
+    change = fluid.z_change_per_pa * (highest * pressure_scale(units.pressure, fluid) + ATMOSPHERE_PA)
+    if fluid.z_change_per_pa and not fluid.is_gas:
+        yield path, "is for gases"
+    elif abs(change) > _MOST_Z_CHANGE:
+        yield (
+            path,
+            f"changes Z by more than half at {highest:g} {units.pressure}. Give the change for each bar",
+        )
 
 
 def _catalogue_faults(draft: Draft, units: Units, law: FlowLaw) -> Found:
@@ -125,6 +162,12 @@ def _vacuums(draft: Draft, units: Units, fluid: Properties) -> Found:
                 min(case.get("source_pressures", {}).values(), default=0),
             )
         )
+        pressures += [
+            (("load_cases", index, "outlet_pressures"), p) for p in case.get("outlet_pressures", {}).values()
+        ]
+    for section in ("regulators", "compressors"):
+        for index, device in enumerate(draft.links[section]):
+            pressures.append(((section, index, "outlet_pressure"), device.get("outlet_pressure", 0)))
     for path, pressure in pressures:
         if pressure <= vacuum:
             yield path, f"{pressure:g} {units.pressure} is below a vacuum. Pressures are gauge"

@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterator
 
 from comoga.errors import Location, quoted, suggestion
 from comoga.network.choices import Choice, pipe_choices
-from comoga.network.draft import Draft, Item
-from comoga.network.plausibility import implausibilities
-from comoga.network.supply import supply_faults
+from comoga.network.faults.devices import device_faults
+from comoga.network.faults.draft import LINK_SECTIONS, Draft, Item
+from comoga.network.faults.plausibility import implausibilities
+from comoga.network.faults.supply import supply_faults
 
 Found = Iterator[tuple[Location, str]]
 
@@ -16,10 +17,10 @@ _MOST_SUGGESTION_WORK = 200_000  # ids compared, so that a file full of bad refe
 def inconsistencies(draft: Draft) -> Found:
     references = _References(draft)
     structural = [
-        *_duplicates("catalogue", draft.catalogue, "id"),
-        *_duplicates("nodes", draft.nodes, "id"),
-        *_duplicates("pipes", draft.pipes, "id"),
-        *_duplicates("load_cases", draft.load_cases, "name"),
+        *_duplicates({"catalogue": draft.catalogue}, "id"),
+        *_duplicates({"nodes": draft.nodes}, "id"),
+        *_duplicates(draft.links, "id"),
+        *_duplicates({"load_cases": draft.load_cases}, "name"),
         *_node_faults(draft),
         *_end_faults(draft, references),
     ]
@@ -27,10 +28,11 @@ def inconsistencies(draft: Draft) -> Found:
     yield from _option_faults(draft, references)
     yield from _group_faults(draft, references.for_sale)
     yield from _load_case_faults(draft, references)
+    yield from device_faults(draft)
     yield from implausibilities(draft)
     # With a broken end or id, the nodes behind it would all be reported as cut off.
-    has_graph = draft.has_sound_values("nodes", "id", "pressure") and draft.has_sound_values(
-        "pipes", "from", "to"
+    has_graph = draft.has_sound_values("nodes", "id", "pressure") and all(
+        draft.has_sound_values(section, "from", "to") for section in LINK_SECTIONS
     )
     if has_graph and not references.has_unknown_end:
         yield from supply_faults(draft)
@@ -41,7 +43,10 @@ class _References:
 
     def __init__(self, draft: Draft) -> None:
         self.nodes = {node["id"]: node for node in reversed(draft.nodes) if "id" in node}
-        self.pipes = {pipe["id"] for pipe in draft.pipes if "id" in pipe}
+        self.links = {
+            section: {link["id"]: link for link in links if "id" in link}
+            for section, links in draft.links.items()
+        }
         self.sizes = {entry["id"] for entry in draft.catalogue if "id" in entry}
         self.for_sale = [
             entry["id"]
@@ -56,13 +61,14 @@ class _References:
         return f"{quoted(name)} is not {noun}." + (suggestion(name, known) if self._work_left > 0 else "")
 
 
-def _duplicates(section: str, items: list[Item], key: str) -> Found:
+def _duplicates(sections: dict[str, list[Item]], key: str) -> Found:
     seen: set[str] = set()
-    for index, item in enumerate(items):
-        if key in item:
-            if item[key] in seen:
-                yield (section, index, key), f"is used twice. Give each one its own {key}"
-            seen.add(item[key])
+    for section, items in sections.items():
+        for index, item in enumerate(items):
+            if key in item:
+                if item[key] in seen:
+                    yield (section, index, key), f"is used twice. Give each one its own {key}"
+                seen.add(item[key])
 
 
 def _node_faults(draft: Draft) -> Found:
@@ -79,13 +85,14 @@ def _node_faults(draft: Draft) -> Found:
 def _end_faults(draft: Draft, references: _References) -> Found:
     if not draft.is_sound("nodes"):
         return
-    for index, pipe in enumerate(draft.pipes):
-        for key in ("from", "to"):
-            if key in pipe and pipe[key] not in references.nodes:
-                references.has_unknown_end = True
-                yield ("pipes", index, key), references.unknown(pipe[key], references.nodes, "a node")
-        if "from" in pipe and pipe["from"] == pipe.get("to"):
-            yield ("pipes", index, "to"), f"the pipe runs from {quoted(pipe['from'])} to itself"
+    for section, noun in LINK_SECTIONS.items():
+        for index, link in enumerate(draft.links[section]):
+            for key in ("from", "to"):
+                if key in link and link[key] not in references.nodes:
+                    references.has_unknown_end = True
+                    yield (section, index, key), references.unknown(link[key], references.nodes, "a node")
+            if "from" in link and link["from"] == link.get("to"):
+                yield (section, index, "to"), f"the {noun} runs from {quoted(link['from'])} to itself"
 
 
 def _option_faults(draft: Draft, references: _References) -> Found:
@@ -129,13 +136,20 @@ def _group_faults(draft: Draft, for_sale: list[str]) -> Found:
 
 def _load_case_faults(draft: Draft, references: _References) -> Found:
     knows_sources = draft.has_sound_values("nodes", "pressure", "demand")
+    links = references.links
+    with_setting = [
+        *links["regulators"],
+        *(name for name, c in links["compressors"].items() if "ratio" not in c),
+    ]
+    lists: dict[str, tuple[Collection[str], str]] = {
+        **{f"closed_{section}": (links[section], f"a {noun}") for section, noun in LINK_SECTIONS.items()},
+        "outlet_pressures": (with_setting, "a regulator, or a compressor with an outlet_pressure"),
+    }
     for index, case in enumerate(draft.load_cases):
-        for name in case.get("closed_pipes", ()):
-            if name not in references.pipes:
-                yield (
-                    ("load_cases", index, "closed_pipes"),
-                    references.unknown(name, references.pipes, "a pipe"),
-                )
+        for key, (known, noun) in lists.items():
+            for name in case.get(key, ()):
+                if name not in known:
+                    yield ("load_cases", index, key), references.unknown(name, known, noun)
         for key in ("demands", "closed_sources", "source_pressures"):
             for name in case.get(key, ()):
                 if name not in references.nodes:

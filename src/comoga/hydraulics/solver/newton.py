@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comoga.hydraulics.cholesky import Pattern, solve_in_place
 from comoga.hydraulics.friction import Law, drop_and_slope, first_half
-from comoga.hydraulics.workspace import Workspace
+from comoga.hydraulics.solver.cholesky import Pattern, solve_in_place
+from comoga.hydraulics.solver.workspace import Workspace
 from comoga.jit.arrays import Floats, Records
 from comoga.jit.compiling import formula, step
 from comoga.jit.lanes import Lanes, Mask, any_lane, everywhere, maximum, where
+from comoga.jit.rows import Rows
 
-_MOST_ITERATIONS = 200
-_DAMPED_FROM = 12  # Newton can cycle across the kinks of the friction factor; a half step breaks the cycle
+MOST_ITERATIONS = 200
+DAMPED_FROM = 12  # Newton can cycle across the kinks of the friction factor; a half step breaks the cycle
 _DROP_TOLERANCE = 1e-10  # of the drops around the loop
 _FLOW_TOLERANCE = 1e-5  # of the least flow, for a loop with no drops to speak of
 
@@ -38,6 +39,15 @@ def looped_pipes(loops: Loops) -> int:
     return np.int64(loops.segments[len(loops.segments) - 1].pipes)  # type: ignore[return-value]
 
 
+@formula
+def segment_flow(loops: Loops, segment: int, loop_flows: Rows) -> Lanes:
+    """What these flows around the loops add up to in one segment."""
+    flow = everywhere(0.0)
+    for index in range(loops.segments[segment].memberships, loops.segments[segment + 1].memberships):
+        flow += loops.memberships[index].sign * loop_flows[loops.memberships[index].loop]
+    return flow
+
+
 @step
 def apply_law(law: Law, pipes: Records, span: tuple[int, int], work: Workspace) -> None:
     for p in range(span[0], span[1]):
@@ -57,7 +67,7 @@ def apply_law(law: Law, pipes: Records, span: tuple[int, int], work: Workspace) 
 
 
 @step
-def _pin_unbuilt(loops: Loops, looped: int, work: Workspace) -> None:
+def pin_unbuilt(loops: Loops, looped: int, work: Workspace) -> None:
     """An unbuilt pipe is a stiff spring plus a held drop, which grows until no flow is left to stretch it.
 
     This augmented Lagrangian pins the flow to zero even where the pipe lies in several loops.
@@ -73,7 +83,7 @@ def _pin_unbuilt(loops: Loops, looped: int, work: Workspace) -> None:
 
 
 @step
-def _assemble(loops: Loops, pipes: Records, cells: int, least_flow: float, work: Workspace) -> Mask:
+def assemble(loops: Loops, pipes: Records, cells: int, least_flow: float, work: Workspace) -> Mask:
     """Fills in the residuals and their matrix. Gives the lanes in which every loop closes."""
     segments, memberships, couplings, forcing, _, _ = loops
     for loop in range(len(forcing)):
@@ -103,19 +113,24 @@ def _assemble(loops: Loops, pipes: Records, cells: int, least_flow: float, work:
 
 
 @step
-def _correct_flows(loops: Loops, pipes: Records, share: Lanes, work: Workspace) -> None:
+def correct_flows(loops: Loops, pipes: Records, share: Lanes, work: Workspace) -> None:
     """Adds this share of each loop's correction. It is 0 in a finished lane, which so stays as it is."""
-    segments, memberships, _, _, pins, _ = loops
+    segments, pins = loops.segments, loops.pins
     for s in range(len(segments) - 1):
-        change = everywhere(0.0)
-        for index in range(segments[s].memberships, segments[s + 1].memberships):
-            change += memberships[index].sign * work.residual[memberships[index].loop]
-        change = where(share > 0.0, share * change, 0.0)
+        change = where(share > 0.0, share * segment_flow(loops, s, work.residual), 0.0)
         for p in range(segments[s].pipes, segments[s + 1].pipes):
             work.flow[p] += pipes[p].direction * change
     for index in range(len(pins)):
         p = pins[index].pipe
         work.held[p] = where(share >= 1.0, work.held[p] + work.slope[p] * work.flow[p], work.held[p])
+
+
+@formula
+def clear_pinned_flows(loops: Loops, lanes: Mask, work: Workspace) -> None:
+    """Makes exactly zero the trace of flow that the springs let through."""
+    for index in range(len(loops.pins)):
+        p = loops.pins[index].pipe
+        work.flow[p] = where(lanes & (work.bore[p] <= 0.0), 0.0, work.flow[p])
 
 
 @step
@@ -127,20 +142,18 @@ def balance_loops(law: Law, loops: Loops, pattern: Pattern, pipes: Records, work
     for index in range(len(loops.pins)):
         work.held[loops.pins[index].pipe] = 0.0
     solved = everywhere(0.0) > 0.0
-    for iteration in range(_MOST_ITERATIONS):
+    for iteration in range(MOST_ITERATIONS):
         if iteration > 0:
             apply_law(law, pipes, (0, looped), work)
         if len(loops.pins):
-            _pin_unbuilt(loops, looped, work)
-        closed = _assemble(loops, pipes, len(pattern.rows), law.least_flow, work)
+            pin_unbuilt(loops, looped, work)
+        closed = assemble(loops, pipes, len(pattern.rows), law.least_flow, work)
         if iteration > 0:
             solved = solved | closed
             if not any_lane(~solved):
                 break
         solve_in_place(pattern, work.diagonal, work.lower, work.column, work.residual)
-        share = 0.5 if iteration >= _DAMPED_FROM and iteration % 3 == 0 else 1.0
-        _correct_flows(loops, pipes, where(solved, 0.0, share), work)
-    for index in range(len(loops.pins)):
-        p = loops.pins[index].pipe
-        work.flow[p] = where(work.bore[p] > 0.0, work.flow[p], 0.0)
+        share = 0.5 if iteration >= DAMPED_FROM and iteration % 3 == 0 else 1.0
+        correct_flows(loops, pipes, where(solved, 0.0, share), work)
+    clear_pinned_flows(loops, everywhere(1.0) > 0.0, work)
     return solved

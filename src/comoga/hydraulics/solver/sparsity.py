@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from comoga.hydraulics.cholesky import Pattern
+from comoga.hydraulics.solver.cholesky import Pattern
 from comoga.jit.arrays import indices, records, starts
 
 _WORTH_ORDERING = 8  # loops; with fewer, importing SciPy costs more than any fill

@@ -8,8 +8,9 @@ from comoga.errors import Location
 Item = dict[str, Any]
 
 _ID_KEYS = ("id", "name", "from", "to", "existing", "group")
-_ID_LIST_KEYS = ("sizes", "closed_pipes", "closed_sources")
-_ID_MAP_KEYS = ("demands", "source_pressures")
+LINK_SECTIONS = {"pipes": "pipe", "regulators": "regulator", "compressors": "compressor", "pumps": "pump"}
+_ID_LIST_KEYS = ("sizes", "closed_sources", *(f"closed_{section}" for section in LINK_SECTIONS))
+_ID_MAP_KEYS = ("demands", "source_pressures", "outlet_pressures")
 
 
 class Draft:
@@ -24,9 +25,15 @@ class Draft:
         self.units, self.fluid, self.flow_law, self.limits = (
             self._section(key) for key in ("units", "fluid", "flow_law", "limits")
         )
-        self.catalogue, self.nodes, self.pipes, self.load_cases = (
-            self._items(key) for key in ("catalogue", "nodes", "pipes", "load_cases")
+        self.catalogue, self.nodes, self.load_cases = (
+            self._items(key) for key in ("catalogue", "nodes", "load_cases")
         )
+        self.links = {key: self._items(key) for key in LINK_SECTIONS}
+        self.pipes = self.links["pipes"]
+        is_sound = not any(path[:1] == ("diversity",) for path in self._refused) and self.is_sound(
+            "diversity"
+        )
+        self.diversity: list[tuple[float, float]] = list(document.get("diversity", ())) if is_sound else []
 
     def is_sound(self, *path: str | int) -> bool:
         """Whether the schema accepted the section or item at `path`, and all that is directly in it."""

@@ -1,0 +1,1 @@
+"""The solver for networks with devices, valves that shut, or several flow laws."""

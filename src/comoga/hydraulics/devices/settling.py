@@ -1,0 +1,126 @@
+"""Newton's method with devices: balance the loops, switch a link that is in the wrong state, and go on."""
+
+from comoga.hydraulics.devices.border import correct_for_devices
+from comoga.hydraulics.devices.controls import ControlRows, Controls, aim_outlets
+from comoga.hydraulics.devices.switching import judge_states, judge_step, switch_worst, unmet
+from comoga.hydraulics.friction import Law
+from comoga.hydraulics.solver.batch import Plan
+from comoga.hydraulics.solver.cholesky import solve_in_place
+from comoga.hydraulics.solver.newton import (
+    DAMPED_FROM,
+    MOST_ITERATIONS,
+    apply_law,
+    assemble,
+    correct_flows,
+    looped_pipes,
+    pin_unbuilt,
+    segment_flow,
+)
+from comoga.hydraulics.solver.workspace import Workspace
+from comoga.jit.arrays import as_int
+from comoga.jit.compiling import formula, step
+from comoga.jit.lanes import Mask, any_lane, everywhere, maximum, sqrt, where
+
+_AIM_TOLERANCE = 1e-11  # of the outlet's potential
+_SCALE_TOLERANCE = 1e-9
+_ITERATIONS_PER_VALVE = 20
+_STUCK_FROM = 6  # steps since a switch; a spring that can pin its flow has done so by then
+_STEADY = 1e-4
+_LEAST_PRESSURE_PA = 1e4  # for rescaling below a vacuum, where a drop only ranks designs
+
+
+@formula
+def apply_laws(plan: Plan, controls: Controls, iterated: bool, work: Workspace) -> None:
+    """To the links that the iteration visits, or to the rest."""
+    for index in range(len(controls.runs)):
+        run = controls.runs[index]
+        if run.is_iterated == iterated:
+            own = controls.laws[run.law]
+            law = Law(as_int(own.kind), own.exponent, own.reynolds_factor, own.least_flow, own.turbulent_from)
+            apply_law(law, plan.pipes, (as_int(run.first), as_int(run.last)), work)
+
+
+@step
+def _rescale(plan: Plan, controls: Controls, solved: Mask, work: Workspace, rows: ControlRows) -> Mask:
+    """A drop d from pressure u is a drop of d·(2u − d) in its square. Gives the lanes where no u has moved."""
+    is_steady = everywhere(1.0) > 0.0
+    for index in range(len(controls.rescaled)):
+        p, nominal = controls.rescaled[index].pipe, controls.rescaled[index].nominal
+        higher = maximum(work.potential[plan.pipes[p].start], work.potential[plan.pipes[p].end])
+        # A finished lane stays as it is, or its result would depend on the rest of its batch.
+        inlet = where(solved, rows.scale[index], sqrt(maximum(higher, _LEAST_PRESSURE_PA**2)))
+        drop = abs(work.drop[p]) * (1.0 / nominal)
+        per_nominal = (1.0 - (2 / 3) * plan.rules.z_change_per_pa * inlet) * (1.0 / nominal)
+        work.drop[p] *= maximum(2.0 * inlet - drop, inlet) * per_nominal
+        work.slope[p] *= maximum(2.0 * (inlet - drop), inlet) * per_nominal
+        is_steady = is_steady & (abs(inlet - rows.scale[index]) <= _SCALE_TOLERANCE * inlet)
+        rows.scale[index] = inlet
+    return is_steady
+
+
+@formula
+def _start(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -> None:
+    """Opens every link that is built and has a supply, and takes the linear law."""
+    for p in range(looped_pipes(plan.loops)):
+        work.drop[p] = work.slope[p] * work.flow[p]
+        work.held[p] = 0.0
+    for v in range(len(controls.valves)):
+        valve = controls.valves[v]
+        rows.built_bore[v] = work.bore[valve.pipe] * work.supplied[plan.nodes[valve.start].part]
+        work.bore[valve.pipe] = rows.built_bore[v]
+    for d in range(len(controls.devices)):
+        rows.loss[d] = 0.0
+    for index in range(len(controls.rescaled)):
+        rows.scale[index] = 0.0
+
+
+@step
+def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -> tuple[Mask, Mask]:
+    """Gives the lanes that settled, and those of them in which fluid is trapped behind shut links."""
+    loops, valves, least_flow = plan.loops, controls.valves, plan.law.least_flow
+    _start(plan, controls, work, rows)
+    never = solved = trapped = everywhere(0.0) > 0.0
+    age = switches = last_error = everywhere(0.0)
+    for iteration in range(MOST_ITERATIONS + _ITERATIONS_PER_VALVE * len(valves)):
+        is_steady = never
+        if iteration > 0:
+            apply_laws(plan, controls, True, work)
+            is_steady = _rescale(plan, controls, solved, work, rows)
+        for d in range(len(controls.devices)):
+            work.drop[valves[d].pipe], work.slope[valves[d].pipe] = (
+                rows.loss[d],
+                everywhere(controls.devices[d].slope),
+            )
+        pin_unbuilt(loops, looped_pipes(loops), work)
+        aim_outlets(plan.rules, plan.nodes, controls, work, rows)
+        is_closed = assemble(loops, plan.pipes, len(plan.pattern.rows), least_flow, work) & is_steady
+
+        leak, miss = unmet(controls, work, rows)
+        is_met = (leak < 0.5 * least_flow) & (miss < _AIM_TOLERANCE * (1 + len(controls.devices)))
+        error = leak / controls.typical_flow + miss
+        is_stuck = ~is_met & (age >= _STUCK_FROM) & (abs(error - last_error) < _STEADY * error)
+        is_at_rest = ~solved & ((is_closed & is_met) | is_stuck)
+        last_error, switched = error, never
+        if any_lane(is_at_rest):
+            judge_states(controls, least_flow, is_stuck, switches > 2.0 * len(valves), work, rows)
+            switched = switch_worst(controls, is_at_rest, is_stuck, work, rows)
+            is_done = is_at_rest & ~switched & (~is_stuck | (leak >= 0.5 * least_flow))
+            solved, trapped = solved | is_done, trapped | (is_done & is_stuck)
+            if not any_lane(~solved):
+                break
+
+        solve_in_place(plan.pattern, work.diagonal, work.lower, work.column, work.residual)
+        if len(controls.devices):
+            correct_for_devices(plan, controls, work, rows)
+            judge_step(loops, controls, work, rows)
+            switched = switched | switch_worst(controls, ~solved & ~switched, ~never, work, rows)
+        share = where(
+            solved | switched, 0.0, where(age >= DAMPED_FROM, 0.5 if iteration % 3 == 0 else 1.0, 1.0)
+        )
+        for d in range(len(controls.devices)):
+            flow = valves[d].direction * segment_flow(loops, valves[d].segment, work.residual)
+            change = controls.devices[d].slope * flow + rows.correction[d]
+            rows.loss[d] = where(share > 0.0, rows.loss[d] + share * change, rows.loss[d])
+        correct_flows(loops, plan.pipes, share, work)
+        age, switches = where(switched, 0.0, age + 1.0), switches + where(switched, 1.0, 0.0)
+    return solved, trapped

@@ -1,0 +1,1 @@
+"""The kernel that solves a batch of designs, and the plans that it follows."""

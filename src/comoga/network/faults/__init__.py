@@ -1,0 +1,1 @@
+"""The faults for which a problem is refused, beyond those of its schema."""
