@@ -10,7 +10,7 @@ from typing import Any
 
 from comoga.errors import Fault, InputError, quoted
 from comoga.formats.epanet.curves import PumpCurves
-from comoga.formats.epanet.operation import Operation, Setting, pipe_status
+from comoga.formats.epanet.operation import Operation, Setting
 from comoga.formats.epanet.patterns import Times
 from comoga.formats.epanet.sections import Line, Sections
 from comoga.formats.epanet.units import FileUnits
@@ -140,8 +140,8 @@ class Links:
         for line in self._sections[section]:
             settings = self._operation.settings(line.words[0], self._times)
             forward, backward = self._directions(line)
-            is_one_way = kind == "pump" or _has_check_valve(line)
-            if settings.count("CLOSED") == len(settings) or not (forward or (backward and not is_one_way)):
+            can_flow = forward or (backward and kind != "pump" and not _has_check_valve(line))
+            if not can_flow or settings.count("CLOSED") == len(settings):
                 self._left_out[kind].append(line.words[0])
             else:
                 yield line, settings
@@ -165,7 +165,7 @@ def _ends(line: Line) -> Item:
 
 
 def _has_check_valve(line: Line) -> bool:
-    return "CV" in (line.keyword(6), line.keyword(7)) and pipe_status(line) == "CV"
+    return (line.keyword(7) or line.keyword(6)) == "CV"
 
 
 def _ways(line: Line, settings: list[Setting]) -> Iterator[tuple[Setting, str, list[bool]]]:

@@ -137,7 +137,7 @@ class Operation:
             return 1.0 if kind == "PUMPS" else "OPEN"
         if word == "ACTIVE" and kind == "VALVES":
             return self._initial[link]
-        if not line.is_number(at) or (number := line.value(at, "setting")) < 0:
+        if word.isalpha() or (number := line.value(at, "setting")) < 0:
             message = (
                 f"the status must be Open, Closed or a setting of 0 or more, not {quoted(line.words[at])}"
             )

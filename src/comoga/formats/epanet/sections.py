@@ -10,7 +10,6 @@ from comoga.formats.limits import MAX_ROWS
 from comoga.formats.text import refusal
 
 WORD = re.compile(r'"([^"]*)"?|(\S+)')
-_NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
 _HOURS = {"SEC": 1 / 3600, "MIN": 1 / 60, "HOU": 1.0, "DAY": 24.0}
 
 
@@ -34,19 +33,19 @@ class Line:
 
     def keyword(self, index: int) -> str:
         """The word in capitals, or nothing if the line ends before it."""
-        return (self.optional(index) or "").upper()
-
-    def is_number(self, index: int) -> bool:
-        return bool(_NUMBER.fullmatch(self.keyword(index)))
+        return self.words[index].upper() if index < len(self.words) else ""
 
     def value(self, index: int, what: str, default: float | None = None) -> float:
-        if default is not None and index >= len(self.words):
-            return default
+        try:
+            word = self.words[index]
+            if math.isfinite(number := float(word)) and word.isascii() and "_" not in word:
+                return number
+        except (IndexError, ValueError):
+            if default is not None and index >= len(self.words):
+                return default
         word = self.word(index, what)
-        if not _NUMBER.fullmatch(word) or not math.isfinite(float(word)):
-            hint = ". EPANET files use a decimal point" if "," in word else ""
-            raise self.fault(index, f"the {what} must be a number, not {quoted(word)}{hint}")
-        return float(word)
+        hint = ". EPANET files use a decimal point" if "," in word else ""
+        raise self.fault(index, f"the {what} must be a number, not {quoted(word)}{hint}")
 
     def seconds(self, index: int) -> float:
         """A time such as 24, 1:30, 15 MIN or 6 PM."""

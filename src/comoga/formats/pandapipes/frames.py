@@ -1,6 +1,5 @@
 """The tables and objects inside a pandapipes file. The modules and classes that it names are only labels."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +7,8 @@ from comoga.errors import InputError, printable, quoted
 from comoga.formats.json_text import parse_json
 from comoga.formats.source import Item
 from comoga.formats.text import refusal
+
+_LARGEST = 1e300
 
 
 def unwrapped(value: Any, place: str) -> Any:
@@ -20,7 +21,7 @@ def unwrapped(value: Any, place: str) -> Any:
 
 def finite(value: Any) -> float | None:
     value = value.get("_object") if isinstance(value, dict) else value
-    is_number = type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
+    is_number = type(value) in (int, float) and abs(value) < _LARGEST
     return float(value) if is_number else None
 
 
@@ -58,6 +59,8 @@ class Element:
 
     def number(self, column: str, default: float | None = None) -> float:
         value = self.values.get(column)
+        if type(value) is float and abs(value) < _LARGEST:  # as nearly all are
+            return value
         if value is None and default is not None:
             return default
         if (number := finite(value)) is None:
@@ -67,7 +70,8 @@ class Element:
         return number
 
     def reference(self, column: str) -> str:
-        return index_text(self.number(column))
+        index = self.values.get(column)
+        return index_text(index if type(index) is int else self.number(column))
 
     def fault(self, column: str, message: str) -> InputError:
         return refusal(f"{self.place}, {column}", message)
@@ -85,9 +89,9 @@ def elements_of(net: Item, table: str, file: str) -> list[Element]:
         case {"columns": list(columns), "index": list(indices), "data": list(rows)} if len(indices) == len(
             rows
         ) and all(isinstance(row, list) and len(row) == len(columns) for row in rows):
-            keys = [str(column) for column in columns]
+            keys, title = [str(column) for column in columns], printable(table[:60])
             return [
-                Element(file, printable(table[:60]), index_text(index), dict(zip(keys, row, strict=True)))
+                Element(file, title, index_text(index), dict(zip(keys, row, strict=True)))
                 for index, row in zip(indices, rows, strict=True)
             ]
         case {"features": list(features)}:  # a GeoDataFrame
@@ -106,4 +110,6 @@ def _of_feature(feature: Item) -> Item:
 
 
 def index_text(index: Any) -> str:
+    if type(index) is int:
+        return str(index)[:60]
     return str(int(index)) if isinstance(index, float) and index.is_integer() else printable(str(index)[:60])
