@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from comoga.network.problem import Problem
     from comoga.platform.rpc.client import Client
     from comoga.platform.rpc.job import Job
+    from comoga.report.studies.saving import save
     from comoga.results.check import check
     from comoga.results.result import Result
     from comoga.search.checkpoint import Progress
     from comoga.search.local import size
+    from comoga.studies.sweep import sweep
 
 # Imported on first use, so that the command line starts at once.
 _EXPORTS = {
@@ -35,7 +37,9 @@ _EXPORTS = {
     "check": "results.check",
     "load": "formats.reading",
     "minimize": "evolve.minimize",
+    "save": "report.studies.saving",
     "size": "search.local",
+    "sweep": "studies.sweep",
 }
 
 __all__ = [
@@ -54,7 +58,9 @@ __all__ = [
     "check",
     "load",
     "minimize",
+    "save",
     "size",
+    "sweep",
 ]
 
 

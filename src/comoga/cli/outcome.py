@@ -44,6 +44,9 @@ def conclude(
 
     `said` are the reader's warnings, which the user has seen, and which go into the result.
     """
+    for note in result.notes:
+        if note not in problem.reading.notes:
+            say(f"note: {note}")
     warn(result.warnings, said)
     result = with_warnings(result, said)
     if as_json:

@@ -21,19 +21,25 @@ _SECONDS_BETWEEN_LINES = 5
 
 @contextmanager
 def live_progress(units: Units) -> Iterator[Callable[[Progress], None]]:
+    with live_line("Searching") as show:
+        yield lambda progress: show(_line(progress, units))
+
+
+@contextmanager
+def live_line(first: str) -> Iterator[Callable[[str], None]]:
     """One line that changes on a terminal, and a line every few seconds in a log."""
     console = Console(stderr=True)
     if console.is_terminal:
-        with console.status("Searching") as status:
-            yield lambda progress: status.update(Text(_line(progress, units)))
+        with console.status(first) as status:
+            yield lambda line: status.update(Text(line))
         return
     said_at = time.monotonic()
 
-    def log(progress: Progress) -> None:
+    def log(line: str) -> None:
         nonlocal said_at
         if time.monotonic() - said_at >= _SECONDS_BETWEEN_LINES:
             said_at = time.monotonic()
-            say(_line(progress, units))
+            say(line)
 
     yield log
 

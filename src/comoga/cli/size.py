@@ -2,7 +2,7 @@
 
 import typer
 
-from comoga.cli import options, title_options
+from comoga.cli import options, revising, title_options
 from comoga.cli.messages import outliving_readers, say_compiling
 from comoga.formats.options import ReadOptions
 
@@ -18,6 +18,11 @@ def size(
     gap: options.Gap = None,
     settings: options.Settings = None,
     threads: options.Threads = None,
+    reinforce: revising.Reinforce = False,
+    add_demand: revising.AddDemand = None,
+    start: revising.Start = None,
+    change_cost: revising.ChangeCost = 0.0,
+    alternatives: revising.Alternatives = 0,
     *,
     read_options: ReadOptions,
     as_json: options.AsJson = False,
@@ -35,8 +40,9 @@ def size(
 
     search = options.search_options(method, seed, time_limit, max_evaluations, settings, gap)
     reading = options.read_input(problem_file, read_options)
-    problem = reading.problem
-    check_outputs(outputs, problem_file, problem=problem, catalogue=read_options.catalogue)
+    problem = revising.revised(reading.problem, add_demand, reinforce)
+    check_outputs(outputs, problem_file, problem=problem, catalogue=read_options.catalogue, design=start)
+    search = revising.with_revision(search, problem, start, change_cost, alternatives)
 
     from comoga.cli.progress import interruption, live_progress
     from comoga.jit.compiling import announcing

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from comoga.cli import options, remote
+from comoga.cli import options, remote, revising
 from comoga.cli.messages import outliving_readers
 from comoga.errors import ComogaError, ServiceError
 from comoga.formats.options import ReadOptions
@@ -44,8 +44,10 @@ def sweep(
     seed: options.Seed = 0,
     time_limit: options.TimeLimit = None,
     max_evaluations: options.MaxEvaluations = None,
+    gap: options.Gap = None,
     settings: options.Settings = None,
     threads: options.Threads = None,
+    reinforce: revising.Reinforce = False,
     *,
     read_options: ReadOptions,
     as_json: options.AsJson = False,
@@ -65,7 +67,7 @@ def sweep(
     from comoga.results.result import with_warnings
     from comoga.studies import sweep as sweeping
 
-    search = options.search_options(method, seed, time_limit, max_evaluations, settings)
+    search = options.search_options(method, seed, time_limit, max_evaluations, settings, gap)
     varied, numbers = sweeping.parse_varied(vary), sweeping.parse_values(values)
     if server is not None and threads is not None:
         say("note: --threads is ignored, as the platform has its own workers")
@@ -74,6 +76,7 @@ def sweep(
         read_options = replace(read_options, min_pressure=numbers[0])
     reading = options.read_input(problem_file, read_options)
     problem = (reading if server is None else reading.named_after(problem_file)).problem
+    problem = revising.revised(problem, None, reinforce)
     problems = sweeping.variants(problem, varied, numbers)
     for path in outputs or ():
         check_place(path, SWEEP_SUFFIXES)

@@ -7,10 +7,12 @@ from comoga.formats.json_text import json_text
 from comoga.formats.tables.csv_files import write_sheets
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.tables.workbook import write_workbook
+from comoga.network.doubts.collecting import input_warnings
 from comoga.report.chart import RED, Chart, Series, chart
 from comoga.report.numbers import MISSING, fixed, money_decimals, pressure_decimals, stated, titled
 from comoga.report.rendering import render
 from comoga.report.table import Heading, Row, Table
+from comoga.results.verdict import input_caveat
 from comoga.studies.sweep import Sweep, Varied
 
 SWEEP_SUFFIXES = (".html", ".svg", ".json", ".csv", ".xlsx")
@@ -28,30 +30,38 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
             case ".csv":
                 write_sheets(scratch.parent, {scratch.name: _sheet(sweep)})
             case ".xlsx":
-                write_workbook(scratch, [_sheet(sweep), _designs(sweep)])
+                write_workbook(scratch, [_sheet(sweep), _designs(sweep), *_messages(sweep)])
             case ".json":
                 scratch.write_bytes(json_text(sweep.to_dict()).encode())
             case ".svg":
-                scratch.write_bytes(render("chart-file.svg", chart=_plot(sweep)).encode())
+                scratch.write_bytes(render_sweep_plot(sweep).encode())
             case _:
                 scratch.write_bytes(_page(sweep).encode())
+
+
+def render_sweep_plot(sweep: Sweep) -> str:
+    return render("chart-file.svg", chart=_plot(sweep))
 
 
 def sweep_table(sweep: Sweep) -> Table:
     units = sweep.problem.units
     least = min((point.result.cost for point in sweep.points if point.result.feasible), default=0.0)
     decimals = money_decimals(max(point.result.cost for point in sweep.points))
-    rows = []
+    rows, yes = [], _yes(sweep)
     for point in sweep.points:
         result, critical = point.result, point.result.critical
         borrowed = f"design found for {stated(point.design_from)}" if point.design_from != point.value else ""
         cells = [
             stated(point.value),
-            "yes" if result.feasible else "no",
+            yes if result.feasible else "no",
             fixed(result.cost if result.feasible else None, decimals),
             f"{result.cost / least - 1:+.1%}" if result.feasible and least else MISSING,
             critical.node if critical else MISSING,
-            fixed(critical.margin if critical else None, pressure_decimals(result), keep_digit=True),
+            fixed(
+                critical.margin if critical else None,
+                pressure_decimals(result),
+                keep_digit=True,
+            ),
             "search cancelled" if result.stopped_by == "cancelled" else borrowed,
         ]
         rows.append(Row(cells, "" if result.feasible else "fails"))
@@ -69,6 +79,10 @@ def sweep_table(sweep: Sweep) -> Table:
 
 def sweep_warnings(sweep: Sweep) -> list[str]:
     return list(dict.fromkeys(warning for point in sweep.points for warning in point.result.warnings))
+
+
+def _yes(sweep: Sweep) -> str:
+    return f"yes{input_caveat(input_warnings(sweep.problem))}"
 
 
 def _varied(sweep: Sweep) -> Heading:
@@ -102,27 +116,24 @@ def _page(sweep: Sweep) -> str:
 
 
 def _sheet(sweep: Sweep) -> Sheet:
-    units = sweep.problem.units
+    units, yes = sweep.problem.units, _yes(sweep)
     columns = {sweep.varied: _varied(sweep).unit, "feasible": "", "cost": units.currency}
     columns |= {"critical_node": "", "margin": units.pressure, "design_from": ""}
-    items = [
-        {
-            sweep.varied: point.value,
-            "feasible": "yes" if result.feasible else "no",
-            "cost": result.cost if result.feasible else None,
-            "critical_node": result.critical and result.critical.node,
-            "margin": result.critical and result.critical.margin,
-            "design_from": point.design_from,
-        }
-        for point, result in ((point, point.result) for point in sweep.points)
-    ]
+    items = [row | {"feasible": yes if row["feasible"] else "no"} for row in sweep.rows()]
     return Sheet("sweep", columns, items)
+
+
+def _messages(sweep: Sweep) -> list[Sheet]:
+    """A sheet of the warnings and notes, if there are any."""
+    items = [{"kind": "warning", "text": text} for text in sweep_warnings(sweep)]
+    items += [{"kind": "note", "text": text} for text in sweep.problem.reading.notes]
+    return [Sheet("messages", {"kind": "", "text": ""}, items)] if items else []
 
 
 def _designs(sweep: Sweep) -> Sheet:
     designs = {f"size at {point.value:.15g}": point.result for point in sweep.points if point.result.feasible}
     items = [
-        {"id": pipe.id, **{name: result.sizes[pipe.id] or "unbuilt" for name, result in designs.items()}}
-        for pipe in sweep.problem.pipes
+        {"id": link, **{name: result.sizes[link] or "unbuilt" for name, result in designs.items()}}
+        for link in sweep.points[0].result.sizes
     ]
     return Sheet("designs", dict.fromkeys(("id", *designs), ""), items)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from comoga._version import __version__
 from comoga.network.problem import InputFile, Units
+from comoga.results.answer import Answer
 
 ViolationKind = Literal[
     "min_pressure",
@@ -152,7 +153,7 @@ class Alternative(_Record):
     critical: Critical | None
 
 
-class Result(_Record):
+class Result(Answer, BaseModel):
     """A design, solved from scratch, and the search that found it. A checked design has no `method`."""
 
     format: Literal["comoga-result/1"] = "comoga-result/1"
@@ -196,9 +197,16 @@ class Result(_Record):
         """The share of the heuristic's cost that this design saves; negative if it costs more."""
         return 1 - self.cost / self.heuristic_cost if self.feasible and self.heuristic_cost else None
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as its JSON document."""
-        return self.model_dump(mode="json")
+    def rows(self) -> list[dict[str, Any]]:
+        """One row for each pipe and device, in the first load case."""
+        return [
+            {"id": link, "size": self.sizes.get(link), "flow": flow, "velocity": self.velocities.get(link)}
+            for link, flow in self.flows.items()
+        ]
+
+    def _in_brief(self) -> str:
+        cost = f"{self.cost:,.2f} {self.units.currency}".strip()
+        return f"{'feasible' if self.feasible else 'not feasible'}, cost {cost}, {len(self.sizes):,} sizes"
 
 
 def with_warnings(result: Result, warnings: Iterable[str]) -> Result:

@@ -11,9 +11,9 @@ from comoga.hydraulics.evaluator import Solver
 from comoga.network.problem import Problem
 from comoga.results.result import Result
 from comoga.search.checkpoint import Progress
-from comoga.search.options import parse_options
+from comoga.search.options import parse_options, start_sizes
 from comoga.search.precompiling import precompile
-from comoga.search.search import Search
+from comoga.search.staged.driver import search_for
 from comoga.search.stop import Stop
 
 _MOST_THREADS = 1024
@@ -28,6 +28,9 @@ def size(
     max_evaluations: int | None = None,
     parameters: Mapping[str, float] | None = None,
     gap: float | None = None,
+    start: Mapping[str, str | None] | Result | None = None,
+    change_cost: float = 0.0,
+    alternatives: int = 0,
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
@@ -36,14 +39,27 @@ def size(
 
     `method` is hybrid (the default), comoga, penalty or heuristic. `on_progress` is called after each epoch.
     With `gap`, such as 0.02, it ends once the cost is proven to be within that share of the least possible.
+    With `start`, it searches from that design, and each pipe that differs from it counts `change_cost` more.
+    `alternatives` asks for so many other feasible designs.
     Once `cancelled()` is true, which any thread may ask, the search ends with its best design so far.
     """
-    options = parse_options(method, seed, time_limit, max_evaluations, parameters, gap=gap)
+    sizes = start.sizes if isinstance(start, Result) else start
+    options = parse_options(
+        method,
+        seed,
+        time_limit,
+        max_evaluations,
+        parameters,
+        gap=gap,
+        start=None if sizes is None else start_sizes(problem, sizes),
+        change_cost=change_cost,
+        alternatives=alternatives,
+    )
     if threads is not None and not 1 <= threads <= _MOST_THREADS:
         raise InputError(f"threads: must be from 1 to {_MOST_THREADS}, not {threads}")
     threads = threads or granted_cores()
     precompile(options.method)
-    search = Search(problem, options)
+    search = search_for(problem, options)
     solver, checkpoint = Solver(search.network), search.start()
     abandoned = threading.Event()
 
@@ -67,4 +83,4 @@ def size(
                     on_progress(checkpoint.progress)
         finally:
             abandoned.set()
-    return search.result(checkpoint, solver)
+    return search.result(checkpoint, solver).about(problem)

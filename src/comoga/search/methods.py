@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+from numpy.typing import NDArray
+
 from comoga.evolve.settings import GeneticSettings
 from comoga.hydraulics.drops import Physics
 from comoga.search.bounds.branched import Branched, is_branched
@@ -35,7 +38,9 @@ class IslandPlan:
     """The kind of island, if any, that the search does not wait for."""
 
 
-def plan_islands(physics: Physics, options: SearchOptions) -> IslandPlan:
+def plan_islands(
+    physics: Physics, options: SearchOptions, start: NDArray[np.uint8] | None = None
+) -> IslandPlan:
     settings, network = PARAMETERS[options.method].model_validate(options.parameters), physics.network
     heuristic = Heuristic(
         physics, settings if isinstance(settings, HeuristicSettings) else HeuristicSettings()
@@ -54,6 +59,6 @@ def plan_islands(physics: Physics, options: SearchOptions) -> IslandPlan:
         )
     if settings.prove and is_branched(network):
         others[PROOF] = Branched(physics).advance
-    hybrid = Hybrid(physics, settings, options.seed)
+    hybrid = Hybrid(physics, settings, options.seed, start)
     kinds = (*[options.method] * hybrid.schedule.islands, *others)
     return IslandPlan(kinds, {options.method: hybrid.advance, **others}, open_ended=options.method)

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from comoga.errors import Fault, InputError, Location, printable
-from comoga.network.problem import Id
+from comoga.network.problem import Id, Problem
 from comoga.schema_faults import schema_faults
 from comoga.search.parameters import PARAMETERS
 
@@ -48,9 +48,8 @@ def parse_options(
     given |= {"max_evaluations": max_evaluations, "gap": gap, "start": start}
     given |= {"change_cost": change_cost, "alternatives": alternatives}
     faults: list[tuple[Location, str]] = []
-    faults += [
-        ((key,), "is not supported yet") for key in ("start", "change_cost", "alternatives") if given[key]
-    ]
+    if change_cost and not start:
+        faults.append((("change_cost",), "needs a design to count the changes from. Give one as the start"))
     try:
         options = SearchOptions.model_validate(
             {key: value for key, value in given.items() if value is not None}
@@ -68,6 +67,11 @@ def parse_options(
         raise InputError(Fault(_place(path), message, path) for path, message in faults)
     stated = settings.model_dump(exclude_unset=True)
     return options.model_copy(update={"parameters": {name: float(value) for name, value in stated.items()}})
+
+
+def start_sizes(problem: Problem, sizes: Mapping[str, str | None]) -> Mapping[str, str | None]:
+    """An empty start would count as none, though it means the network as it is laid. So that is spelt out."""
+    return sizes or {pipe.id: pipe.existing for pipe in problem.pipes[:1]}
 
 
 def _place(path: Location) -> str:

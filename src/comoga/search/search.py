@@ -6,8 +6,14 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import fmean
 
-from comoga.hydraulics.drops import physics_of
+import numpy as np
+from numpy.typing import NDArray
+
+from comoga.hydraulics.drops import Physics
+from comoga.hydraulics.potential import potential_of
+from comoga.hydraulics.resistance import resistances_of
 from comoga.hydraulics.scores import Hydraulics
+from comoga.network.network import Network, network_of
 from comoga.network.problem import Problem
 from comoga.network.rounding import significant
 from comoga.results.check import cost_of, result_of
@@ -25,15 +31,31 @@ from comoga.search.stop import Stop
 _WORTHWHILE = 1e-4  # the share by which a design must improve to count as progress
 _LEAST_IDLE_EPOCHS = 3
 _IDLE_SHARE = 0.3  # of the epochs so far
+_NOTHING_MAY_CHANGE = (
+    "No pipe may change, so the network was only checked as it is laid. "
+    "To let wider pipe replace existing pipe, add --reinforce."
+)
 
 
 class Search:
-    """Holds nothing that changes, so threads may share it."""
+    """Holds nothing that changes, so threads may share it. `staged.driver.search_for` makes the right one.
 
-    def __init__(self, problem: Problem, options: SearchOptions) -> None:
-        physics = physics_of(problem)
+    `network` is the problem's own, perhaps with other costs. `start` is a design to search from.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: SearchOptions,
+        *,
+        network: Network | None = None,
+        start: NDArray[np.uint8] | None = None,
+    ) -> None:
+        network = network or network_of(problem)
+        potential = potential_of(network)
+        physics = Physics(network, potential, resistances_of(network, potential))
         self.network, self.options = physics.network, options
-        self._plan = plan_islands(physics, options)
+        self._plan = plan_islands(physics, options, start)
         self._nominal = nominal_violations(self.network)
 
     def start(self) -> Checkpoint:
@@ -84,14 +106,8 @@ class Search:
         heuristic = _best([i for i in islands if i.kind in (HEURISTIC, BASELINE) and i.is_finished])
         baseline = heuristic.design if heuristic and heuristic.infeasibility == 0 else None
         bound = checked.cost if checkpoint.stopped_by == "optimal" else checkpoint.progress.lower_bound
-        settings = PARAMETERS[self.options.method].model_validate(self.options.parameters)
         searched = {
-            **self.options.model_dump(exclude={"gap"}),
-            "parameters": {name: float(value) for name, value in settings.model_dump().items()},
-            "evaluations": checkpoint.progress.evaluations,
-            "seconds": checkpoint.seconds,
-            "stopped_by": checkpoint.stopped_by,
-            "history": _improvements(checkpoint.history),
+            **search_record(self.options, checkpoint),
             "heuristic_cost": None if baseline is None else cost_of(self.network, baseline),
             "heuristic_sizes": None if baseline is None else genome.sizes(baseline),
         }
@@ -100,12 +116,28 @@ class Search:
             searched["bound_history"] = _improvements(checkpoint.bound_history)
         if reasons := [island.impossible for island in islands if island.impossible]:
             searched["warnings"] = (*reasons, *checked.warnings)
-        if self._plan.is_exhaustive and checkpoint.stopped_by == "stalled" and not checked.feasible:
+        if not genome.names and any(pipe.existing for pipe in self.network.problem.pipes):
+            searched["notes"] = (*checked.notes, _NOTHING_MAY_CHANGE)
+        elif self._plan.is_exhaustive and checkpoint.stopped_by == "stalled" and not checked.feasible:
             searched["warnings"] = (
                 *checked.warnings,
                 "Every possible design was solved, and none is feasible.",
             )
         return checked.model_copy(update=searched)
+
+    def best_designs(self, checkpoint: Checkpoint) -> list[Candidate]:
+        """The best of each island that has any, the best first."""
+        islands = (Island.from_bytes(saved, writable=False) for saved in checkpoint.islands)
+        found = (island.best for island in islands if island.best and island.kind != BASELINE)
+        return sorted(found, key=lambda best: best.merit)
+
+    def has_ruled_out_all(self, checkpoint: Checkpoint) -> bool:
+        """Whether it is proven that no design is feasible."""
+        if checkpoint.progress.best_cost is not None:
+            return False
+        has_tried_all = self._plan.is_exhaustive or not self.network.genome.names
+        islands = (Island.from_bytes(saved, writable=False) for saved in checkpoint.islands)
+        return (has_tried_all and checkpoint.stopped_by == "stalled") or any(i.impossible for i in islands)
 
     def _stop_reason(
         self, closed: Checkpoint, searching: Sequence[Island], cancelled: bool
@@ -149,6 +181,19 @@ class Search:
                 island.walkers = [other.walker for other in islands if other.walker]
         due = tuple(island.number for island in working if island.allowance > 0)
         return replace(checkpoint, islands=tuple(island.to_bytes() for island in islands), due=due)
+
+
+def search_record(options: SearchOptions, checkpoint: Checkpoint) -> dict[str, object]:
+    """The fields of a result that say how its design was searched for."""
+    settings = PARAMETERS[options.method].model_validate(options.parameters)
+    return {
+        **options.model_dump(include={"method", "seed", "time_limit", "max_evaluations"}),
+        "parameters": {name: float(value) for name, value in settings.model_dump().items()},
+        "evaluations": checkpoint.progress.evaluations,
+        "seconds": checkpoint.seconds,
+        "stopped_by": checkpoint.stopped_by,
+        "history": _improvements(checkpoint.history),
+    }
 
 
 def _best(islands: Sequence[Island]) -> Candidate | None:

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from math import isfinite
+from numbers import Real
 from typing import Any, Literal, get_args
 
 from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.network.fluids import resolve_fluid
-from comoga.network.problem import Problem
+from comoga.network.network import network_of
+from comoga.network.problem import Problem, whole_document
 from comoga.network.units import flow_scale
 from comoga.network.validation import parse_problem
+from comoga.results.check import check as check_locally
 from comoga.results.result import Result
 
 Varied = Literal["min-pressure", "demand-factor", "hydrogen-fraction"]
@@ -26,8 +30,10 @@ class Point:
     """The value whose search found the design. If that is another, the result is a check of the design."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sweep:
+    """The best known design at each of several values of one quantity."""
+
     problem: Problem
     varied: Varied
     points: tuple[Point, ...]
@@ -45,6 +51,49 @@ class Sweep:
             for point in self.points
         ]
         return {"format": "comoga-sweep/1", "vary": self.varied, "points": points}
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One row for each value, which `pandas.DataFrame` takes. An infeasible one has no cost."""
+        return [
+            {
+                self.varied: point.value,
+                "feasible": result.feasible,
+                "cost": result.cost if result.feasible else None,
+                "critical_node": result.critical and result.critical.node,
+                "margin": result.critical and result.critical.margin,
+                "design_from": point.design_from,
+            }
+            for point in self.points
+            for result in [point.result]
+        ]
+
+    def __repr__(self) -> str:
+        feasible = sum(point.result.feasible for point in self.points)
+        return f"<Sweep: {len(self.points)} values of {self.varied}, {feasible} of them feasible>"
+
+    def _repr_html_(self) -> str | None:
+        html: str | None = import_module("comoga.report.studies.notebook").notebook_html(self)
+        return html
+
+
+def sweep(problem: Problem, vary: str, values: Iterable[float], **options: Any) -> Sweep:
+    """Sizes the problem at each value of min-pressure, demand-factor or hydrogen-fraction.
+
+    `options` are those of `comoga.size`, and a time limit or a budget is for each value.
+    """
+    from comoga.search.local import size
+
+    network_of(problem)  # refuses what is no problem
+    varied, given = parse_varied(vary.replace("_", "-")), list(values)
+    if not 1 <= len(given) <= MOST_VALUES or not all(isinstance(v, Real) and isfinite(v) for v in given):
+        raise InputError(f"values: must be 1 to {MOST_VALUES} finite numbers")
+    problems = variants(problem, varied, sorted({float(value) + 0.0 for value in given}))
+    found = {}
+    for value, variant in problems.items():
+        found[value] = size(variant, **options)
+        if found[value].stopped_by == "cancelled":
+            break
+    return Sweep(problem, varied, best_points(problems, found, check_locally))
 
 
 def parse_varied(name: str) -> Varied:
@@ -72,7 +121,7 @@ def variants(problem: Problem, varied: Varied, values: Iterable[float]) -> dict[
         raise InputError(f"cannot vary {varied}: {reason}")
     problems, faults = {}, list[Fault]()
     for value in values:
-        document = problem.to_dict()
+        document = whole_document(problem)
         document["name"] = f"{problem.name[:200]} ({varied} {value:.15g})".strip()
         try:
             _CHANGES[varied](problem, document, value)
@@ -91,6 +140,7 @@ def unvaried_limits(problem: Problem, varied: Varied) -> list[str]:
     cases = [quoted(case.name) for case in problem.cases if case.min_pressure is not None]
     nodes = sum(node.pressure is None and node.min_pressure is not None for node in problem.nodes)
     kept = [f"load case {', '.join(cases)}"] * bool(cases) + [f"{nodes:,} of the nodes"] * bool(nodes)
+    kept += ["the outages"] * (problem.outages is not None and problem.outages.min_pressure is not None)
     return [f"the minimum pressure stated for {whose} is not varied" for whose in kept]
 
 

@@ -39,7 +39,9 @@ def problem_of(message: problem_pb2.Problem) -> Problem:
 
 
 def options_message(options: SearchOptions) -> jobs_pb2.SearchOptions:
-    return jobs_pb2.SearchOptions(**options.model_dump() | {"start": size_messages(options.start or {})})
+    return jobs_pb2.SearchOptions(
+        **options.model_dump(exclude={"start"}), start=size_messages(options.start or {})
+    )
 
 
 def options_of(message: jobs_pb2.SearchOptions) -> SearchOptions:

@@ -1,0 +1,1 @@
+"""The answers about spare capacity and outages, as text, tables, maps and files."""

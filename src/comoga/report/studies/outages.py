@@ -1,0 +1,140 @@
+"""How outages are shown."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from comoga.formats.tables.sheets import Sheet
+from comoga.report.map.bands import quantile_edges
+from comoga.report.map.drawing import Map
+from comoga.report.map.features import MapFeatures, network_features, number_column, text_column
+from comoga.report.map.layout import layout_of
+from comoga.report.map.value_map import Colouring, value_map
+from comoga.report.numbers import MISSING, counted, decimals_for, fixed, stated, titled, unit_name
+from comoga.report.studies.view import LIMIT_NAMES, StudyView, caveats, problem_of, unbuilt
+from comoga.report.table import Heading, Row, Table
+from comoga.studies.answers import Outage, OutageStudy
+
+_NAMES_IN_A_TABLE = 3
+_NAMES_IN_A_FILE = 100
+_AT_RISK = "Demand at risk"
+
+
+def outages_view(study: OutageStudy) -> StudyView:
+    sheet = _sheet(study)
+    links = [row for row in sheet.items if row["kind"] != "source"]
+    sources = [row for row in sheet.items if row["kind"] == "source"]
+    share = "" if study.demand_factor == 1 else f", at {stated(study.demand_factor)} times its demand"
+    return StudyView(
+        kind="Outages",
+        sentences=caveats(study) + _findings(study),
+        is_good=study.feasible and all(outage.feasible for outage in study.outages),
+        heading="By loss, the worst first",
+        table=_table(study),
+        explanation=f"Each is lost alone, in load case {study.load_case}{share}. The demand at risk is that "
+        "which is cut off, plus that at nodes which fall below their minimum pressure.",
+        draw=partial(_drawn, study),
+        sheet=sheet,
+        lines=[Sheet("outages", sheet.units, links)],
+        points=[Sheet("sources", sheet.units, sources)],
+    )
+
+
+def _findings(study: OutageStudy) -> list[str]:
+    if not study.outages:
+        return []
+    failing = [outage for outage in study.outages if not outage.feasible]
+    if not failing:
+        return [f"The network survives every single loss, of {len(study.outages):,}."]
+    cutting, worst = sum(outage.lost_demand > 0 for outage in failing), failing[0]
+    at_risk = (
+        f"{fixed(worst.demand_at_risk, decimals_for([worst.demand_at_risk]))} {unit_name(study.units.flow)}"
+    )
+    return [
+        f"Of {len(study.outages):,} single losses, {cutting:,} cut demand off, "
+        f"{len(failing) - cutting:,} more break a limit, "
+        f"and {len(study.outages) - len(failing):,} do no harm.",
+        f"The worst is {worst.kind} {worst.id}"
+        + (f", which puts {at_risk} at risk." if worst.demand_at_risk else "."),
+    ]
+
+
+def _names(nodes: Sequence[str], count: int, most: int) -> str:
+    shown = nodes[:most]
+    return ", ".join(shown) + (f" and {count - len(shown):,} more" if count > len(shown) else "")
+
+
+def _consequence(outage: Outage) -> str:
+    """What the other columns do not show."""
+    others = [
+        LIMIT_NAMES[kind] for kind in outage.broken_limits if kind not in ("disconnected", "min_pressure")
+    ]
+    return "holds" if outage.feasible else f"fails ({', '.join(others)})" if others else "fails"
+
+
+def _table(study: OutageStudy) -> Table:
+    units, flow_decimals = study.units, decimals_for(outage.demand_at_risk for outage in study.outages)
+    decimals = decimals_for(
+        o.critical.pressure for o in study.outages if o.critical and (o.critical.pressure or 0) > 0
+    )
+    headings = [
+        Heading("Lost"),
+        Heading("Network"),
+        Heading(_AT_RISK, unit_name(units.flow), numeric=True),
+        Heading("Cut off"),
+        Heading("Below pressure"),
+        Heading("Critical node"),
+        Heading("Margin", units.pressure, numeric=True),
+    ]
+    rows = [
+        Row(
+            [
+                f"{outage.kind} {outage.id}",
+                _consequence(outage),
+                fixed(outage.demand_at_risk, flow_decimals, keep_digit=True),
+                _names(outage.cut_off, len(outage.cut_off), _NAMES_IN_A_TABLE),
+                _names(outage.low_pressure, outage.low_pressure_count, _NAMES_IN_A_TABLE),
+                outage.critical.node if outage.critical else MISSING,
+                fixed(outage.critical.margin if outage.critical else None, decimals, keep_digit=True),
+            ],
+            "" if outage.feasible else "fails",
+        )
+        for outage in study.outages
+    ]
+    return Table(headings, rows)
+
+
+def _sheet(study: OutageStudy) -> Sheet:
+    flow, pressure = study.units.flow, study.units.pressure
+    columns = {"id": "", "kind": "", "feasible": "", "demand_at_risk": flow, "lost_demand": flow}
+    columns |= {"nodes_cut_off": "", "nodes_low": "", "critical_node": "", "pressure": pressure}
+    columns |= {"margin": pressure, "broken_limits": "", "cut_off": "", "low_pressure": ""}
+    rows = [
+        row
+        | {
+            "feasible": "yes" if outage.feasible else "no",
+            "broken_limits": row["broken_limits"] or None,
+            "cut_off": _names(outage.cut_off, len(outage.cut_off), _NAMES_IN_A_FILE) or None,
+            "low_pressure": _names(outage.low_pressure, outage.low_pressure_count, _NAMES_IN_A_FILE) or None,
+        }
+        for row, outage in zip(study.rows(), study.outages, strict=True)
+    ]
+    return Sheet("outages", columns, rows)
+
+
+def _drawn(study: OutageStudy) -> tuple[Map, MapFeatures]:
+    problem, unit = problem_of(study), unit_name(study.units.flow)
+    lost = {outage.id: outage for outage in study.outages if outage.kind == "pipe"}
+    at_risk = {pipe: outage.demand_at_risk or None for pipe, outage in lost.items()}
+    edges = quantile_edges([demand for demand in at_risk.values() if demand])
+    heading = titled(f"{_AT_RISK} if lost", unit)
+    colouring = Colouring(heading, at_risk, low_is_worst=False, edges=edges, none_means="None")
+    layout, found = layout_of(problem), [lost.get(pipe.id) for pipe in problem.pipes]
+    columns = [
+        number_column(_AT_RISK, unit, (one.demand_at_risk if one else None for one in found), is_label=True),
+        text_column("Without it, the network", (_consequence(one) if one else None for one in found)),
+        text_column(
+            "Cut off", (counted(len(one.cut_off), "node") if one and one.cut_off else None for one in found)
+        ),
+    ]
+    drawn = value_map(problem, layout, pipes=colouring, unbuilt=unbuilt(study))
+    return drawn, network_features(problem, layout, pipes=columns)

@@ -1,0 +1,97 @@
+"""A study as a page, or as a file in the format that its name's ending picks."""
+
+from pathlib import Path
+
+from markupsafe import Markup
+
+from comoga.formats.atomic import PathLike, replacing
+from comoga.formats.gis import writing as gis
+from comoga.formats.json_text import json_text
+from comoga.formats.tables.csv_files import write_sheets
+from comoga.formats.tables.sheets import Sheet
+from comoga.formats.tables.workbook import write_workbook
+from comoga.report.output import check_place
+from comoga.report.rendering import render
+from comoga.report.studies.capacity import capacity_view
+from comoga.report.studies.outages import outages_view
+from comoga.report.studies.view import StudyView, problem_of
+from comoga.studies.answers import CapacityStudy, OutageStudy
+
+AnyStudy = CapacityStudy | OutageStudy
+STUDY_SUFFIXES = (".html", ".svg", ".json", ".csv", ".xlsx", *gis.SUFFIXES)
+
+
+def view_of(study: AnyStudy) -> StudyView:
+    return capacity_view(study) if isinstance(study, CapacityStudy) else outages_view(study)
+
+
+def study_body(study: AnyStudy) -> str:
+    """The findings, the map and the table, for a page that has the report's style and script."""
+    view = view_of(study)
+    drawn, features = view.draw()
+    return render("study-body.html", study=study, view=view, map=drawn, features=features)
+
+
+def render_study(study: AnyStudy) -> str:
+    """One HTML file that needs no other, and no network."""
+    body = Markup(study_body(study))
+    return render("study.html", study=study, kind=view_of(study).kind, title=_title(study), body=body)
+
+
+def render_study_map(study: AnyStudy) -> str:
+    view = view_of(study)
+    caption = f"{view.kind}. {' '.join(view.sentences[:1])}"
+    return render("map-file.svg", map=view.draw()[0], title=_title(study), caption=caption)
+
+
+def write_study(study: AnyStudy, path: PathLike) -> None:
+    """Writes the file whole or not at all."""
+    check_place(path, STUDY_SUFFIXES)
+    with replacing(path) as scratch:
+        match Path(path).suffix.lower():
+            case ".json":
+                scratch.write_bytes(json_text(study.to_dict()).encode())
+            case ".html":
+                scratch.write_bytes(render_study(study).encode())
+            case ".svg":
+                scratch.write_bytes(render_study_map(study).encode())
+            case ".csv":
+                write_sheets(scratch.parent, {scratch.name: view_of(study).sheet})
+            case ".xlsx":
+                view = view_of(study)
+                write_workbook(scratch, [_summary(study, view), view.sheet])
+            case suffix:
+                view = view_of(study)
+                member = study.model_dump(mode="json", exclude={"sizes", "capacities", "outages"})
+                tables = [_summary(study, view)] if suffix == ".gpkg" else []
+                gis.write_layers(
+                    scratch,
+                    problem_of(study),
+                    lines=view.lines,
+                    points=view.points,
+                    tables=tables,
+                    member=member,
+                )
+
+
+def _title(study: AnyStudy) -> str:
+    return problem_of(study).name or "Unnamed network"
+
+
+def _summary(study: AnyStudy, view: StudyView) -> Sheet:
+    facts = [
+        ("name", study.problem and study.problem.name),
+        ("question", view.kind),
+        *(("finding", sentence) for sentence in view.sentences),
+        ("meaning", view.explanation),
+        *(("warning", warning) for warning in study.warnings),
+        *(("note", note) for note in study.notes),
+        *(
+            ("input", f"{file.name}, SHA-256 {file.sha256}")
+            for file in (study.input.files if study.input else ())
+        ),
+        ("comoga version", study.version),
+    ]
+    return Sheet(
+        "summary", {"key": "", "value": ""}, [{"key": key, "value": value} for key, value in facts if value]
+    )

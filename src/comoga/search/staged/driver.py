@@ -1,0 +1,157 @@
+"""A search in stages, which the local driver and the platform's workers run as they run a plain one."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import ceil, inf
+
+from comoga.hydraulics.scores import Hydraulics
+from comoga.network.network import Network, network_of
+from comoga.network.problem import Problem
+from comoga.results.result import Result, StopReason
+from comoga.search.checkpoint import Checkpoint, Progress
+from comoga.search.history import extended
+from comoga.search.options import SearchOptions
+from comoga.search.search import Search
+from comoga.search.staged.judge import Judge, start_design
+from comoga.search.staged.stage import Judged, Outcome, Stage
+from comoga.search.staged.state import Assignment, State, assigned, opened
+from comoga.search.staged.strategy import Strategy
+from comoga.search.staged.variant import Variant
+from comoga.search.staged.write_up import staged_result
+from comoga.search.stop import Stop
+
+_PLAIN = {"start": None, "change_cost": 0.0, "alternatives": 0}
+
+
+def search_for(problem: Problem, options: SearchOptions) -> "Search | StagedSearch":
+    """The search that does all that the problem and the options ask."""
+    network = network_of(problem)
+    asks_more = problem.outages is not None or problem.limits.max_sizes is not None
+    if network.genome.names and (asks_more or options.start or options.alternatives):
+        return StagedSearch(network, options)
+    start_design(network, options)  # with nothing to choose, only its faults matter
+    return Search(problem, options, network=network)
+
+
+class StagedSearch:
+    """Has the methods of `Search`. A stage's variant is solved in this process, whatever `hydraulics` is."""
+
+    def __init__(self, network: Network, options: SearchOptions) -> None:
+        self.network, self.options = network, options
+        self._judge = Judge(self.network, options)
+        self._lock = threading.Lock()
+        self._built: tuple[bytes, Search, Variant] | None = None
+
+    def start(self) -> Checkpoint:
+        known = [self.network.genome.widest, *([] if self._judge.start is None else [self._judge.start])]
+        best = min((self._judge.judged(design)[0] for design in known), key=lambda one: one.merit)
+        _, stage = self._replayed(())
+        assert stage is not None
+        return self._begun(Checkpoint((), ()), stage, (), best)
+
+    def advance(self, island: bytes, hydraulics: Hydraulics, stop: Stop) -> bytes:
+        assignment, inner = opened(island)
+        search, variant = self._search_of(assignment)
+        return assigned(assignment, search.advance(inner, variant, stop))
+
+    def close_epoch(
+        self, checkpoint: Checkpoint, advanced: Mapping[int, bytes], seconds: float, cancelled: bool = False
+    ) -> Checkpoint:
+        state = State.from_islands(checkpoint.islands)
+        search, variant = self._search_of(state.assignment)
+        islands = {number - 1: opened(island)[1] for number, island in advanced.items()}
+        inner = search.close_epoch(state.inner, islands, seconds, cancelled)
+        designs = [variant.whole_design(one.design) for one in search.best_designs(inner)]
+        found, failed = self._judge.judged(designs[0]) if designs else (state.best, ())
+        state = replace(state, inner=inner, best=min(state.best, found, key=lambda one: one.merit))
+        closed = _with_progress(checkpoint, state, seconds)
+        holds, out_of_budget = inner.progress.best_cost is not None, self._limit_reached(closed, cancelled)
+        has_run_its_course = inner.stopped_by or inner.epoch == state.assignment.stage.epochs
+        if not (has_run_its_course or out_of_budget or (holds and failed)):
+            return _holding(closed, state)
+        others = [self._judge.judged(design)[0] for design in designs[1:] if self.options.alternatives]
+        bound = inf if search.has_ruled_out_all(inner) else search.result(inner, variant).lower_bound
+        outcomes = (*state.outcomes, Outcome(found, (state.best, *others), holds, failed, bound))
+        strategy, stage = self._replayed(outcomes)
+        if stage is not None and not out_of_budget:
+            return self._begun(closed, stage, outcomes, state.best)
+        reason = self._ending(strategy, state, out_of_budget, is_cut_short=stage is not None)
+        ended = replace(state, outcomes=outcomes, inner=replace(inner, due=()))
+        return replace(_holding(closed, ended), stopped_by=reason)
+
+    def result(self, checkpoint: Checkpoint, hydraulics: Hydraulics) -> Result:
+        state = State.from_islands(checkpoint.islands)
+        strategy, _ = self._replayed(state.outcomes)
+        designs = [state.best, *strategy.judged]
+        return staged_result(self._judge, self.options, checkpoint, designs, strategy.lower_bound, hydraulics)
+
+    def _replayed(self, outcomes: Sequence[Outcome]) -> tuple[Strategy, Stage | None]:
+        """The strategy once it has been told these outcomes, and the stage that it asks for next."""
+        strategy = Strategy(self.network, self._judge.start, self.options.alternatives)
+        stages = strategy.stages()
+        try:
+            stage = next(stages)
+            for outcome in outcomes:
+                stage = stages.send(outcome)
+        except StopIteration:
+            return strategy, None
+        return strategy, stage
+
+    def _begun(
+        self, closed: Checkpoint, stage: Stage, outcomes: tuple[Outcome, ...], best: Judged
+    ) -> Checkpoint:
+        seconds, evaluations = self.options.time_limit, self.options.max_evaluations
+        assignment = Assignment(
+            number=len(outcomes),
+            stage=stage,
+            time_limit=seconds and stage.share * (seconds - closed.seconds),
+            max_evaluations=evaluations and ceil(stage.share * (evaluations - closed.progress.evaluations)),
+        )
+        inner = self._search_of(assignment)[0].start()
+        return _holding(closed, State(outcomes, best, closed.progress.evaluations, assignment, inner))
+
+    def _search_of(self, assignment: Assignment) -> tuple[Search, Variant]:
+        key, stage, judge = assigned(assignment, b""), assignment.stage, self._judge
+        with self._lock:
+            if self._built is None or self._built[0] != key:
+                variant = Variant(self.network, stage, judge.losses, judge.start, self.options.change_cost)
+                own = {"time_limit": assignment.time_limit, "max_evaluations": assignment.max_evaluations}
+                options = self.options.model_copy(
+                    update={**_PLAIN, **own, "seed": (self.options.seed + assignment.number) % 2**63}
+                )
+                start = None if stage.start is None else variant.own_design(stage.start)
+                search = Search(variant.network.problem, options, network=variant.network, start=start)
+                self._built = key, search, variant
+            return self._built[1:]
+
+    def _ending(
+        self, strategy: Strategy, state: State, out_of_budget: StopReason | None, is_cut_short: bool
+    ) -> StopReason:
+        """What the last stage proved may hold only for its own variant, so its reason is not the whole's."""
+        if state.best.infeasibility == 0 and not is_cut_short:
+            if strategy.is_proven:
+                return "optimal"
+            if self.options.gap and strategy.lower_bound >= state.best.objective * (1 - self.options.gap):
+                return "gap_reached"
+        return out_of_budget or "stalled"
+
+    def _limit_reached(self, closed: Checkpoint, cancelled: bool) -> StopReason | None:
+        if cancelled:
+            return "cancelled"
+        if closed.progress.evaluations >= (self.options.max_evaluations or inf):
+            return "max_evaluations"
+        return "time_limit" if closed.seconds >= (self.options.time_limit or inf) else None
+
+
+def _with_progress(checkpoint: Checkpoint, state: State, seconds: float) -> Checkpoint:
+    cost = state.best.cost if state.best.infeasibility == 0 else None
+    evaluations = state.evaluations + state.inner.progress.evaluations
+    progress = Progress(evaluations, checkpoint.seconds + seconds, cost)
+    marks = [(1.0, cost)] if cost is not None and evaluations else []
+    history = extended(checkpoint.history, marks, checkpoint.progress, progress)
+    return replace(checkpoint, epoch=checkpoint.epoch + 1, progress=progress, history=history)
+
+
+def _holding(checkpoint: Checkpoint, state: State) -> Checkpoint:
+    return replace(checkpoint, islands=state.islands(), due=tuple(number + 1 for number in state.inner.due))

@@ -1,0 +1,55 @@
+"""The result of a staged search."""
+
+from collections.abc import Sequence
+from math import inf
+
+from comoga.hydraulics.scores import Hydraulics
+from comoga.results.check import result_of
+from comoga.results.result import Alternative, Result
+from comoga.search.bounds.gap import gap_between
+from comoga.search.checkpoint import Checkpoint
+from comoga.search.options import SearchOptions
+from comoga.search.search import search_record
+from comoga.search.staged.judge import Judge
+from comoga.search.staged.likeness import LEAST_DIFFERENCE, Likeness
+from comoga.search.staged.stage import Judged
+
+
+def staged_result(
+    judge: Judge,
+    options: SearchOptions,
+    checkpoint: Checkpoint,
+    designs: Sequence[Judged],
+    lower_bound: float,
+    hydraulics: Hydraulics,
+) -> Result:
+    """The best of the designs, checked from scratch. `lower_bound` is on cost plus change cost, or 0."""
+    best, network = min(designs, key=lambda one: one.merit), judge.network
+    result = result_of(network, best.design, hydraulics)
+    others = Likeness(network).distinct(designs)[1 : options.alternatives + 1] if options.alternatives else []
+    checked = (result_of(network, other.design, hydraulics) for other in sorted(others, key=lambda o: o.cost))
+    alternatives = tuple(
+        Alternative(cost=one.cost, sizes=one.sizes, critical=one.critical) for one in checked if one.feasible
+    )
+    notes, warnings = list(result.notes), list(result.warnings)
+    if result.feasible and len(alternatives) < options.alternatives:
+        notes.append(
+            f"Of the {options.alternatives} alternatives asked for, {len(alternatives)} were found "
+            f"that differ from each other in {LEAST_DIFFERENCE:.0%} of the sized length."
+        )
+    if lower_bound == inf and not result.feasible:
+        warnings.append("Every possible design was ruled out, so none is feasible.")
+    # A bound that counts the cost of changes is no bound on the cost alone.
+    has_bound = result.feasible and not options.change_cost and (lower_bound > 0 or result.cost == 0)
+    bound = min(lower_bound, result.cost) if has_bound else None
+    return result.model_copy(
+        update={
+            **search_record(options, checkpoint),
+            "lower_bound": bound,
+            "gap": None if bound is None else gap_between(result.cost, bound),
+            "changes": tuple(judge.changes(best.design)),
+            "alternatives": alternatives,
+            "notes": tuple(notes),
+            "warnings": tuple(warnings),
+        }
+    )
