@@ -37,7 +37,7 @@ Tolerance = Annotated[
     float | None,
     Option(metavar="METRES", help="How far apart the ends of a GIS layer's lines may be and still join."),
 ]
-_Attach = Option(metavar="METRES", help="How far a meter may be from the main that it is attached to.")
+_Attach = Option(metavar="METRES", help="How far a meter may be from its main. By default, 30.")
 _Column = Option(
     "--column", metavar="NAME=KEY", help="Read your column or sheet NAME as comoga's KEY. May be repeated."
 )

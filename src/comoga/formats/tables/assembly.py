@@ -8,7 +8,7 @@ from comoga.formats.gis.joining import place_on_map
 from comoga.formats.options import ReadOptions, column_option
 from comoga.formats.source import IS_A_RESULT, Item, Source, listed
 from comoga.formats.tables import columns
-from comoga.formats.tables.contents import Contents as Contents
+from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.interpreting import bores, devices, loads, references, service
 from comoga.formats.tables.interpreting.classifying import Tables, classify
 from comoga.formats.tables.interpreting.node_roles import settle_sources
@@ -19,7 +19,7 @@ from comoga.formats.text import refusal
 from comoga.network.units import METRES
 
 _SECTIONS = ("catalogue", "nodes", "load_cases", *references.LINKS)
-_ONLY_FOR_THE_MAP = ("geometry", "straight", "elevation")
+_ONLY_FOR_THE_MAP = ("geometry", "straight", "elevation", "x", "y")
 
 
 def assemble(contents: Contents, options: ReadOptions, names: UserNames) -> Source:
@@ -49,6 +49,7 @@ def assemble(contents: Contents, options: ReadOptions, names: UserNames) -> Sour
 
 def _interpret_rows(records: Records, document: Item, is_sizing: bool) -> Iterator[str]:
     """What each row means by itself."""
+    references.draw_points(records)
     yield from service.read_states(records)
     yield from devices.separate_devices(records)
     yield from bores.complete_catalogue(records["catalogue"], unit_mm(document))
@@ -64,12 +65,9 @@ def _interpret_rows(records: Records, document: Item, is_sizing: bool) -> Iterat
 
 
 def _place_on_map(records: Records, document: Item, options: ReadOptions, notes: list[str]) -> None:
-    tolerance, _attach = document.pop("tolerance", None), document.pop("attach", None)
-    place_on_map(records, document, tolerance if options.tolerance is None else options.tolerance, notes)
-    for record in (*records["nodes"], *records["pipes"]):
-        record.values.pop("tier", None)
-    for record in records["nodes"]:
-        record.values.pop("type", None)
+    tolerance, attach = document.pop("tolerance", None), document.pop("attach", None)
+    tolerance = tolerance if options.tolerance is None else options.tolerance
+    place_on_map(records, document, tolerance, notes, attach if options.attach is None else options.attach)
     for device in (device for layout in columns.DEVICE_LAYOUTS for device in records[layout.name]):
         device.values = {key: value for key, value in device.values.items() if key not in _ONLY_FOR_THE_MAP}
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
 from comoga.errors import quoted
@@ -40,6 +40,10 @@ def trimmed(cell: Cell) -> Cell:
     return (cell.strip(_PADDING) or None) if isinstance(cell, str) else cell
 
 
+def trimmed_row(cells: Iterable[Cell]) -> list[Cell]:
+    return [(cell.strip(_PADDING) or None) if type(cell) is str else cell for cell in cells]
+
+
 def is_dash(cell: Cell) -> bool:
     """Whether the cell holds a dash or n/a, which people type where nothing applies."""
     return isinstance(cell, str) and cell.casefold() in _DASHES
@@ -53,6 +57,8 @@ def means_nothing(cell: Cell) -> bool:
 def text_of(cell: Cell) -> str:
     """A name or id. One that a spreadsheet took for the number 12.0 is "12"."""
     if isinstance(cell, str):
+        if cell.isalnum():
+            return cell
         if cell.startswith("'"):
             return _unguarded(cell)
         if cell.endswith("0") and (whole := _WHOLE_AS_DECIMAL.fullmatch(cell)):

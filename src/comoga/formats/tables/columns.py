@@ -36,6 +36,8 @@ _CUSTOMERS = Column("customers", "count")
 _BACKFLOW = Column("backflow", "flag")
 _WALL = (Column("outside_diameter", "diameter"), Column("sdr", "sdr"), Column("wall", "diameter"))
 _OUTLET_PRESSURE = Column("outlet_pressure", "pressure", "setpressure")
+_X = Column("x", "coordinate", "easting eastings east lon long longitude xcoord xcoordinate")
+_Y = Column("y", "coordinate", "northing northings north lat latitude ycoord ycoordinate")
 _DIFFERENTIAL = Column("min_differential", "difference", "minimumdifferential mindp")
 _RATIOS = (Column("ratio", "number", "pressureratio"), Column("max_ratio", "number", "maximumratio"))
 _CURVE = Column("curve", "curve", "pumpcurve")
@@ -52,8 +54,8 @@ NODES = Layout(
         Column("elevation", "length", "elev height altitude level groundlevel z"),
         _MIN_PRESSURE,
         _MAX_PRESSURE,
-        Column("x", "coordinate", "easting eastings east lon long longitude xcoord xcoordinate"),
-        Column("y", "coordinate", "northing northings north lat latitude ycoord ycoordinate"),
+        _X,
+        _Y,
         Column("name", "text", "label description"),
         _TYPE,
         _GEOMETRY,
@@ -190,14 +192,14 @@ DESIGN = Layout(
 
 def _device(name: str, own_names: str, *columns: Column) -> Layout:
     identity = Column("id", "text", f"{own_names} ref name")
-    drawn = (_GEOMETRY, Column("straight", "flag"), *_lenient(Column("elevation", "length")))
+    drawn = (_GEOMETRY, Column("straight", "flag"), *_lenient(Column("elevation", "length"), _X, _Y))
     return Layout(name, "", (identity, *_ENDS, *columns, *drawn, *_STATES), undrawn=("from", "to"))
 
 
 REGULATORS = _device(
     "regulators",
     "regulator regulatorid governor governorid station",
-    _OUTLET_PRESSURE,
+    _OUTLET_PRESSURE._replace(synonyms=_PRESSURE.synonyms),
     _DIFFERENTIAL,
     _CAPACITY,
     _OPTIONAL,

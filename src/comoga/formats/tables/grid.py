@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from comoga.formats.tables.cells import Cell, trimmed
+from comoga.formats.tables.cells import Cell, trimmed_row
 from comoga.formats.text import refusal
 
 Row = tuple[int, Sequence[Cell]]
@@ -55,7 +55,7 @@ def filled_rows(rows: Iterable[Sequence[Cell]], name: str) -> list[Row]:
         cells += len(row)
         if number > MAX_ROWS or cells > MAX_CELLS:
             raise refusal(name, f"is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
-        values = list(map(trimmed, row))
+        values = trimmed_row(row)
         while values and values[-1] is None:
             values.pop()
         if len(values) > MAX_COLUMNS:

@@ -1,6 +1,6 @@
 """A table's rows as items of a problem document, each remembering its row."""
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -22,7 +22,7 @@ from comoga.formats.tables.cells import (
     text_of,
 )
 from comoga.formats.tables.grid import Grid
-from comoga.formats.tables.measures import Converter, measure
+from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
 from comoga.formats.tables.naming.layout import Heading
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.numbers import Mark, marks_shown, number_of
@@ -163,13 +163,19 @@ def records_of(table: Table, reader: CellReader, notes: list[str]) -> list[Recor
     values: list[Item] = [{} for _ in table.body]
     for index, heading in table.headings.items():
         key, unread = heading.column.key, []
-        for position, value in _column_values(table, index, reader):
-            if isinstance(value, Unreadable) and heading.column.is_lenient:
-                unread.append((table.body[position][0], value.reason))
-            elif key not in values[position] or isinstance(value, Unreadable):
-                values[position][key] = value
-            elif isinstance(values[position][key], float):
-                values[position][key] = tidy(values[position][key] + value)
+        for (number, _), own, value in zip(
+            table.body, values, _column_values(table, index, reader), strict=True
+        ):
+            if value is None:
+                continue
+            if type(value) is not Unreadable and key not in own:
+                own[key] = value
+            elif type(value) is not Unreadable:
+                own[key] = tidy(own[key] + value) if isinstance(own[key], float) else own[key]
+            elif heading.column.is_lenient:
+                unread.append((number, value.reason))
+            else:
+                own[key] = value
         if unread:
             name, (row, reason) = table.name_at(index), unread[0]
             notes.append(
@@ -182,21 +188,27 @@ def records_of(table: Table, reader: CellReader, notes: list[str]) -> list[Recor
     return [record for record in records if record.values or table.grid.is_layer]
 
 
-def _column_values(table: Table, index: int, reader: CellReader) -> Iterator[tuple[int, Any]]:
-    """The position in the body, and the value, of each cell that holds something."""
+def _column_values(table: Table, index: int, reader: CellReader) -> list[Any]:
+    """The value in each row of the body, or `None` where the cell holds nothing."""
     heading = table.headings[index]
     parser = reader.parser(heading)
     may_be_dash = heading.column.kind in ("text", "list") and heading.column.key not in _NAMES
-    for position, (_, cells) in enumerate(table.body):
-        if index >= len(cells) or (cell := cells[index]) is None:
-            continue
-        if may_be_dash and is_dash(cell) and not reader.knows(cell):
-            continue
+
+    def value(cell: Cell) -> Any:
+        if cell is None or (may_be_dash and is_dash(cell) and not reader.knows(cell)):
+            return None
         try:
-            yield position, parser(cell)
+            return parser(cell)
         except CellError as error:
-            if not means_nothing(cell):
-                yield position, Unreadable(str(error))
+            return None if means_nothing(cell) else Unreadable(str(error))
+
+    cells = [cells[index] if index < len(cells) else None for _, cells in table.body]
+    if heading.column.kind == "text":
+        return [cell if type(cell) is str and cell.isalnum() else value(cell) for cell in cells]
+    if heading.column.kind in DIMENSIONS:  # a column often repeats a few numbers
+        parsed = {cell: value(cell) for cell in {cell for cell in cells if type(cell) is str}}
+        return [parsed[cell] if type(cell) is str else value(cell) for cell in cells]
+    return list(map(value, cells))
 
 
 def ids_of(records: Iterable[Record], key: str = "id") -> list[str]:

@@ -38,7 +38,7 @@ class Table:
     has_ids: bool = True
     """False once its column of ids has turned out to hold labels that rows share."""
     holds_points: bool = False
-    """Whether its rows are customers or sources that only their coordinates tie to the network."""
+    """Whether its rows are customers, sources or devices that only their coordinates tie to the network."""
 
     def position(self, key: object) -> int | None:
         return next((index for index, head in self.headings.items() if head.column.key == key), None)
@@ -84,7 +84,9 @@ class Table:
 
     def missing(self) -> list[str]:
         """The keys of the columns that it needs and lacks."""
-        is_drawn = self.has("geometry") or (self.grid.is_layer and self.layout.name == "pipes")
+        is_drawn = (
+            self.has("geometry") or self.holds_points or (self.grid.is_layer and self.layout.name == "pipes")
+        )
         needed = (*self.layout.required, *(() if is_drawn else self.layout.undrawn))
         return [key for key in needed if not self.has(key)]
 

@@ -25,6 +25,7 @@ from comoga.formats.tables.records import Record, by_table, ids_of
 from comoga.formats.tables.table import Table
 
 _WALL_KEYS = ("outside_diameter", "sdr", "wall")
+_SIZE_KEYS = frozenset(("diameter", "roughness", "size", "material", *_WALL_KEYS))
 _BARE_NUMBER = re.compile(r"[\d.,/ ]+")
 
 
@@ -110,7 +111,12 @@ def take_pipe_bores(
     pipes: list[Record], sizes: Container[str], unit_mm: float, *, is_sizing: bool
 ) -> Iterator[str]:
     """Gives each pipe that states its own size a `bore`, in place of the columns that state it."""
-    for table, rows in by_table(pipes):
+    for table, all_rows in by_table(pipes):
+        rows = [
+            pipe
+            for pipe in all_rows
+            if not _SIZE_KEYS.isdisjoint(pipe.values) or pipe.values.get("existing") not in sizes
+        ]
         bores, overruled, unknown = _Bores(table, rows, unit_mm), [], dict[str, None]()
         stated = [_pipe_bore(record, bores, sizes, is_sizing) for record in rows]
         yield from bores.notes()
@@ -121,12 +127,11 @@ def take_pipe_bores(
                 "size" in values and "existing" not in values and not is_sizing and not values.get("optional")
             ):
                 unknown[values["size"]] = None
-            elif any(isinstance(values.get(key), float) for key in ("diameter", "roughness")):
+            elif isinstance(values.get("diameter"), float) or isinstance(values.get("roughness"), float):
                 overruled.append(values.get("id"))
             faulty = [key for key in ("diameter", "roughness") if isinstance(values.get(key), Unreadable)]
-            for key in ("diameter", "roughness", "size", "material", *_WALL_KEYS):
-                if key in values and key not in faulty[:1]:
-                    del values[key]
+            for key in _SIZE_KEYS.intersection(values).difference(faulty[:1]):
+                del values[key]
         if overruled:
             yield f"pipes {listed(overruled)} take their diameter and roughness from the catalogue"
         if unknown:

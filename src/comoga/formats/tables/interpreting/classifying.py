@@ -34,8 +34,8 @@ _TELLING_COLUMNS = (
     (columns.CATALOGUE, ("diameter", "cost")),
     (columns.CATALOGUE, ("outside_diameter", "cost")),
 )
-# What else a table may be, if it lacks the columns that its title suggests.
-_ALTERNATIVES = {"regulators": (columns.SOURCES,), "loads": (columns.NODES,), "sources": (columns.NODES,)}
+# What the rows of a table are if they give coordinates, and name no node.
+_AS_POINTS = {"regulators": columns.REGULATORS, "loads": columns.NODES, "sources": columns.NODES}
 
 
 @dataclass
@@ -73,6 +73,8 @@ class _Classifier:
             self._pass_over(grid, f"ignored {grid.name}, as asked")
             return True
         chosen = self._names.layout(grid.title) if grid.title else None
+        if chosen in (columns.LOADS, columns.SOURCES) and given is None and _is_drawn(grid):
+            given = columns.NODES
         if given in (columns.PIPES, columns.NODES) and given and grid.is_layer:
             self._take_layer(given, chosen, grid)
         elif layout := chosen or given or columns.layout_named(grid.title):
@@ -91,7 +93,11 @@ class _Classifier:
         device = chosen or _EQUIPMENT_LAYOUTS.get(kind or "")
         if device in columns.DEVICE_LAYOUTS and device:
             table = self._table(device, grid)
-            if drawn is columns.PIPES or table.has("from", "to"):
+            if (
+                drawn is columns.PIPES
+                or table.has("from", "to")
+                or not self._table(drawn, grid).has("demand")
+            ):
                 self._add(table)
                 return
         table = self._table(drawn, grid)
@@ -142,15 +148,18 @@ class _Classifier:
             return
         if titled is columns.LOADS and not self._found.of(columns.NODES):
             yield from (table for table in self._tried(columns.NODES, grid) if table.has("id", "pressure"))
-        if titled is not columns.SETTINGS:
-            yield from self._tried(titled, grid)
-        for layout in _ALTERNATIVES.get(titled.name, ()):
-            for table in self._tried(layout, grid):
-                has_places = table.has("x", "y") or table.has("geometry")
-                is_terminal = table.has("demand") or table.has("pressure")
-                table.holds_points = layout is columns.NODES
-                if not table.holds_points or (has_places and is_terminal and self._has_drawn_pipes()):
+        own = [] if titled is columns.SETTINGS else self._tried(titled, grid)
+        yield from (table for table in own if not _guesses_its_node(table))
+        if titled.name in _AS_POINTS and any(
+            table.has("geometry") for table in self._found.of(columns.PIPES)
+        ):
+            for table in self._tried(_AS_POINTS[titled.name], grid):
+                table.holds_points = table.has("x", "y") or table.has("geometry")
+                if table.holds_points and any(map(table.has, ("demand", "pressure", "outlet_pressure"))):
                     yield table
+        yield from own
+        if titled is columns.REGULATORS:
+            yield from self._tried(columns.SOURCES, grid)
 
     def _by_columns(self, grid: Grid) -> Iterator[Table]:
         for layout, keys in _TELLING_COLUMNS:
@@ -161,9 +170,6 @@ class _Classifier:
             return [self._table(layout, grid)]
         except InputError:
             return []
-
-    def _has_drawn_pipes(self) -> bool:
-        return any(table.has("geometry") for table in self._found.of(columns.PIPES))
 
     def _fits(self, table: Table) -> bool:
         """A guess must have its columns, and be no second copy of a table."""
@@ -189,6 +195,7 @@ class _Classifier:
         if like is None:
             self._pass_over(grid, f"ignored {grid.name}")
             return
+        like = columns.NODES.name if like == columns.LOADS.name and _is_drawn(grid) else like
         use, ignore = column_option(grid.title, like), ignore_option(grid.title)
         advice = f"If it should count, give {use}. If not, give {ignore}"
         self._pass_over(grid, InputWarning(f"ignored {grid.name}, which looks like {like}. {advice}"))
@@ -200,3 +207,13 @@ class _Classifier:
 def _holds_demands(table: Table) -> bool:
     at = table.position("demand")
     return at is not None and bool(table.cells_at(at)) and table.holds_numbers(at)
+
+
+def _is_drawn(grid: Grid) -> bool:
+    return grid.is_layer and any("geometry" in cells for _, cells in grid.rows[:1])
+
+
+def _guesses_its_node(table: Table) -> bool:
+    """A column "id" in a table of loads may name a node, or the customer."""
+    at = table.position("node")
+    return at is not None and table.headings[at].is_guess

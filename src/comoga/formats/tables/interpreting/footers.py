@@ -4,8 +4,10 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 
 from comoga.errors import quoted
+from comoga.formats.limits import MAX_COLUMNS
 from comoga.formats.source import InputWarning, Item, Unreadable
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell, CellError, is_dash, is_total, text_of
@@ -33,39 +35,62 @@ _UNIT_WORDS = {
     "pressure": ("bar", "barg", "bara", "psi", "psig", "psia", "kpa", "absolute"),
 }
 
+_MOST_SUMS = 20  # rows tried as an unlabelled total, since each costs a pass over the table
+
 Remark = tuple[Table, int, str]
 
 
 def drop_footers(tables: Sequence[Table]) -> tuple[list[str], list[Remark]]:
     """Takes totals and remarks out of the tables. Returns notes on the totals, and the remarks."""
-    plain = [table for table in tables if table.layout.name in _KEYS]
-    mentions = Counter(_text(cell) for table in plain for cell in _tying_cells(table))
-    linked = {_text(cell) for table in tables for ends in _ends(table) for cell in ends}
     notes, remarks = [], [remark for table in tables for remark in _titles(table)]
-    for table in (table for table in plain if not table.grid.is_layer):
-        ties = [at for key in _KEYS[table.layout.name] if (at := table.position(key)) is not None]
-        ties = ties[:1] if table.layout is columns.NODES else ties
-        kept: list[Row] = []
-        sums_left = 20  # each costs a pass over the table
-        for number, cells in table.body:
-            own = [cells[at] for at in ties if at < len(cells) and cells[at] is not None]
-            names = [_text(cell) for cell in own]
-            # Several tables may each end in "Total", but a node of that name is at the end of a pipe.
-            if any(
-                name in linked or (mentions[name] > 1 and not is_total(name) and not is_dash(name))
-                for name in names
-            ):
-                kept.append((number, cells))
-            elif _is_labelled_total(table, cells, own) or (
-                not own and (sums_left := sums_left - 1) > 0 and _is_sum(table, cells, kept)
-            ):
+    plain = [table for table in tables if table.layout.name in _KEYS]
+    suspects = [(table, list(_suspects(table))) for table in plain if not table.grid.is_layer]
+    tied = _tied_names(plain) if any(rows for _, rows in suspects) else set()
+    for table, rows in suspects:
+        dropped = set()
+        for count, (position, own) in enumerate(rows):
+            number, cells = table.body[position]
+            if not tied.isdisjoint(map(_text, own)):
+                continue
+            may_be_sum = not own and len(rows) - count <= _MOST_SUMS
+            above = (row for row in islice(table.body, position) if row[0] not in dropped)
+            if _is_labelled_total(table, cells, own) or (may_be_sum and _is_sum(table, cells, list(above))):
                 notes.append(f"{table.place(number)}: ignored the total")
             elif _is_remark(table, cells):
                 remarks.append((table, number, _joined(cells)))
             else:
-                kept.append((number, cells))
-        table.body = kept
+                continue
+            dropped.add(number)
+        table.body = [row for row in table.body if row[0] not in dropped] if dropped else table.body
     return notes, remarks
+
+
+def _ties(table: Table) -> list[int]:
+    ties = [at for key in _KEYS[table.layout.name] if (at := table.position(key)) is not None]
+    return ties[:1] if table.layout is columns.NODES else ties
+
+
+def _suspects(table: Table) -> Iterator[tuple[int, list[Cell]]]:
+    """The position of each row that may be a total or a remark, with the cells that tie it to others."""
+    ties = _ties(table)
+    last = ties[-1] if ties else MAX_COLUMNS
+    for position, (_, cells) in enumerate(table.body):
+        tie = cells[last] if last < len(cells) else None
+        is_plain = (tie.isalnum() and not is_total(tie)) if type(tie) is str else tie is not None
+        if not is_plain or (type(first := cells[0]) is str and not first.isalnum()):
+            own = [cells[at] for at in ties if at < len(cells) and cells[at] is not None]
+            if not own or any(is_total(cell) or is_dash(cell) for cell in own) or _is_remark(table, cells):
+                yield position, own
+
+
+def _tied_names(tables: Sequence[Table]) -> set[str]:
+    """The names that several rows use. Each table may end in "Total", but a node so named ends a pipe."""
+    columns_of = ((table, at) for table in tables for at in (*_ties(table), table.position("existing")))
+    mentions = Counter(map(_text, chain.from_iterable(table.cells_at(at) for table, at in columns_of)))
+    shared = {
+        name for name, count in mentions.items() if count > 1 and not is_total(name) and not is_dash(name)
+    }
+    return shared | {_text(cell) for table in tables for ends in _ends(table) for cell in ends}
 
 
 def remark_notes(remarks: Sequence[Remark], units: Item) -> Iterator[str]:
@@ -109,14 +134,6 @@ def _titles(table: Table) -> Iterator[Remark]:
 
 def _joined(cells: Sequence[Cell]) -> str:
     return " ".join(str(cell) for cell in cells if isinstance(cell, str | int | float))
-
-
-def _tying_cells(table: Table) -> Iterator[Cell]:
-    keys = _KEYS[table.layout.name]
-    if table.layout is columns.NODES:
-        keys = ("id",) if table.has("id") else ("name",)
-    for key in (*keys, "existing"):
-        yield from table.cells_at(table.position(key))
 
 
 def _text(cell: Cell) -> str:

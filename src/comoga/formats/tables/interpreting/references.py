@@ -76,11 +76,16 @@ def take_ids(records: Records) -> Iterator[str]:
             for record in rows:
                 record.values.pop("id", None)
     for table, rows in by_table(records["nodes"]):
-        for values in (record.values for record in rows if table.holds_points):
-            if isinstance(x := values.get("x"), float) and isinstance(y := values.get("y"), float):
-                values.setdefault("geometry", Shape([(x, y)]))
         for values in (record.values for record in rows if not table.has("id") and "name" in record.values):
             values["id"] = values.pop("name")
+
+
+def draw_points(records: Records) -> None:
+    """Gives a point on the map to each row that only its coordinates tie to the network."""
+    for section in ("nodes", *LINKS[1:]):
+        for values in (record.values for record in records[section] if record.table.holds_points):
+            if isinstance(x := values.get("x"), float) and isinstance(y := values.get("y"), float):
+                values.setdefault("geometry", Shape([(x, y)]))
 
 
 def _are_distinct(pipes: list[Record]) -> bool:
