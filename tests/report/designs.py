@@ -56,6 +56,38 @@ def fork():
     }
 
 
+def two_tiers():
+    """A gate at 2 bar feeds governor G, which holds 40 mbar for B and C. SPARE is a site that may be left out."""
+    places = {
+        "GATE": (0, 0),
+        "IN": (300, 0),
+        "OUT": (340, 0),
+        "B": (500, 0),
+        "C": (500, 150),
+        "WORKS": (300, 150),
+    }
+    nodes = {name: {"id": name, "x": x, "y": y} for name, (x, y) in places.items()}
+    nodes["GATE"] |= {"pressure": 2000, "capacity": 1000}
+    nodes["WORKS"] |= {"demand": 300, "min_pressure": 1200}
+    nodes["B"]["demand"], nodes["C"]["demand"] = 60, 40
+    ends = [("GATE", "IN", 300), ("IN", "WORKS", 150), ("OUT", "B", 160), ("B", "C", 150)]
+    models = [{"id": "R80", "capacity": 80, "cost": 3000}, {"id": "R200", "capacity": 200, "cost": 5000}]
+    governor = {"outlet_pressure": 40, "min_differential": 300, "models": models}
+    return fork() | {
+        "name": "Two tiers",
+        "nodes": list(nodes.values()),
+        "pipes": [{"id": f"P{n}", "from": a, "to": b, "length": m} for n, (a, b, m) in enumerate(ends, 1)],
+        "regulators": [
+            {"id": "G", "from": "IN", "to": "OUT", **governor},
+            {"id": "SPARE", "from": "WORKS", "to": "C", "optional": True, **governor},
+        ],
+        "load_cases": [{"name": "winter"}, {"name": "summer", "demand_factor": 0.2}],
+    }
+
+
+TWO_TIER_SIZES = {"P1": "small", "P2": "small", "P3": "big", "P4": "small", "G": "R200", "SPARE": None}
+
+
 def doubted():
     """The fork, with two warnings from its reader."""
     warnings = [

@@ -7,17 +7,19 @@ from math import degrees, sqrt
 from typing import Literal
 
 from comoga.network.problem import Problem
+from comoga.network.tiers import tiers_of
 from comoga.report.map import symbols
 from comoga.report.map.labels import Label, LabelPlacer
 from comoga.report.map.layout import WIDTH, Layout, Route, longest_leg, middle_of
 from comoga.report.map.symbols import Symbol
-from comoga.report.numbers import round_step
+from comoga.report.numbers import round_step, stated
 
 MARKS = "Marks"
 """The legend's heading for all that is no scale. It comes last."""
 MOST_LABELLED = 120
 """A map with more pipes or nodes than this names only a few of them, until the reader zooms in."""
 _MOST_NAMED = 12  # sources, and devices, that are named on a map of any size
+_SYMBOL_LENGTH = 24  # pixels; on a shorter link, a regulator is not turned to follow it
 
 PinKind = Literal[
     "source", "flow source", "critical", "regulator", "compressor", "pump", "check valve", "number"
@@ -74,6 +76,7 @@ class CaseLayers:
 class Map:
     width: int
     height: int
+    tier_bands: list[Layer]
     pipes: list[Layer]
     cases: list[CaseLayers]
     shown: int
@@ -133,10 +136,22 @@ class MapBuilder:
         symbol = symbols.JOINT.scaled(self._crowding)
         return [Layer("", symbol, symbol.path([(node,) for node in self.layout.nodes]))]
 
-    def device_links(self) -> list[Layer]:
+    def _device_links(self) -> list[Layer]:
         """A thin line from each device's inlet to its outlet."""
         symbol, routes = symbols.DEVICE_LINK, self.layout.device_routes
         return [Layer("", symbol, symbol.path(routes))] if routes else []
+
+    def _tier_bands(self) -> list[Layer]:
+        """A pale band under the pipes of each tier but the lowest, as tiers cross and share streets."""
+        tiers, problem = tiers_of(self.problem), self.problem
+        tier_of = dict(zip((node.id for node in problem.nodes), tiers.of_node.tolist(), strict=True))
+        layers, lowest = [], len(tiers.pressures) - 1
+        for tier in range(lowest):
+            pairs = zip(problem.pipes, self.layout.routes, strict=True)
+            routes = [route for pipe, route in pairs if tier_of[pipe.start] == tier]
+            name = f"Pipe of tier {tier + 1} ({stated(tiers.pressures[tier], 6)} {problem.units.pressure})"
+            layers += self.layer(MARKS, name, symbols.tier_band(lowest - tier), routes, bold=True)
+        return layers
 
     def equipment(
         self, sources: dict[str, PinState] | None = None, devices: dict[str, PinState] | None = None
@@ -155,7 +170,8 @@ class MapBuilder:
         for link, route in zip(links, (*self.layout.routes, *self.layout.device_routes), strict=True):
             if link.id in kinds:
                 start, end = longest_leg(route)
-                angle = round(degrees(phase(end - start)), 1)
+                is_upright = kinds[link.id] == "regulator" and abs(end - start) < _SYMBOL_LENGTH
+                angle = 0.0 if is_upright else round(degrees(phase(end - start)), 1)
                 pins.append(Pin(kinds[link.id], middle_of(route), (devices or {}).get(link.id, ""), angle))
         return [self.pin(pin) for pin in pins]
 
@@ -195,7 +211,7 @@ class MapBuilder:
         return [label for label in labels if label]
 
     def finish(self, pipes: list[Layer], cases: list[CaseLayers], shown: int = 0) -> Map:
-        layout, bar = self.layout, None
+        layout, bar, bands = self.layout, None, self._tier_bands()
         if per_pixel := layout.length_per_pixel:
             length = round_step(70 * per_pixel)
             bar = (round(length / per_pixel, 1), length)
@@ -209,7 +225,8 @@ class MapBuilder:
         return Map(
             width=WIDTH,
             height=layout.height,
-            pipes=self.device_links() + pipes,
+            tier_bands=bands,
+            pipes=self._device_links() + pipes,
             cases=cases,
             shown=shown,
             legend=legend,

@@ -89,6 +89,10 @@ def value_dot(share: float, ramp: int = 0) -> Symbol:
     )
 
 
+def tier_band(ramp: int) -> Symbol:
+    return Symbol("line", (Pen(_along(VALUE_RAMPS[ramp % len(VALUE_RAMPS)], 0.72), 14),))
+
+
 def value_pipe(share: float) -> Symbol:
     """`share` runs from 0 for the worst value, which is the darkest and widest, to 1 for the best."""
     return Symbol("line", (Pen(_along(_PIPE_RAMP, share), round(9 - 6 * share, 2)),))
