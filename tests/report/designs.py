@@ -57,7 +57,7 @@ def fork():
 
 
 def two_tiers():
-    """A gate at 2 bar feeds governor G, which holds 40 mbar for B and C. SPARE is a site that may be left out."""
+    """A gate at 2 bar feeds governor G, which holds 40 mbar for B and C. SPARE may be left out."""
     places = {
         "GATE": (0, 0),
         "IN": (300, 0),

@@ -15,7 +15,7 @@ from comoga.report.output import check_output, write_output
 from comoga.report.sections.assumptions import assumptions, fingerprint
 from comoga.report.sections.history import cost_history
 from comoga.report.sections.profile import pressure_profiles, supply_route
-from comoga.report.sections.schedules import design_features, node_schedule, pipe_schedule
+from comoga.report.sections.schedules import by_load_case, design_features, node_schedule, pipe_schedule
 from comoga.report.sections.verdict import verdict_of
 from comoga.report.sections.violations import MOST_VIOLATIONS_LISTED, violations_table
 from comoga.results.result import Violation
@@ -116,6 +116,11 @@ def test_a_schedule_shows_each_row_in_its_worst_load_case():
         "200.00",
         "peak",
     )
+    drop = design.result.load_cases[0].pressures["A"] - design.result.load_cases[0].pressures["B"]
+    assert float(pipes["AB"]["Drop"]) == pytest.approx(drop, rel=1e-3)
+    assert float(pipes["AB"]["Gradient"].replace(",", "")) == pytest.approx(drop / 0.3, rel=1e-3)
+    (pressures,) = by_load_case(design, features.nodes, "Pressure")
+    assert float(rows(pressures)["B"]["peak"]) == pytest.approx(design.result.pressures["B"], abs=0.01)
     assert pipes["CA"]["Flow"].startswith("−")
     assert (nodes["B"]["Load case"], nodes["C"]["Load case"]) == ("shut", "peak")
 
@@ -144,7 +149,7 @@ def test_any_design_of_any_problem_gets_a_report_and_a_map(seed):
         random_problem(seed), lambda genome: random_designs(genome.cardinalities, 1, seed)[0]
     )
     report = render_report(problem, result).rpartition("<script>")[0]
-    assert ("✓ Feasible" in report, "✗ Not feasible" in report) == (result.feasible, not result.feasible)
+    assert (" Feasible" in report, "✗ Not feasible" in report) == (result.feasible, not result.feasible)
     assert not re.search(r"\b(nan|inf|None)\b", report)
     assert sum(Design(problem, result).costs) == pytest.approx(result.cost)
     assert ElementTree.fromstring(render_map(problem, result)).tag.endswith("svg")

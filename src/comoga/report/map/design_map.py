@@ -60,7 +60,7 @@ class _DesignMap:
             for node, tier, pressure in zip(
                 self._problem.nodes, design.node_tiers, case.pressures, strict=True
             ):
-                if pressure is not None and node.id not in case.failing["node"]:
+                if pressure is not None and node.pressure is None and node.id not in case.failing["node"]:
                     pressures[tier].append(pressure)
         return {
             tier: Bands(

@@ -52,7 +52,8 @@ class Symbol:
         return self.path([(-13, 13) if self.shape == "line" else (0,)])
 
     def path(self, routes: Sequence[Sequence[complex]]) -> str:
-        tail = {"line": "", "diamond": "l.001 .001"}.get(self.shape, "h0")
+        # In a PDF, a square end needs a stroke of some length.
+        tail = {"line": "", "dot": "h0", "square": "h.01", "diamond": "l.01 .01"}[self.shape]
         return "".join("M" + " ".join(f"{p.real:.2f} {p.imag:.2f}" for p in route) + tail for route in routes)
 
 

@@ -42,12 +42,15 @@ def main_assumptions(design: Design) -> list[tuple[str, str]]:
     sources = [
         f"{node.id} at {stated(node.pressure)} {unit}" for node in problem.nodes if node.pressure is not None
     ]
+    installed = (one for one in problem.regulators if design.result.sizes.get(one.id, True) is not None)
+    settings = [f"{one.id} at {stated(one.outlet_pressure)} {unit}" for one in installed]
     limits = [
         f"{name.lower().removesuffix(' (gauge)')}: {text}" for name, text in _limits(design) if text != "none"
     ]
     return [
         ("Fluid and flow law", f"{fluid['Kind']}{blend}, {fluid['Density']}; {', '.join(laws)}"),
         ("Sources", first_few(sources)),
+        *([("Regulator settings", first_few(settings))] if settings else []),
         ("Limits", "; ".join(limits)),
         *([("Load cases", first_few([case.name for case in design.cases]))] if design.cases[1:] else []),
         (
@@ -133,8 +136,11 @@ def catalogue_table(design: Design) -> Table:
 
 def _fluid(design: Design) -> Facts:
     given, fluid = design.problem.fluid, design.network.fluid
-    default = "natural-gas" if fluid.is_gas else "water"
-    yield "Kind", (given.name or ("as stated below" if given.density else default)).replace("-", " ")
+    phase, default = ("gas", "natural-gas") if fluid.is_gas else ("liquid", "water")
+    yield (
+        "Kind",
+        (given.name or (f"a {phase} of stated density" if given.density else default)).replace("-", " "),
+    )
     if given.hydrogen_fraction:
         yield "Hydrogen", f"{stated(100 * given.hydrogen_fraction)}% by volume"
     yield "Density", f"{stated(fluid.density_kg_m3, 5)} kg/m³"
@@ -178,7 +184,7 @@ def _limits(design: Design) -> Facts:
     yield "Minimum pressure (gauge)", limit(limits.min_pressure, unit)
     yield "Maximum pressure (gauge)", limit(limits.max_pressure, unit)
     if own := sum(node.min_pressure is not None or node.max_pressure is not None for node in nodes):
-        yield "With limits of their own", counted(own, "node")
+        yield "Nodes with their own limits", f"{own:,}"
     yield "Maximum velocity", limit(limits.max_velocity, "m/s")
     yield "Upstream rule", "no new pipe is wider than its feed" if limits.upstream_rule else "not applied"
     if limits.max_sizes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from math import inf
+from statistics import median
 
 from comoga.formats.tables.schedule import gradient_unit
 from comoga.report.design import Case, Design, Values
@@ -70,7 +71,7 @@ def _pipe_features(design: Design) -> Features:
     pipes, sizes, units = design.problem.pipes, design.sizes, design.units
     decimals = money_decimals(design.result.cost)
     work = [_work(pipe.existing, size) for pipe, size in zip(pipes, sizes, strict=True)]
-    losses = {case.name: design.losses(case) for case in design.cases}
+    losses = [design.losses(case) for case in design.cases]
     gradient = gradient_unit(units)
     columns = [
         text_column("From", (pipe.start for pipe in pipes)),
@@ -82,12 +83,8 @@ def _pipe_features(design: Design) -> Features:
         Column(Heading("Cost", units.currency, True), [[fixed(cost, decimals) for cost in design.costs]]),
         _by_case(design, "Flow", unit_name(units.flow), lambda case: case.flows),
         _by_case(design, "Velocity", "m/s", lambda case: case.velocities, decimals=2),
-        _by_case(
-            design, "Drop", units.pressure, lambda case: [one.drop for one in losses[case.name]], digits=4
-        ),
-        _by_case(
-            design, "Gradient", gradient, lambda case: [one.gradient for one in losses[case.name]], digits=4
-        ),
+        _loss_column("Drop", units.pressure, [[one.drop for one in some] for some in losses]),
+        _loss_column("Gradient", gradient, [[one.gradient for one in some] for some in losses]),
     ]
     directions = [flow_directions(case) for case in design.cases]
     ids = [pipe.id for pipe in pipes]
@@ -138,16 +135,23 @@ def _work(existing: str | None, size: str | None) -> str:
     return "new" if existing is None else "existing" if size == existing else "replacement"
 
 
+def _loss_column(heading: str, unit: str, values: list[Values]) -> Column:
+    """Rounded to suit the typical pipe, not the high-pressure main."""
+    known = [abs(value) for in_case in values for value in in_case if value]
+    decimals = min(decimals_for([median(known or [0])], digits=3), decimals_for(known, digits=7))
+    cells = [[fixed(value, decimals) for value in in_case] for in_case in values]
+    return Column(Heading(heading, unit, numeric=True), cells, by_case=True)
+
+
 def _by_case(
     design: Design,
     heading: str,
     unit: str,
     values_in: Callable[[Case], Sequence[float | None]],
     decimals: int | None = None,
-    digits: int = 5,
 ) -> Column:
     values = [values_in(case) for case in design.cases]
     if decimals is None:
-        decimals = decimals_for((value for in_case in values for value in in_case), digits)
+        decimals = decimals_for((value for in_case in values for value in in_case), digits=5)
     cells = [[fixed(value, decimals, keep_digit=heading == "Margin") for value in one] for one in values]
     return Column(Heading(heading, unit, numeric=True), cells, by_case=True, is_label=heading == "Pressure")
