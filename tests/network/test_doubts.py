@@ -1,6 +1,7 @@
 """Each doubt is raised with its place, and a sound network raises none."""
 
 import json
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -39,7 +40,7 @@ def street(nodes=None, pipes=None, more_pipes=(), *, drawn=False, **sections):
 
 
 def line(name, start, end, *route, **values):
-    length = sum(abs(complex(*a) - complex(*b)) for a, b in zip(route, route[1:], strict=False))  # noqa: RUF007
+    length = sum(abs(complex(*a) - complex(*b)) for a, b in pairwise(route))
     geometry = [[4e5 + x, 3e5 + y] for x, y in route]
     return {
         "id": name,
@@ -76,6 +77,11 @@ DOUBTED = {
         street({name: {"pressure": 38, "demand": None} for name in ("Ash", "Birch")}),
         "3 of the 4 nodes have a pressure",
         ("Gov", "Ash", "Birch"),
+    ),
+    "two tiers joined by pipes": (
+        street({"Cedar": {"pressure": 2000, "demand": None}}),
+        "with no regulator between them",
+        ("Cedar", "Gov"),
     ),
     "-9999 for a height": (street(heights(300, 304, -9999, 301)), "mark for no data", ("Birch",)),
     "-99 for a height": (street(heights(30, 34, 33, -99)), "mark for no data", ("Cedar",)),
@@ -144,6 +150,9 @@ SOUND = {
     ),
     "hills": street(heights(300, 330, 290, 340)),
     "by the sea": street(heights(4, 0, 12, 25), **WATER),
+    "flat below a reservoir": street(
+        heights(60, 0, 0, 0) | {"Gov": {"elevation": 60, "pressure": 0}}, **WATER
+    ),
     "a riser": street(heights(10, 12, 15, 215)),
     "really at 999 m": street(heights(990, 999, 1004, 1010)),
     "a reservoir by its head": street(heights(None, 30, 31, 32), **WATER | {"units": {"pressure": "m"}}),

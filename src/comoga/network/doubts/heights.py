@@ -41,10 +41,14 @@ def height_doubts(problem: Problem) -> Iterator[Doubt]:
         text = f"The elevation of {named('node', ids)} is higher or lower than any town."
         yield Doubt(text=f"{text} Are the heights in {unit}?", nodes=ids)
 
-    around = np.abs(terrain.around(heights != 0))
-    is_blank = np.isnan(terrain.stated)
-    if ids := terrain.take(np.where(is_blank, around >= notable, (heights == 0) & (around >= _NOTABLE_M))):
-        typical = np.median(terrain.stated[terrain.is_trusted & (heights != 0)])
+    is_known = terrain.is_trusted & (heights != 0)
+    is_doubted = np.isnan(terrain.stated) & (np.abs(terrain.around(is_known)) >= notable)
+    # A stated 0 may be the coast, or a flat network below a reservoir, whose height is that of its water.
+    is_ground = is_known & np.array([node.pressure != 0 for node in problem.nodes])
+    if is_ground.any() and np.median(np.abs(heights[is_ground])) >= _NOTABLE_M:
+        is_doubted |= (terrain.stated == 0) & (np.abs(terrain.around(is_ground)) >= _NOTABLE_M)
+    if ids := terrain.take(is_doubted):
+        typical = np.median(terrain.stated[is_known])
         yield Doubt(
             text=f"The elevation of {named('node', ids)} is blank or 0, and so is read as 0, while the other "
             f"nodes are at about {typical:.4g} {unit}. Give the real height.",

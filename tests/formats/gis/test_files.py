@@ -11,25 +11,10 @@ from pyproj import Transformer
 
 from comoga.formats.reading import load, read_problem
 from comoga.formats.writing import write_problem
+from tests.formats.gis.maps import E, N, feature, layer, write_layer
 from tests.formats.samples import quiet_load, refused, rich_document, saved
 
 OPTIONS = {"min_pressure": 20, "catalogue": "pe-sdr11"}
-E, N = 400_000, 300_000
-
-
-def feature(kind, coordinates, **properties):
-    return {
-        "type": "Feature",
-        "properties": properties,
-        "geometry": {"type": kind, "coordinates": coordinates},
-    }
-
-
-def layer(folder, *features, crs="urn:ogc:def:crs:EPSG::27700", **members):
-    named = {"crs": {"type": "name", "properties": {"name": crs}}} if crs else {}
-    return saved(
-        folder / "net.geojson", {"type": "FeatureCollection", "features": features, **named, **members}
-    )
 
 
 def street(gap=0.03):
@@ -127,12 +112,6 @@ def test_named_ends_without_points_become_nodes_and_a_misspelt_one_goes_by_the_m
 )
 def test_refusals_name_the_cause(tmp_path, features, crs, message):
     assert message in refused(layer(tmp_path, *features, crs=crs), **OPTIONS)
-
-
-def write_layer(path, geometries, name=None, crs="EPSG:27700", **fields):
-    shapes, values = shapely.to_wkb(geometries), [np.array(column) for column in fields.values()]
-    kind = geometries[0].geom_type + (" Z" if geometries[0].has_z else "")
-    pyogrio.raw.write(str(path), shapes, values, list(fields), layer=name, geometry_type=kind, crs=crs)
 
 
 def write_street(mains, points, **options):

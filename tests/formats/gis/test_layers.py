@@ -1,0 +1,124 @@
+"""Every layer and attribute is used, warned of, or said to be left out."""
+
+import pytest
+
+from comoga.formats.writing import write_problem, write_result
+from comoga.results.check import check
+from tests.formats.gis.maps import (
+    ASH,
+    AT_ASH_AND_BIRCH,
+    BIRCH,
+    BYPASS,
+    GOV,
+    P1,
+    P2,
+    feature,
+    layer,
+    main,
+    on_grid,
+    point,
+    pressures,
+    read,
+    write_layers,
+)
+
+FORMATS = pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".geojson"])
+NETWORK = {"mains": [P1, P2], "nodes": [GOV, ASH, BIRCH]}
+
+
+def is_the_plain_network(reading):
+    return pressures(reading, "Ash", "Birch") == pytest.approx(AT_ASH_AND_BIRCH, abs=0.01)
+
+
+def merged(title, *features):
+    return [one | {"properties": one["properties"] | {"layer": title}} for one in features]
+
+
+@FORMATS
+def test_an_abandoned_layer_carries_nothing(tmp_path, suffix):
+    reading = read(write_layers(tmp_path, suffix, **NETWORK, abandoned_mains=[main("P3", *BYPASS)]))
+    assert is_the_plain_network(reading)
+    assert any("left out" in note and "abandoned_mains" in note for note in reading.notes)
+    assert reading.warnings == ()
+
+
+def test_merged_layers_keep_their_meaning(tmp_path):
+    features = *merged("mains", P1, P2), *merged("Abandoned", main("P3", *BYPASS)), GOV, ASH, BIRCH
+    assert is_the_plain_network(read(layer(tmp_path, *features)))
+
+
+@pytest.mark.parametrize("status", [{"status": "Abandoned"}, {"in_service": "no"}, {"status": "closed"}])
+def test_a_line_that_is_out_of_service_carries_nothing(tmp_path, status):
+    assert is_the_plain_network(read(layer(tmp_path, GOV, ASH, BIRCH, P1, P2, main("P3", *BYPASS, **status))))
+
+
+@FORMATS
+def test_a_load_under_an_unknown_name_is_warned_of_until_it_is_named(tmp_path, suffix):
+    meters = [point("Birch", 200, 260, BF_m3h=45)]
+    path = write_layers(tmp_path, suffix, mains=[P1, P2], nodes=[GOV, ASH], meters=meters)
+    assert any("BF_m3h" in warning for warning in read(path).warnings)
+    assert is_the_plain_network(read(path, columns={"BF_m3h": "demand"}, strict=True))
+
+
+@FORMATS
+def test_roads_and_buildings_are_not_pipes_and_nodes(tmp_path, suffix):
+    roads = [feature("LineString", on_grid(BYPASS), name="High Street")]
+    buildings = [feature("Polygon", [on_grid([(5, 5), (9, 5), (9, 9), (5, 5)])], storeys=2)]
+    reading = read(write_layers(tmp_path, suffix, **NETWORK, roads=roads, buildings=buildings), strict=True)
+    assert is_the_plain_network(reading)
+    assert sum(note.startswith("ignored") for note in reading.notes) == 2
+
+
+@FORMATS
+def test_polygons_with_loads_are_warned_of_and_can_be_read(tmp_path, suffix):
+    plots = [
+        feature(
+            "Polygon",
+            [on_grid([(195, 265), (205, 265), (205, 275), (195, 275), (195, 265)])],
+            id="Birch",
+            demand=45,
+        )
+    ]
+    path = write_layers(tmp_path, suffix, mains=[P1, P2], nodes=[GOV, ASH], plots=plots)
+    assert any("plots" in warning for warning in read(path).warnings)
+    assert is_the_plain_network(read(path, columns={"plots": "nodes"}, strict=True))
+
+
+@FORMATS
+def test_each_layer_may_count_its_features_from_one(tmp_path, suffix):
+    path = write_layers(
+        tmp_path,
+        suffix,
+        mains=[main("1", (0, 0), (200, 0))],
+        new_mains=[main("1", (200, 0), (200, 260), bore=51.4)],
+        meters=[point("1", 200, 0, demand=30), point("2", 200, 260, demand=45)],
+        supply=[point("1", 0, 0, pressure=40)],
+    )
+    reading = read(path)
+    assert [node.id for node in reading.problem.nodes] == ["1", "2", "supply 1"]
+    assert pressures(reading, "1", "2") == pytest.approx(AT_ASH_AND_BIRCH, abs=0.01)
+
+
+def test_loads_in_a_table_reach_meters_beside_the_main(tmp_path):
+    meters = [point("Ash", 203, -2), point("Birch", 200, 264)]
+    write_layers(tmp_path, ".geojson", mains=[P1, P2], nodes=[GOV], meters=meters)
+    (tmp_path / "loads.csv").write_text("node,demand (m3/h)\nAsh,30\nBirch,45\n")
+    assert is_the_plain_network(read(tmp_path))
+
+
+@pytest.mark.parametrize("name", ["out.geojson", "out.gpkg", "out.shp"])
+def test_what_was_written_into_the_folder_is_not_read_as_more_pipes(tmp_path, name):
+    problem = read(write_layers(tmp_path, ".geojson", **NETWORK)).problem
+    write_result(problem, check(problem), tmp_path / name)
+    assert read(tmp_path, strict=True).problem == problem
+    write_problem(problem, tmp_path / "copy.geojson")
+    assert read(tmp_path).problem == problem
+
+
+def test_a_shapefile_names_the_layers_beside_it_that_were_not_read(tmp_path):
+    write_layers(
+        tmp_path, ".shp", town=[P1, P2], town_nodes=[GOV, ASH, BIRCH], meters=[point("M", 9, 0, demand=4)]
+    )
+    assert read(tmp_path / "town.shp").warnings == (
+        "meters.shp was not read. To read every layer, give their folder",
+    )
