@@ -109,8 +109,6 @@ def _about_the_model(network: Network) -> Iterator[str]:
 
 def _about_the_loads(network: Network) -> Iterator[str]:
     problem, potential = network.problem, potential_of(network)
-    if not any(case.demand_m3_s.any() for case in network.cases):
-        yield "No node has a demand, so this says nothing of the network under load."
     for case in network.cases:
         # Without a flow source or a machine, nothing lifts a node above the strongest pressure source.
         is_beyond = potential.of(case.min_pa) > np.nanmax(potential.of(case.source_pa))

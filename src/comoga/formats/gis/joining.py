@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from comoga.errors import quoted
-from comoga.formats.gis.attaching import attach_points, insert_valves
-from comoga.formats.gis.devices import Site, connect_devices, feed_through_devices
-from comoga.formats.gis.elevations import fill_elevations
-from comoga.formats.gis.features import (
+from comoga.formats.gis.shapes import Shape
+from comoga.formats.gis.topology.attaching import attach_points
+from comoga.formats.gis.topology.devices import connect_devices
+from comoga.formats.gis.topology.elevations import fill_elevations
+from comoga.formats.gis.topology.features import (
     Drawn,
     drop_copies,
     name_drawn,
@@ -16,10 +17,12 @@ from comoga.formats.gis.features import (
     take_tier,
     tell_layers_apart,
 )
-from comoga.formats.gis.mains import FARTHEST_M, Junction, Mains
-from comoga.formats.gis.meeting import doubt_joined_tiers, join_ends, open_rings, split_at_tees
-from comoga.formats.gis.pieces import record_junctions, record_pieces, refer_to_pieces
-from comoga.formats.gis.shapes import Shape
+from comoga.formats.gis.topology.mains import FARTHEST_M, Junction, Mains
+from comoga.formats.gis.topology.meeting import doubt_joined_tiers, join_ends, open_rings, split_at_tees
+from comoga.formats.gis.topology.pieces import record_junctions, record_pieces, refer_to_pieces
+from comoga.formats.gis.topology.pressures import feed_through_devices
+from comoga.formats.gis.topology.sites import Site
+from comoga.formats.gis.topology.valves import insert_valves
 from comoga.formats.source import Item, Unreadable, counted, listed
 from comoga.formats.tables.records import Record
 from comoga.formats.text import refusal

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from comoga.errors import quoted
 from comoga.network.doubts.wording import named, with_others
 from comoga.network.fluids import resolve_fluid
+from comoga.network.graphs import components
 from comoga.network.ground import Floats, Indices
 from comoga.network.problem import Doubt, Problem
 from comoga.network.units import METRES
@@ -78,14 +79,10 @@ class _Terrain:
 
     def around(self, is_known: Flags) -> Floats:
         """For each other node, the known height nearest to 0 that borders on its patch of such nodes."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
         is_known = is_known & self.is_trusted
         count = len(is_known)
         inner = ~is_known[self.start] & ~is_known[self.end]
-        links = coo_array((np.ones(inner.sum()), (self.start[inner], self.end[inner])), (count, count))
-        patch = connected_components(links, directed=False)[1]
+        patch = components(count, zip(self.start[inner].tolist(), self.end[inner].tolist(), strict=True))
         near, far = np.concatenate([self.start, self.end]), np.concatenate([self.end, self.start])
         borders = np.flatnonzero(~is_known[near] & is_known[far])
         borders = borders[np.argsort(-np.abs(self.heights_m[far[borders]]), kind="stable")]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from comoga.errors import quoted
 from comoga.network.doubts.wording import named
 from comoga.network.fluids import resolve_fluid
+from comoga.network.graphs import components
 from comoga.network.problem import Doubt, Problem
 
 _NO_DATA = (-999.0, -9999.0, -99999.0, -999999.0, -32768.0)
@@ -65,14 +66,10 @@ def _joined_tiers(problem: Problem) -> Iterator[Doubt]:
     held += [(regulator.outlet_pressure, regulator.end) for regulator in problem.regulators]
     if len(held) < 2 or max(held)[0] < TIERS_APART * min(held)[0]:
         return
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     number = {node.id: index for index, node in enumerate(problem.nodes)}
     closed = set(problem.cases[0].closed_pipes)
     pipes = [pipe for pipe in problem.pipes if not (pipe.closed or pipe.check_valve or pipe.id in closed)]
-    ends = [number[pipe.start] for pipe in pipes], [number[pipe.end] for pipe in pipes]
-    part = connected_components(coo_array(([1] * len(pipes), ends), (len(number),) * 2), directed=False)[1]
+    part = components(len(number), ((number[pipe.start], number[pipe.end]) for pipe in pipes)).tolist()
     highest = {part[number[name]]: (pressure, name) for pressure, name in sorted(held)}
     for low, name in sorted(held):
         high, other = highest[part[number[name]]]

@@ -1,23 +1,21 @@
-"""Meters, sources and valves that stand on or beside a main, and not at the end of one."""
+"""Meters and sources that stand on or beside a main, and not at the end of one."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 from math import inf
 from statistics import median
 
 from comoga.errors import Fault, InputError, quoted
-from comoga.formats.gis.mains import FARTHEST_M, Contact, Index, Junction, Line, Mains
-from comoga.formats.gis.pressures import UNFED, Parts, number_in
+from comoga.formats.gis.topology.mains import FARTHEST_M, Contact, Index, Junction, Line, Mains
+from comoga.formats.gis.topology.pressures import UNFED, Parts, number_in
 from comoga.formats.source import InputWarning, counted, listed
-from comoga.formats.text import refusal
 from comoga.network.doubts.loads import TIERS_APART
 
 
 def attach_points(mains: Mains, parts: Parts, points: list[Junction], tiers: dict[Junction, str]) -> None:
     """Each becomes a node at the nearest place on a main. `tiers` has those that state their tier."""
     contacts, doubted = _choose_mains(mains, parts, points, tiers)
-    _refuse_strays(mains, [(point, contacts.get(point)) for point in points])
+    refuse_strays(mains, [(point, contacts.get(point)) for point in points])
     lines_at = mains.lines_at()
     for point in points:
         contact, end = contacts[point], mains.end_near(contacts[point])
@@ -64,9 +62,9 @@ def _choose_mains(
     chosen: dict[Junction, Contact] = {}
     for tier in {line.tier for line in lines}.intersection(tiers.values()):
         own = [point for point in points if tiers.get(point) == tier]
-        chosen |= _nearest(mains, [line for line in lines if line.tier == tier], own)
+        chosen |= nearest_mains(mains, [line for line in lines if line.tier == tier], own)
     others = [point for point in points if point not in chosen]
-    by_level = [(top, _nearest(mains, some, others)) for top, some in _by_pressure(mains, parts, lines)]
+    by_level = [(top, nearest_mains(mains, some, others)) for top, some in _by_pressure(mains, parts, lines)]
     doubted = []
     for point in others if by_level else ():
         least = number_in(point.point, "min_pressure") or UNFED
@@ -92,7 +90,7 @@ def _by_pressure(mains: Mains, parts: Parts, lines: list[Line]) -> Iterator[tupl
         below = top
 
 
-def _nearest(mains: Mains, lines: list[Line], points: list[Junction]) -> dict[Junction, Contact]:
+def nearest_mains(mains: Mains, lines: list[Line], points: list[Junction]) -> dict[Junction, Contact]:
     """An optional main along the same route as another may not be built, so the other comes first."""
     positions = [point.position or () for point in points]
     found: dict[Junction, Contact] = {}
@@ -107,7 +105,7 @@ def _nearest(mains: Mains, lines: list[Line], points: list[Junction]) -> dict[Ju
     return found
 
 
-def _refuse_strays(mains: Mains, contacts: list[tuple[Junction, Contact | None]]) -> None:
+def refuse_strays(mains: Mains, contacts: list[tuple[Junction, Contact | None]]) -> None:
     faults = []
     for point, contact in contacts:
         distance = contact.distance_m if contact else inf
@@ -124,42 +122,3 @@ def _refuse_strays(mains: Mains, contacts: list[tuple[Junction, Contact | None]]
         faults.append(Fault(where, message if contact else "has no open main to attach to"))
     if faults:
         raise InputError(faults)
-
-
-def insert_valves(mains: Mains, valves: dict[Junction, str]) -> None:
-    """A valve of each kind, `closed` or `check_valve`, becomes a piece of its main that has no length."""
-    joined = mains.lines_at()
-    contacts = _nearest(
-        mains, [line for line in mains.pipes if line.route], [v for v in valves if v not in joined]
-    )
-    _refuse_strays(mains, [(valve, contacts.get(valve)) for valve in valves if valve not in joined])
-    places = {valve: valve for valve in valves}
-    for valve, contact in contacts.items():
-        places[valve] = mains.end_near(contact) or mains.mark(contact, Junction(None))
-    mains.cut()
-    joined = mains.lines_at()
-    for valve, place in places.items():
-        lines = joined[place]
-        if len(lines) > 2 and valve.point:
-            message = f"stands where {len(lines)} pipes meet. Move it onto the one that it acts on"
-            raise refusal(f"{valve.point.place()}, valve {quoted(valve.name)}", message)
-        line, beyond = (
-            next(line for line in lines if line.record.table.layout.name == "pipes"),
-            Junction(place.position),
-        )
-        ends = (place, beyond) if line.start is place else (beyond, place)
-        line.move_end(place, beyond)
-        own = {"id": valve.name, valves[valve]: True}
-        mains.pipes.append(
-            replace(line, route=[place.position or ()] * 2, start=ends[0], end=ends[1], own=own)
-        )
-        joined[place] = [mains.pipes[-1] if other is line else other for other in lines]
-    mains.keep(mains.pipes)
-    if shut := [valve.name for valve, kind in valves.items() if kind == "closed"]:
-        mains.notes.append(f"the closed valves {listed(shut)} shut their mains")
-    if checks := [valve.name for valve, kind in valves.items() if kind != "closed"]:
-        text = (
-            f"the check valves {listed(checks)} pass flow in the direction in which their mains are drawn. "
-            "To be sure of it, give the main itself the attribute check_valve instead"
-        )
-        mains.notes.append(InputWarning(text, pipes=checks))

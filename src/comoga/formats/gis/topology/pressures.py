@@ -2,10 +2,9 @@
 
 from math import inf
 
-import numpy as np
-
-from comoga.formats.gis.mains import Junction, Mains
+from comoga.formats.gis.topology.mains import Junction, Mains
 from comoga.formats.tables.records import Record
+from comoga.network.graphs import components
 
 UNFED = -inf
 
@@ -17,19 +16,13 @@ def number_in(record: Record | None, key: str) -> float | None:
 
 class Parts:
     def __init__(self, mains: Mains) -> None:
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
         numbers: dict[Junction, int] = {}
         pairs = [
             (numbers.setdefault(line.start, len(numbers)), numbers.setdefault(line.end, len(numbers)))
             for line in mains.pipes
             if line.is_open
         ]
-        ends = np.array(pairs, np.intp).reshape(-1, 2).T
-        links = coo_array((np.ones(len(pairs)), tuple(ends)), (len(numbers), len(numbers)))
-        labels = connected_components(links, directed=False)[1].tolist()
-        self._part = dict(zip(numbers, labels, strict=True))
+        self._part = dict(zip(numbers, components(len(numbers), pairs).tolist(), strict=True))
         self._pressure: dict[int, float] = {}
         for junction in numbers:
             if junction.point and "pressure" in junction.point.values:
@@ -55,3 +48,14 @@ class Parts:
     def _feed_by_source(self, junction: Junction) -> None:
         if (pressure := number_in(junction.point, "pressure")) is not None:
             self.feed(junction, pressure)
+
+
+def feed_through_devices(mains: Mains) -> Parts:
+    """The parts of the finished network, each with the pressure that its sources and devices give it."""
+    parts = Parts(mains)
+    for device in mains.devices:
+        if (setting := number_in(device.record, "outlet_pressure")) is not None:
+            parts.feed(device.end, setting)
+    for device in (device for device in mains.devices if "outlet_pressure" not in device.record.values):
+        parts.feed(device.end, parts.pressure(device.start))
+    return parts

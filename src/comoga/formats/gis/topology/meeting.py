@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from comoga.errors import quoted
-from comoga.formats.gis.features import Drawn
-from comoga.formats.gis.mains import Contact, Junction, Line, Mains
+from comoga.formats.gis.topology.features import Drawn
+from comoga.formats.gis.topology.mains import Contact, Junction, Line, Mains
 from comoga.formats.source import InputWarning, counted, listed
 from comoga.network.ground import Floats, Position
 

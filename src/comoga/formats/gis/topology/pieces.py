@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from comoga.formats.gis.mains import Junction, Line, Mains
-from comoga.formats.gis.pressures import number_in
+from comoga.formats.gis.topology.mains import Junction, Line, Mains
+from comoga.formats.gis.topology.pressures import number_in
 from comoga.formats.source import InputWarning, Item, counted, listed, tidy, unused_names
 from comoga.formats.tables.records import Record
 from comoga.network.doubts.lengths import unlike_drawn

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from comoga.formats.gis.mains import Junction, Mains
-from comoga.formats.gis.pressures import number_in
+from comoga.formats.gis.topology.mains import Junction, Mains
+from comoga.formats.gis.topology.pressures import number_in
 from comoga.formats.source import InputWarning, Item, counted, listed, tidy
 from comoga.network.units import METRES
 

@@ -1,16 +1,15 @@
 """Regulators, compressors and pumps on the map: which mains are the inlet of each, and which the outlet."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from comoga.errors import quoted
-from comoga.formats.gis.mains import Contact, Junction, Line, Mains
-from comoga.formats.gis.pressures import UNFED, Parts, number_in
+from comoga.formats.gis.topology.mains import Contact, Junction, Line, Mains
+from comoga.formats.gis.topology.pressures import UNFED, Parts, number_in
+from comoga.formats.gis.topology.sites import Site, separate_sides
 from comoga.formats.source import InputWarning, listed
 from comoga.formats.tables.records import Record
 from comoga.formats.text import refusal
-from comoga.network.ground import Position
 
 _SAME_TIER = 1.2  # the ratio of pressures up to which two sources feed one tier
 _NO_SOURCE_HAS = ("models", "optional", "min_differential")
@@ -24,30 +23,10 @@ class Side(NamedTuple):
     beside: Contact | None = None
 
 
-@dataclass(eq=False)
-class Site:
-    """A device that is drawn as a point."""
-
-    record: Record
-    noun: str
-    position: Position
-    touching: list[Junction] = field(default_factory=list)
-    near: list[Contact] = field(default_factory=list)
-    is_source: bool = False
-
-    @property
-    def name(self) -> object:
-        return self.record.values.get("id")
-
-    @property
-    def place(self) -> str:
-        return f"{self.record.place()}, {self.noun} {quoted(self.name)}"
-
-
 def connect_devices(mains: Mains, sites: list[Site], loads: list[Junction]) -> list[Junction]:
     """Adds the sites to `mains.devices`. Returns, as sources, the regulators that no higher tier feeds."""
     if sites:
-        _separate_sides(mains, sites)
+        separate_sides(mains, sites)
     parts, lines_at = Parts(mains), mains.lines_at()
     feeders = _parts_between_sites(mains, parts, sites, loads)
     waiting: list[Site | Line] = [*mains.devices, *sites]
@@ -68,65 +47,6 @@ def connect_devices(mains: Mains, sites: list[Site], loads: list[Junction]) -> l
     _note(mains, parts, found, unfed)
     mains.cut()
     return sources
-
-
-def feed_through_devices(mains: Mains) -> Parts:
-    """The parts of the finished network, each with the pressure that its sources and devices give it."""
-    parts = Parts(mains)
-    for device in mains.devices:
-        if (setting := number_in(device.record, "outlet_pressure")) is not None:
-            parts.feed(device.end, setting)
-    for device in (device for device in mains.devices if "outlet_pressure" not in device.record.values):
-        parts.feed(device.end, parts.pressure(device.start))
-    return parts
-
-
-def _separate_sides(mains: Mains, sites: list[Site]) -> None:
-    """Cuts the mains at each site, and parts their ends there by tier or, without one, by line."""
-    positions = [site.position for site in sites]
-    for contacts in mains.index.within(positions, mains.tolerance_m, inside=True).values():
-        for contact in contacts:
-            mains.mark(contact, Junction(None))
-    mains.cut()
-    nearby = mains.index.within(positions, max(mains.attach_m, mains.tolerance_m))
-    naming = {end.name: (end, lines) for end, lines in mains.lines_at().items() if not end.point}
-    for at, site in enumerate(sites):
-        contacts = nearby.get(at, [])
-        ends = [
-            (c.line, end)
-            for c in contacts
-            if c.distance_m <= mains.tolerance_m and (end := mains.end_near(c))
-        ]
-        if not ends and site.name in naming:
-            ends = [(line, naming[site.name][0]) for line in naming[site.name][1]]
-        has_tiers = all(line.tier for line, _ in ends)
-        site.touching = _parted(ends, [line.tier if has_tiers else id(line.record) for line, _ in ends])
-        site.near = [contact for contact in contacts if contact.distance_m > mains.tolerance_m]
-    parts, lines_at = Parts(mains), mains.lines_at()
-    for site in (site for site in sites if len(site.touching) == 1):
-        only = site.touching[0]
-        lines = lines_at[only]
-        is_alone = all(parts.of(contact.line.start) == parts.of(only) for contact in site.near)
-        if (
-            is_alone and len(lines) == 2 and lines[0].record is lines[1].record
-        ):  # it stands in one unsplit main
-            site.touching = _parted([(line, only) for line in lines], [0, 1])
-
-
-def _parted(ends: list[tuple[Line, Junction]], keys: list[object]) -> list[Junction]:
-    """A junction for each key. A node that stood there becomes a side of its own, or stays with its lines."""
-    is_shared = Counter(old for old, _ in set(zip((old for _, old in ends), keys, strict=True)))
-    sides: dict[object, Junction] = {}
-    nodes: dict[Junction, None] = {}
-    for (line, old), key in zip(ends, keys, strict=True):
-        if old.point and is_shared[old] == 1 and key not in sides:
-            sides[key] = old
-        elif old is not sides.get(key):
-            if key not in sides:
-                sides[key] = Junction(old.position, name=old.name if is_shared[old] == 1 else None)
-            line.move_end(old, sides[key])
-            nodes |= {old: None} if old.point else {}
-    return [*sides.values(), *nodes]
 
 
 def _parts_between_sites(mains: Mains, parts: Parts, sites: list[Site], loads: list[Junction]) -> set[int]:

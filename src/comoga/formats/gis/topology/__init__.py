@@ -1,0 +1,1 @@
+"""The steps that turn drawn features into a network. `joining` takes them in order."""
