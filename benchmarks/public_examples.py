@@ -3,8 +3,13 @@
     python -m benchmarks.public_examples [WORD]
 
 The examples are the EPANET files in the epyt and wntr wheels, and the gas networks in pandapipes' wheel. With
-WORD, only those whose path holds it are tried. A file counts once however often it occurs, and not at all if
-its own program cannot solve it. Pressures agree if none differs by more than 0.5% of their range.
+WORD, only those whose path holds it are tried. A file does not count if its own program cannot solve it, and
+junctions that shut links cut off are not compared. There are two measures of the greatest difference:
+
+  by pressure   it is within 0.1% of the highest absolute pressure
+  by drop       it is also within 0.5% of the range of the pressures, or under 1 Pa
+
+The second fails where most flow is laminar, since pandapipes keeps to the turbulent formula there.
 """
 
 import json
@@ -20,16 +25,18 @@ from benchmarks.simulators import epanet_pressures, pandapipes_pressures
 from comoga.formats.pandapipes.frames import unwrapped
 from comoga.formats.reading import read_problem
 
-TOLERANCE = 0.005
+OF_PRESSURE, OF_DROP = 0.001, 0.005
+ATMOSPHERE = {"m": 10.33, "psi": 14.7, "kPa": 101.3, "bar": 1.013, "ft": 33.9}
 
 
 def examples():
     """Each program's name, a file, and the function that gives that program's pressures for it."""
     for package in ("epyt", "wntr"):
         for path in sorted(Path(find_spec(package).origin).parent.rglob("*.inp")):
-            yield f"EPANET, in {package}", path, lambda path: epanet_pressures(path, hours=0)[0]
+            group = f"EPANET, {package}'s {'test files' if 'tests' in path.parts else 'examples'}"
+            yield group, path, lambda path: epanet_pressures(path, hours=0)[0]
     for path in sorted(Path(find_spec("pandapipes").origin).parent.rglob("*.json")):
-        group = "pandapipes, gas" if "networks" in path.parts else "pandapipes, its tests of old formats"
+        group = f"pandapipes' gas {'examples' if 'networks' in path.parts else 'test files'}"
         if holds_gas(path):
             yield group, path, lambda path: pandapipes_pressures(path)[0]
 
@@ -51,33 +58,40 @@ def outcome(path, own_pressures):
         return "refused", error.faults[0].message
     if any(violation.kind == "unsolved" for violation in result.violations):
         return "differs", "comoga does not solve it"
-    # EPANET states a pressure even for a node that is shut off, or far below a vacuum.
-    ours = {node: result.pressures[node] for node in theirs if result.pressures[node] is not None}
-    blank = len(theirs) - len(ours)
-    if not ours:
-        return ("differs", "comoga gives no pressure") if theirs else ("agrees", "it has no junctions")
-    values = [theirs[node] for node in ours]
-    span = max(values) - min(values) or abs(values[0])
-    worst = max(ours, key=lambda node: abs(ours[node] - theirs[node]))
-    share = abs(ours[worst] - theirs[worst]) / span
-    detail = f"{share:.3%} at {worst}" + (f"; no pressure at {blank} of {len(theirs)} nodes" if blank else "")
-    return "agrees" if share <= TOLERANCE else "differs", detail
+    return compared(result.pressures, theirs, ATMOSPHERE[result.units.pressure])
+
+
+def compared(ours, theirs, atmosphere):
+    """Below a vacuum comoga gives no pressure, where the others give an impossible one."""
+    real = {node: p for node, p in theirs.items() if ours[node] is not None or p > -0.95 * atmosphere}
+    if not real:
+        return "unsolvable", "it gives no pressure above a vacuum"
+    if missing := [node for node in real if ours[node] is None]:
+        return "differs", f"comoga gives no pressure at {missing[0]}"
+    error, worst = max((abs(ours[node] - pressure), node) for node, pressure in real.items())
+    high, low = max(real.values()), min(real.values())
+    detail = f"{error:.2g} at {worst}, in pressures from {low:.5g} to {high:.5g}"
+    if error > OF_PRESSURE * (high + atmosphere):
+        return "differs", detail
+    return "agrees" if error <= max(OF_DROP * (high - low), 1e-5 * atmosphere) else "near", detail
 
 
 def main(word=""):
     warnings.simplefilter("ignore")
     logging.disable(logging.ERROR)
-    counts, seen = {}, set()
+    counts = {}
     for group, path, own_pressures in examples():
-        if word in str(path) and (content := path.read_bytes().replace(b"\r", b"")) not in seen:
-            seen.add(content)
+        if word in str(path):
             verdict, detail = outcome(path, own_pressures)
             counts.setdefault(group, Counter())[verdict] += 1
             print(f"{verdict:11}{path.parent.name[:12]:13}{path.name[:36]:38}{detail[:90]}", flush=True)
-    print("\n| Examples | Files | Open | Agree |\n| --- | --- | --- | --- |")
+    print("\n| Networks | Files | Open | Agree by pressure | Agree by drop too |")
+    print("| --- | --- | --- | --- | --- |")
     for group, count in counts.items():
-        total, opened = count.total() - count["unsolvable"], count["agrees"] + count["differs"]
-        print(f"| {group} | {total} | {opened} | {count['agrees']} ({count['agrees'] / max(total, 1):.0%}) |")
+        total = count.total() - count["unsolvable"]
+        agreeing = (count["agrees"] + count["near"], count["agrees"])
+        shares = " | ".join(f"{number} ({number / max(total, 1):.0%})" for number in agreeing)
+        print(f"| {group} | {total} | {total - count['refused']} | {shares} |")
 
 
 if __name__ == "__main__":

@@ -2,11 +2,15 @@
 
 import tempfile
 import warnings
+from collections import defaultdict
 from pathlib import Path
 
 
 def epanet_pressures(path, hours=None):
-    """By the hour and then by junction, in the file's unit, up to `hours` or to the end of the run."""
+    """By the hour and then by junction, in the file's unit, up to `hours` or to the end of the run.
+
+    A junction that shut links cut off is left out, as EPANET's figure for it means nothing.
+    """
     from epanet import toolkit
 
     project, found = toolkit.createproject(), {}
@@ -18,17 +22,34 @@ def epanet_pressures(path, hours=None):
             toolkit.setoption(project, toolkit.TRIALS, 500)
             toolkit.openH(project)
             toolkit.initH(project, 0)
-            nodes = range(1, toolkit.getcount(project, toolkit.NODECOUNT) + 1)
-            junctions = [node for node in nodes if toolkit.getnodetype(project, node) == toolkit.JUNCTION]
             while not found or (max(found) != hours and toolkit.nextH(project)):
                 hour = toolkit.runH(project) / 3600
                 found[hour] = {
                     toolkit.getnodeid(project, node): toolkit.getnodevalue(project, node, toolkit.PRESSURE)
-                    for node in junctions
+                    for node in _supplied_junctions(toolkit, project)
                 }
         finally:
             toolkit.deleteproject(project)
     return found
+
+
+def _supplied_junctions(toolkit, project):
+    onward = defaultdict(list)
+    for link in range(1, toolkit.getcount(project, toolkit.LINKCOUNT) + 1):
+        if toolkit.getlinkvalue(project, link, toolkit.STATUS):
+            start, end = toolkit.getlinknodes(project, link)
+            onward[start].append(end)
+            is_one_way = toolkit.getlinktype(project, link) in (toolkit.CVPIPE, toolkit.PUMP, toolkit.PRV)
+            if not is_one_way or toolkit.getlinkvalue(project, link, toolkit.FLOW) < -0.01:
+                onward[end].append(start)
+    nodes = range(1, toolkit.getcount(project, toolkit.NODECOUNT) + 1)
+    waiting = [node for node in nodes if toolkit.getnodetype(project, node) != toolkit.JUNCTION]
+    sources, reached = set(waiting), set(waiting)
+    while waiting:
+        found = set(onward[waiting.pop()]) - reached
+        reached |= found
+        waiting += found
+    return sorted(reached - sources)
 
 
 def pandapipes_pressures(path):

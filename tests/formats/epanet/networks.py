@@ -2,7 +2,7 @@
 
 import random
 
-import pytest
+from numpy.testing import assert_allclose
 
 from benchmarks.simulators import epanet_pressures
 from comoga.formats.reading import read_problem
@@ -44,7 +44,7 @@ TWO_ZONES = """[JUNCTIONS]
 
 
 def assert_agree(ours, theirs, within):
-    assert {node: ours[node] for node in theirs} == pytest.approx(theirs, abs=within)
+    assert_allclose([ours[node] for node in theirs], list(theirs.values()), rtol=0, atol=within)
 
 
 def assert_cases_agree(path, within=0.01):

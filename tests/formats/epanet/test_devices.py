@@ -14,8 +14,6 @@ CHANGES = {
     "a curve of many points": ("HEAD  one", "HEAD many"),
     "a slow pump": ("HEAD  one", "HEAD three SPEED 0.93"),
     "a pump too weak to run": ("HEAD  one", "HEAD three SPEED 0.6"),
-    "a pump of constant power": ("HEAD  one", "POWER 9"),
-    "a slow pump of constant power": ("HEAD  one", "POWER 9 SPEED 0.9"),
     "pumps in parallel": ("HEAD  one", "HEAD one\nQ R A HEAD many"),
     "a pump's speed as its status": ("[OPTIONS]", "[STATUS]\nP 1.1\n[OPTIONS]"),
     "a closed pump": ("[OPTIONS]", "[STATUS]\nP Closed\n[OPTIONS]"),
@@ -48,8 +46,17 @@ def test_pressures_are_epanets(tmp_path, change):
     assert reading.problem.reading.warnings == ()
 
 
-def test_horsepower_and_psi(tmp_path):
-    text = TWO_ZONES.replace("LPS", "GPM").replace("HEAD  one", "POWER 0.4").replace("PRV  35", "PRV 12")
+def test_a_pump_of_constant_power_gives_its_kilowatts(tmp_path):
+    """EPANET 2.3.5 itself gives 9 / 0.7457 kW here, against its manual, so the closed form is the judge."""
+    path = saved(tmp_path / "n.inp", TWO_ZONES.replace("HEAD  one", "POWER 9"))
+    result = check(quiet_load(path, min_pressure=0))
+    lift_m = result.pressures["A"] + 10 - 20
+    assert result.flows["P"] * lift_m * 9.80665 * 0.9995 == pytest.approx(9000, rel=1e-3)
+
+
+@pytest.mark.parametrize("pump", ["POWER 0.4", "POWER 0.4 SPEED 0.9"])
+def test_horsepower_and_psi(tmp_path, pump):
+    text = TWO_ZONES.replace("LPS", "GPM").replace("HEAD  one", pump).replace("PRV  35", "PRV 12")
     assert_cases_agree(saved(tmp_path / "n.inp", text.replace(" 150 ", " 2 ").replace(" 200 ", " 2 ")))
 
 

@@ -7,8 +7,9 @@ import pytest
 
 from benchmarks.simulators import epanet_pressures
 from comoga.formats.reading import read_problem
+from comoga.formats.writing import write_problem
 from comoga.results.check import check
-from tests.formats.epanet.networks import assert_agree
+from tests.formats.epanet.networks import assert_agree, assert_cases_agree
 from tests.formats.samples import INP, INP_SI, quiet_load, refused, saved
 
 NETWORKS = Path(find_spec("epyt").origin).parent / "networks" / "asce-tf-wdst"
@@ -45,6 +46,14 @@ def test_networks_in_the_wheel(name, within):
     problem = quiet_load(NETWORKS / f"{name}.inp", min_pressure=0)
     result = check(problem)
     assert_agree(result.pressures, epanet_pressures(NETWORKS / f"{name}.inp", hours=0)[0], within)
+
+
+def test_a_placeholder_for_a_diameter_carries_nothing(tmp_path):
+    text = INP_SI.replace("[STATUS]", "8 R D 100 0.0001 110\n[STATUS]")
+    reading, _ = assert_cases_agree(saved(tmp_path / "n.inp", text), 0.02)
+    assert any('pipes "8" have only a placeholder' in note for note in reading.notes)
+    write_problem(reading.problem, tmp_path / "back.inp")
+    assert (tmp_path / "back.inp").read_text() == text
 
 
 def test_what_is_left_out_is_noted_and_geometry_is_kept(tmp_path):

@@ -3,14 +3,14 @@
 import random
 
 import pandapipes as pp
-import pytest
+from numpy.testing import assert_allclose
 
 
 def assert_agree(ours, theirs, share=0.002):
     """To within a share of the greatest drop. The two differ in g, and in Colebrook's constants."""
     drop = max(theirs.values()) - min(theirs.values())
     assert drop > 0
-    assert {node: ours[node] for node in theirs} == pytest.approx(theirs, abs=share * drop)
+    assert_allclose([ours[node] for node in theirs], list(theirs.values()), rtol=0, atol=share * drop)
 
 
 def stored(net, folder):
@@ -45,7 +45,7 @@ def valved_network():
 def two_tiers():
     """A compressor lifts gas from 3 bar, and a regulator lets some of it down to 0.1 bar."""
     net = pp.create_empty_network(fluid="hgas")
-    pp.create_junctions(net, 6, 3, 283.15, height_m=[0, 20, 20, 35, 35, 5])
+    pp.create_junctions(net, 6, 3, 283.15, height_m=[10, 20, 20, 35, 35, 5])
     pp.create_ext_grid(net, 0, 3, 283.15)
     pp.create_pipes_from_parameters(net, [0, 2, 4], [1, 3, 5], [2, 3, 0.4], 90, k_mm=0.1)
     pp.create_compressor(net, 1, 2, 1.4)

@@ -24,6 +24,8 @@ _VALVES_REFUSED = {
     "GPV": "general-purpose valve",
     "PCV": "positional control valve",
 }
+_LARGEST_PLACEHOLDER = 0.001
+_FINEST_BORE = {"mm": 0.1, "in": 0.004}
 _SMOOTH_C = 150.0  # a pipe of no length has no friction, but the law asks for a value
 
 
@@ -42,6 +44,7 @@ class Links:
         self.cases: list[dict[str, Any]] = [{} for _ in times]
         """What each load case closes and sets."""
         self._left_out: dict[str, list[str]] = defaultdict(list)
+        self._placeholders: list[str] = []
         self._add_pipes()
         self._add_pumps()
         self._add_valves()
@@ -56,6 +59,10 @@ class Links:
             if tanks:
                 yield f"{file}: tanks {listed(sorted(tanks))} are {state}. Their pipes get check valves"
 
+        if self._placeholders:
+            message = "have only a placeholder for a diameter, and carry nothing until a catalogue sizes them"
+            yield f"{file}: pipes {listed(self._placeholders)} {message}"
+
     def _add_pipes(self) -> None:
         bends = defaultdict(list)
         for line in self._sections["VERTICES"]:
@@ -67,7 +74,9 @@ class Links:
             start, end = (self._nodes.get(pipe[key], {}) for key in ("from", "to"))
             if pipe["id"] in bends and "x" in start and "x" in end:
                 pipe["geometry"] = [[start["x"], start["y"]], *bends[pipe["id"]], [end["x"], end["y"]]]
-            bore = Bore(line.value(4, "diameter"), tidy(line.value(5, "roughness") * self._units.roughness))
+            bore = pipe_bore(line, self._units)
+            if bore.diameter != line.value(4, "diameter"):
+                self._placeholders.append(pipe["id"])
             self._add_pipe(
                 line, self._directed(line, pipe), bore, [setting == "OPEN" for setting in settings]
             )
@@ -158,6 +167,16 @@ class Links:
             route = {"geometry": pipe["geometry"][::-1]} if "geometry" in pipe else {}
             return pipe | route | {"from": pipe["to"], "to": pipe["from"], "check_valve": True}
         return pipe if backward and not _has_check_valve(line) else pipe | {"check_valve": True}
+
+
+def pipe_bore(line: Line, units: FileUnits) -> Bore:
+    """A design problem gives an unbuilt pipe a diameter such as 0.0001, finer than any bore may be."""
+    bore = Bore(line.value(4, "diameter"), tidy(line.value(5, "roughness") * units.roughness))
+    if not 0 < bore.diameter <= _LARGEST_PLACEHOLDER:
+        return bore
+    return Bore(
+        _FINEST_BORE[units.stated["diameter"]], bore.roughness if units.law == "hazen-williams" else 0.0
+    )
 
 
 def _ends(line: Line) -> Item:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from comoga.formats.epanet.links import pipe_bore
 from comoga.formats.epanet.sections import WORD, Line, Sections
 from comoga.formats.epanet.units import LEAST_POSITIVE, units_of
 from comoga.formats.source import tidy
@@ -18,10 +19,11 @@ def resized(content: bytes, entries: Mapping[str, CatalogueEntry]) -> bytes:
     if b"\0" in content.rstrip(b"\0"):  # UTF-16, which EPANET itself does not read
         content = text.encode()
     raw = content.splitlines(keepends=True)
-    roughness_unit = units_of(sections).roughness
+    units = units_of(sections)
     for line in sections["PIPES"]:
-        if entry := entries.get(line.words[0]):
-            roughness = tidy((entry.roughness or 0) / roughness_unit) or LEAST_POSITIVE
+        entry = entries.get(line.words[0])
+        if entry and (entry.diameter, entry.roughness) != pipe_bore(line, units)[:2]:
+            roughness = tidy((entry.roughness or 0) / units.roughness) or LEAST_POSITIVE
             values = {_DIAMETER: entry.diameter, _ROUGHNESS: roughness}
             raw[line.number - 1] = _with_values(raw[line.number - 1], line, values)
     return b"".join(raw)

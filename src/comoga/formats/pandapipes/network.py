@@ -90,9 +90,10 @@ class FileNetwork:
         return junction
 
     def _add_junctions(self, positions: dict[str, Item]) -> None:
+        has_heights = any(junction.values.get("height_m") for junction in self._tables["junction"])
         for junction, _ in self._live("junction"):
             node: Item = {"id": junction.index}
-            if height := junction.number("height_m", 0.0):
+            if (height := junction.number("height_m", 0.0)) or has_heights:
                 node["elevation"] = height
             x, y = (finite(positions.get(junction.index, {}).get(axis)) for axis in "xy")
             if x is not None and y is not None:
