@@ -36,6 +36,20 @@ DOUBTS = {
     '"P3" are only proposed': {"pipes": pipes_with("Status", "Proposed")},
     "since check_valve must be yes or no": {"pipes": pipes_with("Check valve", "maybe")},
     "have a device's setting": {"pipes": pipes_with("Outlet pressure", 30)},
+    'ignored the column "Year decommissioned"': {"pipes": pipes_with("Year decommissioned", 2019)},
+    "may switch rows off": {"pipes": pipes_with("Include?", "N")},
+    'ignored the column "Inserted"': {"pipes": pipes_with("Inserted", "32mm PE")},
+    "their id or type suggests": {"pipes": pipes_with("Type", "Sleeve")},
+    '"P3 (abandoned)" were read as pipes in service': {"pipes": PIPES.replace("P3", "P3 (abandoned)")},
+    'ignored the column "2035"': {"nodes": NODES.replace("(m3/h)", "(m3/h),2035") + ",60"},
+    "is that of one": {"nodes": "id,pressure,houses,demand\nGov,40\nTee\nAsh,,30,1\nBirch,,45,1"},
+    "state no demand": {"loads": "node,load\nAsh,30\nBirch,45\nBirch,"},
+    'says "P3 is closed in winter"': {"Notes": "Notes\nP3 is closed in winter"},
+    'says "Peak factor 1.3"': {"Inputs": "Peak factor,1.3\nRevision,B"},
+    "looks like a setting": {"nodes": "Minimum pressure,30\n" + NODES},
+    "the diameters 32, 125 mm are standard outside": {
+        "pipes": "from,to,length,size\nGov,Tee,9,125\nTee,Ash,9,125\nTee,Birch,9,32"
+    },
     "speaks of something closed": {"pipes": PIPES + "\n* P3 was abandoned last year"},
     "names a unit": {"pipes": "All lengths in feet\n" + PIPES.replace(" (m)", "")},
     'ignored the pressure of "Tee"': {
@@ -59,7 +73,7 @@ DOUBTS = {
         "pipes": "from,to,length,bore\nGov,Tee,9,90\nTee,Ash,9,90\nTee,Birch,9,90\nTee,Birch,9,90"
     },
     'the pipes name "Elm"': {"pipes": PIPES + "\nP4,Ash,Elm,10,90\nP5,Elm,Birch,10,90"},
-    '"63" are outside diameters': {
+    '"63" are outside': {
         "pipes": pipes_with("Material", "PE").replace("bore", "dia").replace("51.4,PE", "63,PE")
     },
 }

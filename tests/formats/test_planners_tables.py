@@ -58,6 +58,19 @@ SAME = {
         "LP mains": PIPES.rpartition("\n")[0],
         "MP mains": "id,from,to,length,bore\nP3,Tee,Birch,150,51.4",
     },
+    "one table below the other": {"nodes": None, "pipes": None, "Network": f"Nodes\n{NODES}\n\n{PIPES}"},
+    "tables side by side": {
+        "nodes": None,
+        "pipes": None,
+        "Network": "\n".join(
+            f"{left},,{right}"
+            for left, right in zip(NODES.split("\n"), [*PIPES.split("\n"), ""], strict=True)
+        ),
+    },
+    "a header in two rows": {
+        "pipes": "Pipe,Node,,Length,Internal\n,From,To,(m),diameter\n" + PIPES.partition("\n")[2]
+    },
+    "units in a column": {"nodes": "id,pressure,Load,Unit\nGov,40\nTee\nAsh,,30,m3/h\nBirch,,12.5,l/s"},
     "wordy headers": {"nodes": NODES.replace("demand", "Peak hourly gas demand")},
     "ID is the bore": {"pipes": PIPES.replace("id,", "Pipe,").replace("bore", "ID")},
     "no ids": {"pipes": pipes_with("bore", 90, 51.4, 51.4)},
@@ -136,6 +149,7 @@ def test_the_same_network_and_no_warning(tmp_path, form):
         ('1½" steel', 40.9),
         ("DN100 Stahl", 102.3),
         ("DN 150", 150),
+        ("DN100 PE", 90),
         ("2in PE SDR11", 60.3 * 9 / 11),
         ("large", None),
         ("PE", None),

@@ -68,7 +68,7 @@ _TABLES: dict[str, tuple[dict[str, tuple[str, str]], list[tuple[object, ...]]]] 
         {
             "name": ("", "The design must hold in every case listed. Without any, the demands are as stated"),
             "demand_factor": ("", "Multiplies every demand"),
-            "closed_pipes": ("", "Pipes that are shut in this case, as P1; P2"),
+            "closed_pipes": ("", "The pipes that carry nothing in this case, between semicolons"),
             "closed_sources": ("", "Sources that are lost in this case"),
         },
         [],

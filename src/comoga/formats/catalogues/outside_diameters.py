@@ -6,6 +6,7 @@ from comoga.formats.source import InputWarning
 
 _ONLY_OUTSIDE_MM = {63, 90, 110, 140, 160, 180, 280, 315, 355, 560, 630}
 _ALSO_NOMINAL_BORES_MM = {20, 25, 32, 40, 50, 75, 125, 200, 225, 250, 400, 450, 500}
+_SELDOM_BORES_MM = {125, 225}
 _BORE_OF_PE110_MM = 90
 
 
@@ -14,7 +15,8 @@ def doubt_bores(place: str, diameters_mm: Iterable[float]) -> Iterator[InputWarn
     if any(diameter % 1 for diameter in distinct):
         distinct.discard(_BORE_OF_PE110_MM)
     standard = distinct & (_ONLY_OUTSIDE_MM | _ALSO_NOMINAL_BORES_MM)
-    if distinct & _ONLY_OUTSIDE_MM and 2 * len(standard) >= len(distinct):
+    is_telling = distinct & _ONLY_OUTSIDE_MM or (distinct == standard and distinct & _SELDOM_BORES_MM)
+    if is_telling and 2 * len(standard) >= len(distinct):
         yield InputWarning(
             f"{place}: the diameters {', '.join(f'{one:g}' for one in sorted(standard))} mm are standard "
             "outside diameters of PE pipe, but were read as bores, which overstates pressures. Give the "

@@ -41,6 +41,8 @@ _SIZE = re.compile(
 class Size:
     bore_mm: float
     is_wall_assumed: bool = False
+    is_as_stated: bool = False
+    """Whether a number was taken for the bore with nothing to say that it is one."""
 
 
 @lru_cache(maxsize=1024)
@@ -48,6 +50,11 @@ def material_of(text: str) -> str | None:
     """Plastic, steel or iron."""
     found = _MATERIAL.search(_plain(text))
     return found.lastgroup if found else None
+
+
+def sdr_in(text: str) -> float | None:
+    """17 from `PE100 SDR17`."""
+    return float(found[1]) if (found := _SDR.search(_plain(text))) else None
 
 
 def is_outside_diameter(millimetres: float, material: str | None) -> bool:
@@ -116,12 +123,13 @@ def _nominal_size(
     if material == "plastic":
         if standard and is_inches:
             return size_from_outside(standard[2], material, sdr, wall_mm)
-        return Size(number) if is_dn and standard else None
+        outside = min((one for one in _PLASTIC_OUTSIDE_MM if one > number), default=None)
+        return size_from_outside(outside, material, sdr, wall_mm) if is_dn and standard and outside else None
     if material == "steel" and standard:
         return size_from_outside(standard[2], material, None, wall_mm) if wall_mm else Size(standard[3])
     if material is None and not (is_inches or standard) and is_outside_diameter(number, "plastic"):
         return size_from_outside(number, "plastic", sdr, wall_mm)
-    return Size(round(number * 25.4, 3) if is_inches else number)
+    return Size(round(number * 25.4, 3) if is_inches else number, is_as_stated=material is None and not is_dn)
 
 
 def _plain(text: str) -> str:

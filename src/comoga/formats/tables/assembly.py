@@ -13,6 +13,7 @@ from comoga.formats.tables.interpreting import bores, devices, loads, references
 from comoga.formats.tables.interpreting.classifying import Tables, classify
 from comoga.formats.tables.interpreting.node_roles import settle_sources
 from comoga.formats.tables.interpreting.rows import read_rows, size_ids
+from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.records import Records
 from comoga.formats.text import refusal
@@ -121,6 +122,7 @@ def _check_demand(records: Records, tables: Tables) -> None:
         return
     for table in tables.of(columns.NODES):
         if unread := [table.name_at(index) for index in table.unread if index not in table.dismissed]:
-            option = column_option(unread[0] if len(unread) == 1 else "Their name", "demand (kW)")
+            name = unread[0] if len(unread) == 1 else "Their name"
+            option = column_option(name, "demand" if unit_in(name, "flow") else "demand (kW)")
             message = f"has no column demand. If one of {listed(unread)} holds the loads, give {option}"
             raise refusal(table.place(table.header_row), message)

@@ -11,6 +11,7 @@ from comoga.formats.catalogues.size_names import (
     Size,
     is_outside_diameter,
     material_of,
+    sdr_in,
     size_from_outside,
     size_named,
 )
@@ -61,15 +62,23 @@ class _Bores:
         values = record.values
         diameter, outside, sdr, wall = (values.get(key) for key in ("diameter", *_WALL_KEYS))
         material = _material(record)
+        sdr = sdr or (sdr_in(values["material"]) if material == "plastic" else None)
         wall_mm = wall and wall * self._unit_mm
         if isinstance(diameter, float):
             stated_mm = diameter * self._unit_mm
             may_be_outside = not self._says_bore and outside in (None, diameter)
-            if outside is None and not (sdr or wall):  # a catalogue's diameters are doubted, not changed
+            if may_be_outside and material == "plastic" and (size := self._in_nominal_inches(stated_mm, sdr)):
+                self._outside.append(record)
+                return self._in_unit(size), True
+            if outside is None and not (
+                "sdr" in values or wall
+            ):  # a catalogue's diameters are doubted, not changed
                 may_be_outside &= self._table.layout.name == "pipes" and (
                     self._lists_outside or material == "steel"
                 )
-            if not may_be_outside or not is_outside_diameter(stated_mm, material or (sdr and "plastic")):
+            if not may_be_outside or not is_outside_diameter(
+                stated_mm, material or ("plastic" if sdr else None)
+            ):
                 return diameter, self._says_bore or outside is not None or material in ("steel", "iron")
             size = size_from_outside(stated_mm, material, sdr, wall_mm)
             self._outside += [record] if size and size.is_wall_assumed else []
@@ -88,7 +97,14 @@ class _Bores:
             return None, False
         if size and size.is_wall_assumed:
             self._assumed[name] = None
-        return self._in_unit(size), True
+        return self._in_unit(size), not (size and size.is_as_stated)
+
+    def _in_nominal_inches(self, millimetres: float, sdr: float | None) -> Size | None:
+        """The plastic pipe that a diameter in inches names: 4 is 4.5 inches across its outside."""
+        heading = self._table.headings[self._table.position("diameter") or 0]
+        is_inches = measure("diameter", heading.unit) == ("in", 1) if heading.unit else self._unit_mm == 25.4
+        is_pipes = self._table.layout.name == "pipes"
+        return size_named(f"{millimetres / 25.4:.6g}in", "plastic", sdr) if is_inches and is_pipes else None
 
     def _in_unit(self, size: Size | None) -> float | None:
         return tidy(size.bore_mm / self._unit_mm) if size else None
@@ -100,9 +116,9 @@ class _Bores:
         if self._outside:
             stated = sorted({f"{record.values['diameter']:g}" for record in self._outside}, key=float)
             yield InputWarning(
-                f"{place}: by their material, the diameters {listed(stated)} are outside diameters, and were "
-                f"given the wall of {wall}. Add a column sdr or wall or, if they are bores, give "
-                f"{column_option(self._table.header('diameter'), 'bore')}",
+                f"{place}: by their material, the diameters {listed(stated)} are outside diameters or "
+                f"nominal sizes, and were given the wall of {wall}. Add a column sdr or wall or, if they are "
+                f"bores, give {column_option(self._table.header('diameter'), 'bore')}",
                 pipes=ids_of(self._outside) if self._table.layout.name == "pipes" else (),
             )
 
@@ -190,7 +206,8 @@ def complete_catalogue(entries: list[Record], unit_mm: float) -> Iterator[str]:
         stated = [(record.values, record.values.pop("bore")) for record in rows if "bore" in record.values]
         yield from bores.notes()
         for values, bore in stated:
-            for key in _WALL_KEYS:
+            is_stated_twice = values.get("diameter") == bore < values.get("outside_diameter", 0)
+            for key in () if is_stated_twice else _WALL_KEYS:
                 values.pop(key, None)
             values["diameter"] = bore
         yield from doubt_bores(table.grid.name, doubtful if unit_mm == 1 else ())

@@ -9,6 +9,8 @@ from comoga.formats.source import InputWarning, LeftOut, Taken, unmodelled
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.grid import Grid
+from comoga.formats.tables.headers import find_table
+from comoga.formats.tables.interpreting.blocks import blocks_of
 from comoga.formats.tables.interpreting.loads import add_up_customer_classes
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State
@@ -16,7 +18,7 @@ from comoga.formats.tables.naming.titles import equipment_named, layout_titled, 
 from comoga.formats.tables.naming.unread import table_like
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.settings import holds_settings
-from comoga.formats.tables.table import Table, find_table
+from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
 
 _EQUIPMENT_LAYOUTS = {
@@ -42,6 +44,8 @@ _AS_POINTS = {"regulators": columns.REGULATORS, "loads": columns.NODES, "sources
 class Tables:
     settings: Grid = field(default_factory=lambda: Grid("", []))
     others: list[Table] = field(default_factory=list)
+    ignored: list[Grid] = field(default_factory=list)
+    """Those that were passed over without a warning, and not at the user's word."""
 
     def of(self, layout: Layout) -> list[Table]:
         return [table for table in self.others if table.layout is layout]
@@ -61,12 +65,21 @@ class _Classifier:
 
     def tables(self) -> Tables:
         unsure = [grid for layout, grid in self._contents.grids if not self._take_if_sure(layout, grid)]
+        unsure = [block for grid in unsure for block in self._blocks(grid)]
         unsure.sort(key=lambda grid: (layout_titled(grid.title) is None, grid.formatting.is_hidden))
         for grid in unsure:
             self._guess(grid)
         order = {layout.name: index for index, layout in enumerate(columns.ALL_LAYOUTS)}
         self._found.others.sort(key=lambda table: order[table.layout.name])
         return self._found
+
+    def _blocks(self, grid: Grid) -> list[Grid]:
+        """The tables on a sheet that holds several, or else the sheet."""
+        blocks = [] if grid.is_layer or not grid.rows else blocks_of(grid)
+        told = (next(self._by_columns(block), None) for block in blocks)
+        if len(blocks) < 2 or len({table.layout.name for table in told if table}) < 2:
+            return [grid]
+        return [block for block in blocks if not self._take_if_sure(None, block)]
 
     def _take_if_sure(self, given: Layout | None, grid: Grid) -> bool:
         if grid.title and self._names.is_ignored(grid.title):
@@ -188,11 +201,18 @@ class _Classifier:
     def _leave(self, grid: Grid, titled: Layout | None) -> None:
         by_columns = next(self._by_columns(grid), None)
         like = titled.name if titled else table_like(grid.title)
+        if (
+            like is None
+            and _is_drawn(grid)
+            and any(t.has("diameter") or t.has("size") for t in self._tried(columns.PIPES, grid))
+        ):
+            like = columns.PIPES.name
         if by_columns:
             like = like or by_columns.layout.name
         if like is None and any(map(_holds_demands, self._tried(columns.LOADS, grid))):
             like = columns.LOADS.name
         if like is None:
+            self._found.ignored.append(grid)
             self._pass_over(grid, f"ignored {grid.name}")
             return
         like = columns.NODES.name if like == columns.LOADS.name and _is_drawn(grid) else like

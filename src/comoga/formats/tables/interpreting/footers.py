@@ -6,18 +6,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from comoga.errors import quoted
 from comoga.formats.limits import MAX_COLUMNS
-from comoga.formats.source import InputWarning, Item, Unreadable
+from comoga.formats.source import Unreadable
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell, CellError, is_dash, is_total, text_of
 from comoga.formats.tables.grid import Row
-from comoga.formats.tables.measures import measure
-from comoga.formats.tables.naming.states import speaks_of_idleness
-from comoga.formats.tables.naming.words import words_of
+from comoga.formats.tables.interpreting.remarks import Remark
 from comoga.formats.tables.numbers import Mark, is_number, number_of
 from comoga.formats.tables.table import Table
-from comoga.network.problem import Units
 
 _FOOTNOTE = re.compile(
     r"[*†‡#]|\(\d\)|\d\) |(?:notes?|n\.?b|source|key|"
@@ -28,16 +24,7 @@ _FOOTNOTE = re.compile(
 _KEYS = {"nodes": ("id", "name"), "pipes": ("from", "to"), "catalogue": ("id",), "loads": ("node",)}
 _KEYS |= {"sources": ("node",), **{layout.name: ("from", "to") for layout in columns.DEVICE_LAYOUTS}}
 """The columns by which a row of each table is tied to other rows."""
-_UNIT_WORDS = {
-    "length": ("ft", "feet", "km", "kilometres", "miles", "yards"),
-    "diameter": ("inch", "inches"),
-    "flow": ("kw", "mw", "scfh", "cfh", "mcfh", "lps", "gpm"),
-    "pressure": ("bar", "barg", "bara", "psi", "psig", "psia", "kpa", "absolute"),
-}
-
 _MOST_SUMS = 20  # rows tried as an unlabelled total, since each costs a pass over the table
-
-Remark = tuple[Table, int, str]
 
 
 def drop_footers(tables: Sequence[Table]) -> tuple[list[str], list[Remark]]:
@@ -57,7 +44,7 @@ def drop_footers(tables: Sequence[Table]) -> tuple[list[str], list[Remark]]:
             if _is_labelled_total(table, cells, own) or (may_be_sum and _is_sum(table, cells, list(above))):
                 notes.append(f"{table.place(number)}: ignored the total")
             elif _is_remark(table, cells):
-                remarks.append((table, number, _joined(cells)))
+                remarks.append(Remark(table, number, cells))
             else:
                 continue
             dropped.add(number)
@@ -93,47 +80,11 @@ def _tied_names(tables: Sequence[Table]) -> set[str]:
     return shared | {_text(cell) for table in tables for ends in _ends(table) for cell in ends}
 
 
-def remark_notes(remarks: Sequence[Remark], units: Item) -> Iterator[str]:
-    """A title or footnote is a warning if it takes something out of service, or names another unit."""
-    for table, number, text in remarks:
-        said = f"{table.place(number)}: ignored the remark {quoted(text)}"
-        if speaks_of_idleness(text):
-            yield InputWarning(
-                f"{said}, which speaks of something closed or out of service. Say so in a column status"
-            )
-        elif key := _unit_in_doubt(table, text, units):
-            yield InputWarning(
-                f"{said}, which names a unit. If it is that of {key}, put it in the column's header"
-            )
-        elif number > table.header_row:
-            yield said
-
-
-def _unit_in_doubt(table: Table, text: str, units: Item) -> str | None:
-    words = words_of(text)
-    for heading in table.headings.values():
-        kind = heading.column.kind
-        for word in set(words) & set(_UNIT_WORDS.get(kind, ())) if not heading.unit else ():
-            is_quantity = (
-                words.index(word) > 0 and words[words.index(word) - 1].isdigit()
-            )  # as in "2 bar main"
-            if not is_quantity and measure(kind, word) != (
-                units.get(kind, Units.model_fields[kind].default),
-                1,
-            ):
-                return heading.column.key
-    return None
-
-
 def _titles(table: Table) -> Iterator[Remark]:
     for number, cells in table.grid.rows:
         if number >= table.header_row:
             return
-        yield table, number, _joined(cells)
-
-
-def _joined(cells: Sequence[Cell]) -> str:
-    return " ".join(str(cell) for cell in cells if isinstance(cell, str | int | float))
+        yield Remark(table, number, cells)
 
 
 def _text(cell: Cell) -> str:
@@ -188,7 +139,8 @@ def _number(cell: Cell, mark: Mark) -> float:
 def _is_remark(table: Table, cells: Sequence[Cell]) -> bool:
     filled = [cell for cell in cells if cell is not None]
     first = filled[0] if isinstance(filled[0], str) else ""
-    is_sentence = len(first.split()) >= (2 if len(filled) == 1 and table.has("from") else 4)
+    is_heading = len(filled) == 1 and table.has("from") and (" " in first or first.isalpha())
+    is_sentence = is_heading or len(first.split()) >= 4
     if not is_sentence and not _FOOTNOTE.match(first):
         return False
     has_quantity = any(

@@ -6,10 +6,12 @@ from comoga.formats.options import column_option
 from comoga.formats.source import Item
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
-from comoga.formats.tables.interpreting.accounting import column_notes, formatting_warnings
+from comoga.formats.tables.headers import check_shape
+from comoga.formats.tables.interpreting.accounting import column_notes, formatting_warnings, row_warnings
 from comoga.formats.tables.interpreting.classifying import Tables
-from comoga.formats.tables.interpreting.footers import drop_footers, remark_notes
+from comoga.formats.tables.interpreting.footers import drop_footers
 from comoga.formats.tables.interpreting.references import take_ids
+from comoga.formats.tables.interpreting.remarks import doubts_in_ignored, remark_notes
 from comoga.formats.tables.measures import (
     DIMENSIONS,
     Converter,
@@ -22,7 +24,7 @@ from comoga.formats.tables.naming.layout import Heading
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.records import CellReader, DecimalMarks, Records, ids_of, records_of
 from comoga.formats.tables.settings import Setting, apply_settings, apply_units, find_settings, stated_mark
-from comoga.formats.tables.table import Table, check_shape
+from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
 from comoga.network.problem import Units
 
@@ -43,20 +45,21 @@ def read_rows(
     settings = find_settings(tables.settings, names, notes)
     document = {**contents.stated, "units": dict(contents.stated.get("units", {}))}
     converter = Converter(document, _settle_units(tables.others, settings, document, notes))
-    notes += [*totals, *remark_notes(remarks, document["units"])]
     numeric = [setting.cell for setting in settings.values() if setting.heading.column.kind in DIMENSIONS]
     marks = DecimalMarks(
         [(tables.settings, numeric), *((table.grid, table.numeric_cells()) for table in tables.others)],
         stated_mark(settings),
     )
     apply_settings(settings, CellReader(tables.settings, marks, converter), document)
+    notes += [*totals, *remark_notes(remarks, document)]
     records: Records = {layout.name: [] for layout in columns.ALL_LAYOUTS}
     known = size_ids(document, records)
     for table in tables.others:
         found = records_of(table, CellReader(table.grid, marks, converter, known), notes)
-        notes += formatting_warnings(table, found)
+        notes += [*formatting_warnings(table, found), *row_warnings(table, found)]
         records[table.layout.name] += found
         known.update(ids_of(found))
+    notes += doubts_in_ignored(tables.ignored, known)
     notes += take_ids(records)
     return document, settings, records
 

@@ -1,11 +1,13 @@
 """Which of the columns and tables that are not read look as if they could change the answer."""
 
+import re
 from difflib import get_close_matches
 
 from comoga.errors import InputError
 from comoga.formats.source import InputWarning
 from comoga.formats.tables.columns import BASIC_LAYOUTS
 from comoga.formats.tables.naming.layout import Layout, split_unit, unit_in
+from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary, squashed
 
@@ -16,7 +18,8 @@ _COLUMN_WORDS = {
     "closed_pipes": "pipe main",
     "closed_sources": "closed shut failed outage governor source",
     "demand_factor": "factor multiplier demand load",
-    "demand": f"{_LOAD} flow kw mw kwh scmh scfh aq shq soq qmax debit caudal portata debiet factor scaling",
+    "demand": f"{_LOAD} flow kw mw kwh scmh scfh aq shq soq qmax debit caudal portata debiet factor scaling "
+    "peak winter growth future forecast additional extra",
     "min_pressure": "min minimum required mindest* minim*",
     "max_pressure": "max maximum mop",
     "pressure": "pressure mbar *druck pression presion pressione *druk",
@@ -28,9 +31,9 @@ _COLUMN_WORDS = {
     "optional": "optional",
     "group": "group",
     "cost_factor": "factor multiplier",
-    "loss_coefficient": "loss fitting bend zeta",
+    "loss_coefficient": "loss fitting bend zeta efficiency",
     "length": "length *lange longueur longitud lunghezza *lengte",
-    "diameter": "diameter dia diam bore od *durchmesser diametre diametro liner lining",
+    "diameter": "diameter dia diam bore od *durchmesser diametre diametro liner lining insert*",
     "roughness": "roughness",
     "cost": "cost price",
 }
@@ -48,12 +51,17 @@ _HARMLESS = Vocabulary(
     meter_(?:no|id) calculated computed simulated modelled head_loss pressure_loss velocity"""
 )
 _LOADS_ALONG_PIPES = Vocabulary(_LOAD.replace("*last ", ""))
+_YEAR_AHEAD = re.compile(r"\D{0,2}20[2-9]\d(?:\.0)?")
 _CASES = Vocabulary("case scenario season period")
 
 
 def column_like(name: str, layout: Layout) -> str | None:
     """The key of the column that a header resembles, if that column can change the answer."""
     if layout.column("demand") and layout.name != "load_case_nodes" and unit_in(name, "flow"):
+        return "demand"
+    if layout.column("status") and speaks_of_idleness(name):
+        return "status"
+    if layout.column("demand") and _YEAR_AHEAD.fullmatch(name):
         return "demand"
     if _HARMLESS.is_in(name):
         return None
