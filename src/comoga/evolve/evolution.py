@@ -1,6 +1,6 @@
 """One run of a genetic algorithm, driven by ask and tell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -113,7 +113,13 @@ class Evolution:
     def save(self) -> dict[str, Any]:
         return {**self.population._asdict(), "status": self._status.tolist()}
 
-    def restore(self, saved: Mapping[str, Any]) -> None:
+    def restore(self, saved: Mapping[str, Any], score: Callable[[Genomes], tuple[Floats, Floats]] | None = None) -> None:
+        """If the constraints are not those that were saved, `score` gives the members' costs and violations."""
+        if score and len(saved["violations"]) != len(self._scheme.criteria):
+            if members := saved["status"][0]:
+                genomes = np.array(saved["genomes"][:members])
+                self.tell(genomes, *score(genomes))
+            return
         for name, array in self.population._asdict().items():
             array[:] = tuple(saved[name]) if name == "status" else saved[name]
 

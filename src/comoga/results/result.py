@@ -180,6 +180,7 @@ class Result(Answer, BaseModel):
     history: tuple[Improvement, ...] = ()
     heuristic_cost: float | None = None
     heuristic_sizes: dict[str, str | None] | None = None
+    heuristic_is_fair: bool | None = None
     lower_bound: float | None = None
     gap: float | None = None
     bound_history: tuple[Improvement, ...] = ()
@@ -194,8 +195,13 @@ class Result(Answer, BaseModel):
 
     @property
     def saving(self) -> float | None:
-        """The share of the heuristic's cost that this design saves; negative if it costs more."""
-        return 1 - self.cost / self.heuristic_cost if self.feasible and self.heuristic_cost else None
+        """The share of the heuristic's cost that this design saves; negative if it costs more.
+
+        `None` on problems that the heuristic was not made for, where the figure would flatter the search.
+        """
+        if not self.feasible or not self.heuristic_cost or self.heuristic_is_fair is False:
+            return None
+        return 1 - self.cost / self.heuristic_cost
 
     def rows(self) -> list[dict[str, Any]]:
         """One row for each pipe and device, in the first load case."""

@@ -36,7 +36,7 @@ def nominal_violations(network: Network) -> Floats:
 
 class BudgetedSolver:
     def __init__(self, island: Island, hydraulics: Hydraulics, nominal: Floats, stop: Stop) -> None:
-        self._island, self._hydraulics, self._weights = island, hydraulics, 1 / nominal
+        self._island, self._hydraulics, self.weights = island, hydraulics, 1 / nominal
         self._first = island.evaluations
         self.stop = stop
         self.marks: list[tuple[int, float]] = []
@@ -53,7 +53,7 @@ class BudgetedSolver:
         return self.remaining > 0 and self.spent < epoch_evaluations and not self.stop.is_due
 
     def infeasibility(self, violations: Floats) -> Floats:
-        return np.asarray((violations * self._weights).sum(axis=1))
+        return np.asarray((violations * self.weights).sum(axis=1))
 
     def evaluate(self, designs: NDArray[np.uint8]) -> Scores:
         self._afford(designs)
@@ -73,6 +73,11 @@ class BudgetedSolver:
         solutions = self._hydraulics.simulate(designs, nodes=nodes, pipes=pipes, detailed=detailed)
         self._record(designs, solutions.scores)
         return solutions
+
+    def rescored(self, designs: NDArray[np.uint8]) -> tuple[Floats, Floats]:
+        """The costs and violations of designs that were counted when they were first solved."""
+        scores = self._hydraulics.evaluate(designs)
+        return scores.cost, scores.violations
 
     def _afford(self, designs: NDArray[np.uint8]) -> None:
         """Spends what is left on the head of a batch that is too large."""

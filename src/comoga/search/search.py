@@ -25,6 +25,7 @@ from comoga.search.history import extended, with_bound
 from comoga.search.island import Candidate, Island
 from comoga.search.methods import BASELINE, HEURISTIC, plan_islands
 from comoga.search.options import SearchOptions
+from comoga.search.paper.heuristic import is_fair_baseline
 from comoga.search.parameters import PARAMETERS
 from comoga.search.stop import Stop
 
@@ -110,6 +111,7 @@ class Search:
             **search_record(self.options, checkpoint),
             "heuristic_cost": None if baseline is None else cost_of(self.network, baseline),
             "heuristic_sizes": None if baseline is None else genome.sizes(baseline),
+            "heuristic_is_fair": None if baseline is None else is_fair_baseline(self.network),
         }
         if checked.feasible and bound is not None:
             searched["lower_bound"], searched["gap"] = bound, gap_between(checked.cost, bound)

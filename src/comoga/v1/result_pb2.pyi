@@ -160,6 +160,7 @@ class Result(_message.Message):
     HISTORY_FIELD_NUMBER: _builtins.int
     HEURISTIC_COST_FIELD_NUMBER: _builtins.int
     HEURISTIC_SIZES_FIELD_NUMBER: _builtins.int
+    HEURISTIC_IS_FAIR_FIELD_NUMBER: _builtins.int
     LOWER_BOUND_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     GAP_FIELD_NUMBER: _builtins.int
@@ -189,6 +190,8 @@ class Result(_message.Message):
     stopped_by: Global___StopReason.ValueType
     heuristic_cost: _builtins.float
     """Of the heuristic's design, where the search computed a feasible one."""
+    heuristic_is_fair: _builtins.bool
+    """False on problems that the heuristic was not made for, where no saving over it should be claimed."""
     lower_bound: _builtins.float
     """A proven bound on the least cost."""
     gap: _builtins.float
@@ -294,6 +297,7 @@ class Result(_message.Message):
         history: _abc.Iterable[Global___Improvement] | None = ...,
         heuristic_cost: _builtins.float | None = ...,
         heuristic_sizes: _abc.Iterable[Global___PipeSize] | None = ...,
+        heuristic_is_fair: _builtins.bool | None = ...,
         lower_bound: _builtins.float | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         gap: _builtins.float | None = ...,
@@ -306,14 +310,16 @@ class Result(_message.Message):
         changes: _abc.Iterable[Global___Change] | None = ...,
         alternatives: _abc.Iterable[Global___Alternative] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "critical", b"critical", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "input", b"input", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit", "units", b"units"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_heuristic_is_fair", b"_heuristic_is_fair", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "critical", b"critical", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "heuristic_is_fair", b"heuristic_is_fair", "input", b"input", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "seed", b"seed", "time_limit", b"time_limit", "units", b"units"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "bound_history", b"bound_history", "changes", b"changes", "cost", b"cost", "critical", b"critical", "devices", b"devices", "evaluations", b"evaluations", "feasible", b"feasible", "flows", b"flows", "format", b"format", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "heuristic_sizes", b"heuristic_sizes", "history", b"history", "input", b"input", "load_cases", b"load_cases", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "notes", b"notes", "parameters", b"parameters", "pressures", b"pressures", "quantities", b"quantities", "seconds", b"seconds", "seed", b"seed", "sizes", b"sizes", "stopped_by", b"stopped_by", "supplies", b"supplies", "tiers", b"tiers", "time_limit", b"time_limit", "units", b"units", "velocities", b"velocities", "version", b"version", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_heuristic_cost", b"_heuristic_cost", "_heuristic_is_fair", b"_heuristic_is_fair", "_lower_bound", b"_lower_bound", "_max_evaluations", b"_max_evaluations", "_method", b"_method", "_seed", b"_seed", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "bound_history", b"bound_history", "changes", b"changes", "cost", b"cost", "critical", b"critical", "devices", b"devices", "evaluations", b"evaluations", "feasible", b"feasible", "flows", b"flows", "format", b"format", "gap", b"gap", "heuristic_cost", b"heuristic_cost", "heuristic_is_fair", b"heuristic_is_fair", "heuristic_sizes", b"heuristic_sizes", "history", b"history", "input", b"input", "load_cases", b"load_cases", "lower_bound", b"lower_bound", "max_evaluations", b"max_evaluations", "method", b"method", "notes", b"notes", "parameters", b"parameters", "pressures", b"pressures", "quantities", b"quantities", "seconds", b"seconds", "seed", b"seed", "sizes", b"sizes", "stopped_by", b"stopped_by", "supplies", b"supplies", "tiers", b"tiers", "time_limit", b"time_limit", "units", b"units", "velocities", b"velocities", "version", b"version", "violations", b"violations", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__heuristic_cost: _TypeAlias = _typing.Literal["heuristic_cost"]  # noqa: Y015
     _WhichOneofArgType__heuristic_cost: _TypeAlias = _typing.Literal["_heuristic_cost", b"_heuristic_cost"]  # noqa: Y015
+    _WhichOneofReturnType__heuristic_is_fair: _TypeAlias = _typing.Literal["heuristic_is_fair"]  # noqa: Y015
+    _WhichOneofArgType__heuristic_is_fair: _TypeAlias = _typing.Literal["_heuristic_is_fair", b"_heuristic_is_fair"]  # noqa: Y015
     _WhichOneofReturnType__lower_bound: _TypeAlias = _typing.Literal["lower_bound"]  # noqa: Y015
     _WhichOneofArgType__lower_bound: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound"]  # noqa: Y015
     _WhichOneofReturnType__max_evaluations: _TypeAlias = _typing.Literal["max_evaluations"]  # noqa: Y015
@@ -328,6 +334,8 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__heuristic_cost) -> _WhichOneofReturnType__heuristic_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__heuristic_is_fair) -> _WhichOneofReturnType__heuristic_is_fair | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
     @_typing.overload

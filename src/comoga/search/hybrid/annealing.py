@@ -48,7 +48,7 @@ class Annealing:
         network = context.network
         self._centres = indices(np.unique(network.start[network.genome.pipe_gene >= 0]))
         if "population" in self._saved:
-            self._population.restore(self._saved["population"])
+            self._population.restore(self._saved["population"], context.solver.rescored)
 
     def advance(self) -> None:
         saved, island = self._saved, self._island
@@ -57,7 +57,7 @@ class Annealing:
         elif self._schedule.is_shared and island.number > 0:
             return  # the first island seeds for all
         for _ in range(self._schedule.epoch_rounds):
-            if saved.get("round", 0) >= saved.get("rounds", 0):
+            if "cycle_best" not in saved or saved["round"] >= saved["rounds"]:
                 self._start_cycle()
             self._run_round()
         saved["population"] = self._population.save()
@@ -75,10 +75,7 @@ class Annealing:
         if "cycle_best" in saved:
             earlier = _distinct([*earlier, Candidate(*saved["cycle_best"]), *self._island.migrants])
         earlier = earlier[: tuning.KEPT_DESIGNS]
-        cycle = saved["cycle"] = saved.get("cycle", -1) + 1
-        self._population = self._new_population()
-        saved.update(elders=earlier, round=0, rounds=schedule.cycle_rounds(cycle), credit={})
-        saved["heat"] = schedule.heat(cycle, context.random)
+        cycle, self._population = saved.get("cycle", -1) + 1, self._new_population()
         if schedule.is_shared and self._island.walker:
             start = self._current
         elif earlier and context.random.random() > schedule.settings.fresh_share:
@@ -87,7 +84,10 @@ class Annealing:
             start = self._admit(repaired(context, self._start)).best()
         else:
             start = self._admit(seed_designs(context, schedule.seeds)).best()
+        # Only now, as the budget may run out while seeds are being made.
         self._island.walker = saved["cycle_best"] = start
+        saved.update(cycle=cycle, elders=earlier, round=0, rounds=schedule.cycle_rounds(cycle), credit={})
+        saved["heat"] = schedule.heat(cycle, context.random)
 
     def _take_shared_design(self) -> None:
         island, context = self._island, self._context

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.evolve.random import Stream, new_stream
+from comoga.hydraulics.batch import price_batch
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.scores import Solutions
 from comoga.jit.arrays import Floats, Indices
@@ -46,6 +47,12 @@ class MoveContext:
     @cached_property
     def scratch(self) -> ScratchArrays:
         return scratch_for(self.model)
+
+    def costs(self, designs: NDArray[np.uint8]) -> Floats:
+        """Without solving them."""
+        costs = np.full(len(designs), self.network.fixed_cost)
+        price_batch(self.network.gene_costs, self.network.genome.cardinalities, designs, costs)
+        return costs
 
     def slacks(self, pressures: Floats) -> Floats:
         """How far each potential is above its floor. Infinite without a floor or a supply."""

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.drops import Physics
-from comoga.jit.arrays import Floats, Indices, Records, indices, records, starts
+from comoga.jit.arrays import Flags, Floats, Indices, Records, indices, records, starts
 from comoga.jit.compiling import formula, kernel
 from comoga.network.genome import NO_GENE
+from comoga.network.network import Network
 
 
 class Graph(NamedTuple):
@@ -18,6 +19,8 @@ class Graph(NamedTuple):
     """The pipes at node n are `touching[touch_starts[n] : touch_starts[n + 1]]`."""
     menus: NDArray[np.uint8]
     bores: Floats
+    levels: Indices
+    """By size: the rank of its bore, from 0 for "unbuilt"."""
 
 
 def graph_of(physics: Physics) -> Graph:
@@ -34,6 +37,7 @@ def graph_of(physics: Physics) -> Graph:
             cheapest=network.pipe_costs.argmin(axis=1),
             existing=genome.existing,
             has_own_gene=sharers[genome.pipe_gene] == 1,
+            twin=_twins(network, sharers[genome.pipe_gene] <= 1),
             is_ruled=network.under_upstream_rule,
             run=physics.resistances.run,
             fittings=physics.resistances.fittings,
@@ -42,7 +46,20 @@ def graph_of(physics: Physics) -> Graph:
         touching=indices(np.argsort(ends, kind="stable") % len(network.start)),
         menus=genome.menus,
         bores=network.bore_m,
+        levels=indices(np.unique(network.bore_m, return_inverse=True)[1]),
     )
+
+
+def _twins(network: Network, is_ungrouped: Flags) -> Indices:
+    """For each pipe, another that joins the same two nodes, or -1. Both are open in every load case."""
+    pipes = np.flatnonzero(is_ungrouped & np.all([case.is_open for case in network.cases], axis=0))
+    low, high = np.minimum(network.start, network.end)[pipes], np.maximum(network.start, network.end)[pipes]
+    order = np.lexsort((high, low))
+    is_repeat = (np.diff(low[order]) == 0) & (np.diff(high[order]) == 0)
+    firsts = np.flatnonzero(is_repeat & ~np.append(False, is_repeat)[: len(is_repeat)])
+    twins, a, b = np.full(len(network.start), -1, np.int32), pipes[order[firsts]], pipes[order[firsts + 1]]
+    twins[a], twins[b] = b, a
+    return twins
 
 
 @formula
@@ -55,6 +72,13 @@ def across(pipes: Records, pipe: int, node: int) -> int:
 def toward(pipes: Records, pipe: int, node: int) -> float:
     """The sign of a flow along `pipe` that arrives at `node`."""
     return 1.0 if pipes[pipe].end == node else -1.0
+
+
+@formula
+def joint_flow(pipes: Records, pipe: int, flows: Floats) -> float:
+    """The flow along a pipe and its twin together."""
+    twin = pipes[pipe].twin
+    return float(flows[pipe] + (toward(pipes, twin, pipes[pipe].end) * flows[twin] if twin >= 0 else 0.0))
 
 
 @formula

@@ -14,6 +14,7 @@ from comoga.search.hybrid.graph import Graph, graph_of
 class SizingModel(NamedTuple):
     graph: Graph
     nodes: Records
+    """`top` is the highest potential in the node's tier, and `span` how far below that the floors go."""
     floors: Floats
     ceilings: Floats
     """Both as potentials, by load case and node."""
@@ -29,10 +30,7 @@ class SizingModel(NamedTuple):
     expansion_pa: float
     pressure_unit_pa: float
     flow_unit_m3_s: float
-    top: float
-    """The highest source's potential."""
-    span: float
-    """How far below that the lowest floor is."""
+    least_flow: float
 
 
 def sizing_model(physics: Physics) -> SizingModel:
@@ -40,9 +38,16 @@ def sizing_model(physics: Physics) -> SizingModel:
     genome, fluid, limits = network.genome, network.fluid, network.problem.limits
     floors = np.array([potential.of(case.min_pa) for case in network.cases])
     top = max(float(np.nanmax(potential.of(case.source_pa))) for case in network.cases)
+    span = max(abs(top - floors[np.isfinite(floors)].min(initial=top)), 1.0)
     return SizingModel(
         graph=graph_of(physics),
-        nodes=records(offset_pa=potential.offset_pa, lift=potential.lift, air_pa=potential.air_pa),
+        nodes=records(
+            offset_pa=potential.offset_pa,
+            lift=potential.lift,
+            air_pa=potential.air_pa,
+            top=np.full(len(floors[0]), top),
+            span=np.full(len(floors[0]), span),
+        ),
         floors=floors,
         ceilings=np.array([potential.of(case.max_pa) for case in network.cases]),
         costs=network.pipe_costs,
@@ -55,6 +60,5 @@ def sizing_model(physics: Physics) -> SizingModel:
         expansion_pa=fluid.density_kg_m3 * fluid.zrt if fluid.is_gas else 0.0,
         pressure_unit_pa=network.scales.pressure_pa,
         flow_unit_m3_s=network.scales.flow_m3_s,
-        top=top,
-        span=max(abs(top - floors[np.isfinite(floors)].min(initial=top)), 1.0),
+        least_flow=physics.resistances.law.least_flow,
     )

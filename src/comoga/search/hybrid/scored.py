@@ -30,6 +30,12 @@ class ScoredDesigns(NamedTuple):
             solver.infeasibility(scores.violations),
         )
 
+    @classmethod
+    def unscored(cls, solver: BudgetedSolver, designs: NDArray[np.uint8]) -> "ScoredDesigns":
+        """Places for `keep_better` to fill: any solved design is better than these."""
+        worst = np.full(len(designs), np.inf)
+        return cls(designs.copy(), worst, np.zeros((len(designs), len(solver.weights))), worst.copy())
+
     def subset(self, chosen: Flags | NDArray[np.intp]) -> "ScoredDesigns":
         return ScoredDesigns._make(column[chosen] for column in self)
 

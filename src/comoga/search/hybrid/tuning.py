@@ -36,7 +36,9 @@ Resizing it again seldom saves more, and annealing accepts one in twenty at thre
 
 LARGEST_FOCUS = 400
 """The most nodes that one child resizes: about the area that one governor supplies."""
-MOST_TABLE_CELLS = 16_000_000
+MOST_STEPS = 2
+"""Sizes either way that a pipe may go in one round while its flow is unchanged. More are seldom taken."""
+MOST_TABLE_CELLS = 64_000_000
 """Bounds an island's memory on a very large network, which is then sized a part at a time."""
 FEW_LEFT = 0.15
 """With no more than this share of a batch still changing, another round costs more than it finds."""
@@ -101,3 +103,18 @@ FAR_CHEAPER = 0.98
 """Islands leave their shared design only for one this much cheaper, or annealing could never go uphill."""
 TERRITORY_SHIFT = 0.381966
 """Of the network in each epoch. With the golden ratio, a border never returns to the same place."""
+
+# The final descent
+
+DESCENT_BATCH, DESCENT_MERGES = 96, 4
+"""Changes tried side by side, and attempts to take those that hold together. The rest are tried again."""
+DESCENT_EVALUATIONS = 2.0
+"""Kept back for each choice of each gene: four passes, where half of the choices are cheaper."""
+DESCENT_SOLUTIONS = 3.0
+"""The time kept back for each gene, in solutions. A pass takes about half as many."""
+MOST_FOR_DESCENT = 0.5
+"""Of a small budget or time limit. The search needs the rest to find a design to descend from."""
+DESCENT_OVERRUN_S = 0.5
+"""How long after the time limit it may go on, since a machine's speed is not known beforehand."""
+DESCENT_EPOCHS = 4
+"""Its epoch is this many times as long as others, since no island waits for it."""

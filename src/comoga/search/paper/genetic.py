@@ -25,7 +25,7 @@ class Genetic:
         cardinalities = self._network.genome.cardinalities
         evolution = Evolution(cardinalities, self._criteria, self._settings, new_stream(self._seed))
         if island.state:
-            evolution.restore(island.state)
+            evolution.restore(island.state, solver.rescored)
         while solver.may_go_on(self._epoch) and not evolution.is_stalled:
             if len(designs := evolution.ask(solver.remaining)):
                 scores = solver.evaluate(designs)

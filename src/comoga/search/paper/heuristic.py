@@ -6,6 +6,7 @@ import numpy as np
 
 from comoga.hydraulics.drops import Physics
 from comoga.jit.lanes import WIDTH
+from comoga.network.network import Network
 from comoga.search.budget import BudgetedSolver
 from comoga.search.epoch_length import epoch_evaluations
 from comoga.search.island import Island
@@ -16,6 +17,15 @@ from comoga.search.parameters import HeuristicSettings
 
 _BATCH_OVERHEAD = 10
 _REPAIR_ROUND = 100  # what one costs, in evaluations
+
+
+def is_fair_baseline(network: Network) -> bool:
+    """Whether it does as well as a planner would. It was made for sizing new gas mains on given routes, and
+    cannot choose routes, sites or what to reinforce."""
+    genome = network.genome
+    is_a_choice = (genome.pipe_gene >= 0) & (genome.may_be_unbuilt | (genome.existing >= 0))
+    has_sites = any(regulator.optional for regulator in network.problem.regulators)
+    return network.fluid.is_gas and not is_a_choice.any() and not has_sites
 
 
 class Heuristic:

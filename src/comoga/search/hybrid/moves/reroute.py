@@ -12,7 +12,7 @@ from comoga.jit.compiling import kernel, step
 from comoga.search.hybrid import tuning
 from comoga.search.hybrid.context import MoveContext
 from comoga.search.hybrid.forest import UNREACHED
-from comoga.search.hybrid.graph import Graph, across, add_neighbours, add_to, toward, value_of
+from comoga.search.hybrid.graph import Graph, across, add_neighbours, add_to, joint_flow, toward, value_of
 from comoga.search.hybrid.moves.move import AnnealingState, Move
 from comoga.search.hybrid.resizing.batch import PARAMETERS, ResizeBatch
 from comoga.search.hybrid.resizing.rounds import resize_children
@@ -29,7 +29,9 @@ class Reroute(Move):
         network, random, parent = context.network, context.random, context.solved(state.current.design)
         count, is_open = state.schedule.children, network.cases[parent.case].is_open
         is_chord = is_open.copy()
-        is_chord[parent.feed[parent.feed >= 0]] = False
+        feeds = parent.feed[parent.feed >= 0]
+        is_chord[feeds] = False
+        is_chord &= ~np.isin(context.graph.pipes["twin"], feeds)
         cuts = np.intersect1d(network.start[is_chord], state.centres)
         centres = random.choice(state.centres, count)
         if len(cuts):
@@ -98,12 +100,15 @@ def _move_cut(
     """
     side, place = cut
     inward, node = toward(pipes, chord, sides[side, 0]), sides[side, max(place, 0)]
-    shifted = toward(pipes, feed[node], node) * flows[feed[node]] if place >= 0 else -inward * flows[chord]
+    leaving = as_int(feed[node]) if place >= 0 else chord
+    shifted = (toward(pipes, leaving, node) if place >= 0 else -inward) * joint_flow(pipes, leaving, flows)
     flows[chord] += inward * shifted
     for half in range(2):
         for index in range(lengths[half]):
             node = sides[half, index]
             flows[feed[node]] += toward(pipes, feed[node], node) * (-shifted if half == side else shifted)
+    if pipes[leaving].twin >= 0:
+        flows[leaving] = flows[pipes[leaving].twin] = 0.0
     pipe = chord
     for index in range(place + 1):
         node = sides[side, index]
@@ -119,7 +124,9 @@ def _find_chords(graph: Graph, is_open: Flags, feed: Indices, nodes: Indices, ch
         for index in range(graph.touch_starts[node], graph.touch_starts[node + 1]):
             pipe = graph.touching[index]
             own, other = feed[node], feed[graph.pipes[pipe].end]
+            twin = graph.pipes[pipe].twin
             is_chord = own != pipe and other != pipe and min(own, other) != UNREACHED
+            is_chord &= twin < 0 or (own != twin and other != twin and pipe < twin)
             if is_chord and is_open[pipe] and graph.pipes[pipe].start == node and count < len(chords):
                 chords[count], count = pipe, count + 1
     return count
@@ -164,6 +171,8 @@ def _move_cuts(
             if leaving.has_own_gene or (leaving.gene >= 0 and batch.parameters[t].splits_groups):
                 _move_cut(pipes, feed, flows, chord, sides, lengths, (side, place))
                 batch.designs[t, leaving.gene] = leaving.cheapest
+                if leaving.twin >= 0 and pipes[leaving.twin].gene >= 0:
+                    batch.designs[t, pipes[leaving.twin].gene] = pipes[leaving.twin].cheapest
             for half in range(2):
                 for index in range(lengths[half]):
                     count = add_to(as_int(sides[half, index]), focus, count, seen, 2 * t + 2)

@@ -1,45 +1,62 @@
 """With the flows held fixed, the cheapest sizes for part of a forest, by dynamic programming.
 
 The state is how far a node's potential moves from where it was solved, on a grid through that point. So a
-pipe that keeps its size costs no rounding, and a narrow window gives a fine grid.
+pipe that keeps its size costs no rounding, and a narrow window gives a fine grid. The *active* nodes are
+those whose feeds may change: the focus, the nodes short of pressure, and all between these and their sources.
 """
 
 from math import floor
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from comoga.evolve.random import Stream, uniform
 from comoga.jit.arrays import Floats, Indices, Records, as_int
-from comoga.jit.compiling import kernel, step
-from comoga.jit.rows import rows_at
-from comoga.search.hybrid.graph import across, toward, value_of
+from comoga.jit.compiling import formula, kernel, step
+from comoga.jit.curves import POINTS
+from comoga.search.hybrid.graph import across, joint_flow, toward
 from comoga.search.hybrid.model import SizingModel
-from comoga.search.hybrid.resizing.batch import POINTS, ResizeBatch, ScratchArrays
-from comoga.search.hybrid.resizing.pricing import price_choices, read_side_pipes
-from comoga.search.hybrid.resizing.tables import SNAP, choose_down, fill, pass_up
+from comoga.search.hybrid.resizing.batch import ResizeBatch, ScratchArrays
+from comoga.search.hybrid.resizing.pricing import list_options, read_side_pipes
+from comoga.search.hybrid.resizing.tables import SNAP, choose_down, pass_up
 
 
 @step
 def _read_potentials(
-    model: SizingModel, feed: Indices, case: int, pressures: Floats, states: Records
+    model: SizingModel, feed: Indices, case: int, pressures: Floats, states: Records, spare: Floats
 ) -> None:
     for n in range(len(states)):
         node, state = model.nodes[n], states[n]
-        state.slack, state.headroom, state.place, state.shift, state.value = np.inf, np.inf, -1, 0.0, 0
+        state.headroom, state.shortfall, state.shift, state.place, state.chosen = np.inf, 0.0, 0.0, -1, 0
         state.parent = across(model.graph.pipes, as_int(feed[n]), n) if feed[n] >= 0 else -1
+        state.limits_children = state.is_backward = state.has_feeding_child = False
         for index in range(len(pressures)):
             base = pressures[index, n] * model.pressure_unit_pa + node.offset_pa
             potential = node.lift * (base * abs(base) if model.is_squared else base)
-            if potential - model.floors[index, n] < state.slack:
-                state.slack = potential - model.floors[index, n]
+            slack = potential - model.floors[index, n]
+            spare[index, n] = slack if slack < np.inf else np.inf  # NaN without a supply
             if model.ceilings[index, n] - potential < state.headroom:
                 state.headroom = model.ceilings[index, n] - potential
             if index == case:
-                state.potential = potential
+                state.potential, state.slack = potential, spare[index, n]
 
 
 @step
+def _carry_spare_upstream(
+    pipes: Records, feed: Indices, order: Indices, flows: Floats, spare: Floats
+) -> None:
+    """In one load case: up the forest, over the chords, down where flow runs against it, and up again."""
+    for sweep in range(4):
+        for index in range(len(pipes) if sweep == 1 else len(order)):
+            node = order[index if sweep == 2 else len(order) - 1 - index] if sweep != 1 else 0
+            p = index if sweep == 1 else feed[node] if node >= 0 else -1
+            if p >= 0 and flows[p] != 0:
+                a, b = (pipes[p].start, pipes[p].end) if flows[p] > 0 else (pipes[p].end, pipes[p].start)
+                spare[a] = min(spare[a], spare[b])
+
+
+@formula
 def _activate(node: int, count: int, states: Records, active: Indices) -> int:
     """Adds a node and its ancestors, if there is room."""
     top, added = node, 0
@@ -54,9 +71,8 @@ def _activate(node: int, count: int, states: Records, active: Indices) -> int:
 
 
 @step
-def _pick_active(focus: Indices, order: Indices, states: Records, active: Indices) -> tuple[int, float]:
-    """The focus, and the way to every node that is short. Gives their number, and the worst shortfall."""
-    count, worst = 0, 0.0
+def _pick_active(focus: Indices, order: Indices, states: Records, active: Indices) -> int:
+    count = 0
     for index in range(len(focus)):
         if focus[index] < 0:
             break
@@ -65,57 +81,79 @@ def _pick_active(focus: Indices, order: Indices, states: Records, active: Indice
         state = states[order[index]]
         if order[index] < 0 or state.parent < 0:
             continue
+        parent = states[state.parent]
         if state.slack < 0:
-            count, worst = _activate(as_int(order[index]), count, states, active), max(worst, -state.slack)
+            count = _activate(as_int(order[index]), count, states, active)
+        parent.shortfall = max(parent.shortfall, state.shortfall, -state.slack)
         if state.place < 0:
             # A subtree that keeps its sizes moves as one with its root.
-            states[state.parent].slack = min(states[state.parent].slack, state.slack)
-            states[state.parent].headroom = min(states[state.parent].headroom, state.headroom)
-    return count, worst
+            parent.slack, parent.headroom = (
+                min(parent.slack, state.slack),
+                min(parent.headroom, state.headroom),
+            )
+    return count
+
+
+@step
+def _lay_grids(
+    model: SizingModel, feed: Indices, flows: Floats, parameters: Any, active: Indices, states: Records
+) -> None:
+    """Also finds how each feed's size is bound to its parent's. `flows` are the first load case's."""
+    pipes = model.graph.pipes
+    for n in active:
+        node, state, pipe = model.nodes[n], states[n], pipes[feed[n]]
+        parent = states[state.parent]
+        width = min(max(parameters.window * node.span, 4 * parent.shortfall), node.span)
+        state.grid = parent.grid if parent.place >= 0 else width / (POINTS - 2)
+        room_below = max(POINTS // 2, POINTS - 1 - (node.top - state.potential) / state.grid)
+        spendable = (state.slack - parameters.reserve * node.span) / state.grid + SNAP
+        state.zero = floor(max(min(spendable, room_below), -1e9))
+        inflow = toward(pipes, as_int(feed[n]), as_int(n)) * joint_flow(pipes, as_int(feed[n]), flows)
+        state.is_fed, state.is_backward = inflow > 0, pipe.is_ruled and inflow < 0
+        state.is_capped = parent.place >= 0 and pipe.is_ruled and state.is_fed
+        state.is_tied = parent.place >= 0 and pipe.gene >= 0 and pipe.gene == pipes[feed[state.parent]].gene
+        state.feeds_parent = parent.is_backward and inflow < 0 and not parent.has_feeding_child
+        parent.has_feeding_child |= state.feeds_parent
+        parent.limits_children |= state.is_capped or state.is_tied or state.feeds_parent
+        state.side_feed = state.side_need = 0
 
 
 @step
 def _take_choices(
-    pipes: Records, feed: Indices, active: Indices, states: Records, design: NDArray[np.uint8]
+    pipes: Records, feed: Indices, count: int, scratch: ScratchArrays, design: NDArray[np.uint8]
 ) -> None:
     """A group takes the widest size that any of its pipes chose."""
-    for place in range(len(active)):
-        gene = pipes[feed[active[place]]].gene
+    for place in range(count):
+        gene = pipes[feed[scratch.active[place]]].gene
         if gene >= 0:
             design[gene] = 0
-    for place in range(len(active)):
-        gene = pipes[feed[active[place]]].gene
-        if gene >= 0:
-            design[gene] = max(design[gene], states[active[place]].value)
+    for place in range(count):
+        n = scratch.active[place]
+        pipe, option = pipes[feed[n]], scratch.options[place, scratch.states[n].chosen]
+        if pipe.gene >= 0:
+            design[pipe.gene] = max(design[pipe.gene], option.value)
+        if pipe.twin >= 0 and pipes[pipe.twin].gene >= 0:
+            design[pipes[pipe.twin].gene] = option.twin_value
 
 
 @kernel
 def resize(model: SizingModel, batch: ResizeBatch, stream: Stream, scratch: ScratchArrays) -> None:
-    graph, pipes, states = model.graph, model.graph.pipes, scratch.states
-    for t in range(len(batch.designs)):
-        feed, design, parameters = batch.feeds[t], batch.designs[t], batch.parameters[t]
-        flows = batch.flows[t, parameters.case]
-        _read_potentials(model, feed, parameters.case, batch.pressures[t], states)
-        count, worst = _pick_active(batch.focus[t], batch.orders[t], states, scratch.active)
-        grid = min(max(parameters.window * model.span, 4 * worst), model.span) / (POINTS - 2)
+    graph, states = model.graph, scratch.states
+    for row in range(len(batch.designs)):
+        feed, design, parameters = batch.feeds[row], batch.designs[row], batch.parameters[row]
+        order, flows, pressures = batch.orders[row], batch.flows[row], batch.pressures[row]
+        _read_potentials(model, feed, parameters.case, pressures, states, scratch.spare)
+        for case in range(len(flows)):
+            if case != parameters.case:
+                _carry_spare_upstream(graph.pipes, feed, order, flows[case], scratch.spare[case])
+        count = _pick_active(batch.focus[row], order, states, scratch.active)
+        _lay_grids(model, feed, flows[0], parameters, scratch.active[:count], states)
         for place in range(count):
             n = as_int(scratch.active[place])
-            state, p, upper = states[n], as_int(feed[n]), as_int(feed[states[n].parent])
-            room_below = max(POINTS // 2, POINTS - 1 - (model.top - state.potential) / grid)
-            spendable = (state.slack - parameters.reserve * model.span) / grid + SNAP
-            state.zero, state.value = floor(max(min(spendable, room_below), -1e9)), value_of(pipes, design, p)
-            state.is_fed = toward(pipes, p, n) * flows[p] > 0
-            state.is_capped = (upper >= 0) & pipes[p].is_ruled & state.is_fed
-            state.is_tied = (upper >= 0) & (pipes[p].gene >= 0) & (pipes[p].gene == pipes[max(upper, 0)].gene)
-            state.side_feed = state.side_need = 0.0
             if model.has_upstream_rule:
-                read_side_pipes(graph, feed, design, flows, n, states)
+                read_side_pipes(graph, feed, design, flows[0], n, states)
             weight = 1.0 + parameters.noise * (2 * uniform(stream) - 1)
-            price_choices(
-                model, p, state.value, batch.flows[t], batch.pressures[t], parameters, place, weight, scratch
-            )
-            for level in range(min(scratch.tables.shape[1], pipes[p].choices)):
-                fill(rows_at(scratch.tables[place, level], 1), 0.0)
-        pass_up(graph, feed, count, grid, scratch)
-        choose_down(graph, feed, count, grid, scratch)
-        _take_choices(pipes, feed, scratch.active[:count], states, design)
+            list_options(model, as_int(feed[n]), n, design, flows, pressures, parameters, weight, scratch)
+        pass_up(count, scratch)
+        choose_down(count, scratch)
+        _take_choices(graph.pipes, feed, count, scratch, design)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comoga.jit.arrays import Indices, indices
+from comoga.jit.arrays import Flags, Indices, indices
 from comoga.search.hybrid import tuning
 from comoga.search.hybrid.context import MoveContext, SolvedDesign
 from comoga.search.hybrid.resizing.batch import PARAMETERS, ResizeBatch
@@ -86,9 +86,9 @@ def _run_rounds(
     context: MoveContext, batch: ResizeBatch, rounds: list[Round], parent: NDArray[np.uint8] | None = None
 ) -> ScoredDesigns:
     """Gives the best that each design came to."""
-    places, best = indices(range(len(batch.designs))), None
-    last = np.full(len(places), np.inf)
-    for this in rounds:
+    places, best = indices(range(len(batch.designs))), ScoredDesigns.unscored(context.solver, batch.designs)
+    last, seen = np.full(len(places), np.inf), set() if parent is None else {parent.tobytes()}
+    for number, this in enumerate(rounds):
         for name in ("window", "surcharge", "reserve", "noise"):
             batch.parameters[name] = getattr(this, name)
         before = batch.designs.copy()
@@ -96,29 +96,36 @@ def _run_rounds(
         if this.reserve:
             # A group's pipes would take turns at narrowing it, so a repair may only widen one.
             np.maximum(batch.designs, before * context.model.is_group, out=batch.designs)
+        if parent is not None:
+            is_wanted = context.costs(batch.designs) < this.cost_cap
+            is_wanted &= _are_new(batch.designs, is_wanted, seen)
+            batch, places = batch.subset(is_wanted), places[is_wanted]
+            if len(places) <= (tuning.FEW_LEFT * len(best.costs) if number > 1 else 0):
+                break
         solutions = context.solver.simulate(batch.designs, detailed=this.is_repair)
         scored = ScoredDesigns.of(context.solver, batch.designs, solutions.scores)
-        is_novel = (batch.designs != parent).any(axis=1)
-        scored.infeasibility[~is_novel] = np.inf
-        if best is None:
-            best = scored
         best.keep_better(places, scored)
-        is_at_rest = (batch.designs == before).all(axis=1) & (parent is not None)
-        is_done = (scored.infeasibility == 0) & this.is_repair
-        goes_on = is_novel & ~is_at_rest & ~is_done & (scored.costs < this.cost_cap)
-        if np.count_nonzero(goes_on) <= (0 if parent is None else tuning.FEW_LEFT * len(best.costs)):
-            break
         batch = batch._replace(flows=solutions.flows, pressures=solutions.pressures)
         if this.is_repair:
-            is_stuck = scored.infeasibility > tuning.STUCK * last[places]
+            is_stuck, goes_on = scored.infeasibility > tuning.STUCK * last[places], scored.infeasibility > 0
             last[places] = scored.infeasibility
             focus_on_faults(context, batch, solutions, is_stuck)
-        if not goes_on.all():
             batch, places = batch.subset(goes_on), places[goes_on]
+        if not len(places):
+            break
         if len(context.network.cases) > 1:
             _follow_tightest_case(context, batch)
-    assert best is not None
     return best.subset(np.isfinite(best.infeasibility))
+
+
+def _are_new(designs: NDArray[np.uint8], is_wanted: Flags, seen: set[bytes]) -> Flags:
+    """Adds the wanted designs to `seen`, and tells which were not there."""
+    is_new = np.zeros(len(designs), bool)
+    for row in np.flatnonzero(is_wanted).tolist():
+        key = designs[row].tobytes()
+        is_new[row] = key not in seen
+        seen.add(key)
+    return is_new
 
 
 def _follow_tightest_case(context: MoveContext, batch: ResizeBatch) -> None:

@@ -64,7 +64,7 @@ def _watched(context: MoveContext, parent: SolvedDesign, district: Indices) -> t
     is_watched = is_tight.any(axis=0) | np.isfinite(model.ceilings).any(axis=0)
     nodes = np.flatnonzero(is_watched & np.isfinite(rank))
     if len(nodes) > tuning.MOST_WATCHED:
-        looseness = np.clip(slacks.min(axis=0)[nodes] / model.span, 0.02, 1)
+        looseness = np.clip(slacks.min(axis=0)[nodes] / model.nodes["span"][nodes], 0.02, 1)
         nodes = nodes[np.argsort((rank[nodes] + 20) * looseness, kind="stable")[: tuning.MOST_WATCHED]]
     everywhere = np.arange(len(network.start))
     speeds = _speeds(context, parent, parent.design[None], solutions.flows, everywhere)[0].max(axis=0)
@@ -118,8 +118,8 @@ def _margins(
     potentials = potential.of(pressures * model.pressure_unit_pa)
     flows = np.concatenate([parent.solutions.flows[:, :, pipes], probed.flows])
     kinds = [
-        (potentials - model.floors[:, nodes]) / model.span,
-        (model.ceilings[:, nodes] - potentials) / model.span,
+        (potentials - model.floors[:, nodes]) / model.nodes["span"][nodes],
+        (model.ceilings[:, nodes] - potentials) / model.nodes["span"][nodes],
         1 - _speeds(context, parent, np.vstack([parent.design, probes]), flows, pipes),
     ]
     margins = np.concatenate(kinds, axis=2).reshape(len(pressures), -1)
