@@ -113,7 +113,9 @@ class Evolution:
     def save(self) -> dict[str, Any]:
         return {**self.population._asdict(), "status": self._status.tolist()}
 
-    def restore(self, saved: Mapping[str, Any], score: Callable[[Genomes], tuple[Floats, Floats]] | None = None) -> None:
+    def restore(
+        self, saved: Mapping[str, Any], score: Callable[[Genomes], tuple[Floats, Floats]] | None = None
+    ) -> None:
         """If the constraints are not those that were saved, `score` gives the members' costs and violations."""
         if score and len(saved["violations"]) != len(self._scheme.criteria):
             if members := saved["status"][0]:
