@@ -3,6 +3,7 @@
 import typer
 
 from comoga.cli import options, revising, title_options
+from comoga.cli.launch import exiting_on_interrupt
 from comoga.cli.messages import outliving_readers, say_compiling
 from comoga.formats.options import ReadOptions
 
@@ -35,22 +36,23 @@ def size(
 
     Ctrl-C gives the best design so far.
     """
-    from comoga.cli.outcome import check_outputs, conclude
-    from comoga.report.title_block import TitleBlock
+    with exiting_on_interrupt():
+        from comoga.cli.outcome import check_outputs, conclude
+        from comoga.report.title_block import TitleBlock
 
-    search = options.search_options(method, seed, time_limit, max_evaluations, settings, gap)
-    reading = options.read_input(problem_file, read_options)
-    problem = revising.revised(reading.problem, add_demand, reinforce)
-    check_outputs(outputs, problem_file, problem=problem, catalogue=read_options.catalogue, design=start)
-    search = revising.with_revision(search, problem, start, change_cost, alternatives)
+        search = options.search_options(method, seed, time_limit, max_evaluations, settings, gap)
+        reading = options.read_input(problem_file, read_options)
+        problem = revising.revised(reading.problem, add_demand, reinforce)
+        check_outputs(outputs, problem_file, problem=problem, catalogue=read_options.catalogue, design=start)
+        search = revising.with_revision(search, problem, start, change_cost, alternatives)
 
-    from comoga.cli.progress import interruption, live_progress
-    from comoga.jit.compiling import announcing
-    from comoga.search import local
-    from comoga.search.precompiling import precompile
+        from comoga.cli.progress import interruption, live_progress
+        from comoga.jit.compiling import announcing
+        from comoga.search import local
+        from comoga.search.precompiling import precompile
 
-    with announcing(say_compiling):
-        precompile(search.method)
+        with announcing(say_compiling):
+            precompile(search.method)
     with interruption() as interrupted, live_progress(problem.units) as show:
         result = local.size(
             problem, **search.model_dump(), threads=threads, on_progress=show, cancelled=interrupted

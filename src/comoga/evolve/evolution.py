@@ -116,7 +116,7 @@ class Evolution:
     def restore(
         self, saved: Mapping[str, Any], score: Callable[[Genomes], tuple[Floats, Floats]] | None = None
     ) -> None:
-        """If the constraints are not those that were saved, `score` gives the members' costs and violations."""
+        """If other constraints were saved, `score` gives the members' costs and violations anew."""
         if score and len(saved["violations"]) != len(self._scheme.criteria):
             if members := saved["status"][0]:
                 genomes = np.array(saved["genomes"][:members])

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from comoga.hydraulics.constraints import constraints_of
+from comoga.hydraulics.constraints import constraints_of, sound_speed
 from comoga.hydraulics.scores import Hydraulics, Scores, Solutions
 from comoga.jit.arrays import Floats, Indices
 from comoga.network.network import Network
@@ -25,7 +25,10 @@ def nominal_violations(network: Network) -> Floats:
     nominal = {
         "min_pressure": pressure / scales.pressure_pa,
         "max_pressure": pressure / scales.pressure_pa,
-        "velocity": network.problem.limits.max_velocity,
+        "velocity": network.problem.limits.max_velocity or sound_speed(network),
+        "regulator": pressure / scales.pressure_pa,
+        "capacity": demand / scales.flow_m3_s,
+        "rating": pressure / scales.pressure_pa,
         "upstream": (network.bore_m.max() or 1.0) / scales.diameter_m,
         # A design that supplies every node ranks above one that does not, and an unsolved one last.
         "disconnected": 1e-9 * demand / scales.flow_m3_s,

@@ -39,6 +39,8 @@ class Checkpoint:
     """The last epoch that made progress worth the name."""
     advanced_to: tuple[float, float] | None = None
     """The infeasibility and cost that it reached."""
+    ending: StopReason | None = None
+    """Why the search stops, while its final descent is still running."""
     bound_history: tuple[tuple[int, float, float], ...] = ()
     """Evaluations, seconds and lower bound, as that rose."""
 

@@ -2,7 +2,8 @@
 
 from comoga.network.network import Network
 
-# One unit of work is one pipe solved in one load case, which takes some 20 ns.
+# One unit of work is one pipe solved in one load case.
+SECONDS_PER_WORK = 30e-9  # on a slow core; only for keeping time back
 EPOCH_WORK = 20_000_000
 _WORK_PER_DESIGN = 30
 

@@ -61,6 +61,7 @@ def size(
     precompile(options.method)
     search = search_for(problem, options)
     solver, checkpoint = Solver(search.network), search.start()
+    solver.evaluate(search.network.genome.widest[None])  # compiles what devices need, before the clock starts
     abandoned = threading.Event()
 
     def is_cancelled() -> bool:

@@ -12,6 +12,7 @@ from comoga.hydraulics.drops import Physics
 from comoga.search.bounds.branched import Branched, is_branched
 from comoga.search.bounds.enumeration import enumerate_designs, is_enumerable
 from comoga.search.budget import BudgetedSolver
+from comoga.search.hybrid.descent import Descent
 from comoga.search.hybrid.method import Hybrid
 from comoga.search.island import Island
 from comoga.search.options import SearchOptions
@@ -23,6 +24,7 @@ HEURISTIC = "heuristic"
 BASELINE = "baseline"
 """The heuristic run only for comparison: its design is never the answer, nor its evaluations counted."""
 PROOF = "proof"
+DESCENT = "descent"
 
 Step = Callable[[Island, BudgetedSolver], None]
 
@@ -36,6 +38,8 @@ class IslandPlan:
     """The kind of island, if any, that trades designs and goes on until it is told to stop."""
     incidental: str | None = None
     """The kind of island, if any, that the search does not wait for."""
+    descent: Descent | None = None
+    """Advances one more island, which is added when the others stop."""
 
 
 def plan_islands(
@@ -61,4 +65,6 @@ def plan_islands(
         others[PROOF] = Branched(physics).advance
     hybrid = Hybrid(physics, settings, options.seed, start)
     kinds = (*[options.method] * hybrid.schedule.islands, *others)
-    return IslandPlan(kinds, {options.method: hybrid.advance, **others}, open_ended=options.method)
+    descent = Descent(network)
+    steps = {options.method: hybrid.advance, DESCENT: descent.advance, **others}
+    return IslandPlan(kinds, steps, open_ended=options.method, descent=descent)

@@ -5,11 +5,11 @@ from functools import cache
 from comoga.evolve import evolution
 from comoga.hydraulics import evaluator
 from comoga.hydraulics.drops import physics_of
-from comoga.jit.arrays import indices
 from comoga.network.validation import parse_problem
 from comoga.search.budget import BudgetedSolver, nominal_violations
 from comoga.search.hybrid.method import Hybrid
 from comoga.search.island import Island
+from comoga.search.paper.gradient import size_for_gradient
 from comoga.search.parameters import HybridSettings
 from comoga.search.stop import Stop
 
@@ -26,7 +26,9 @@ def precompile(method: str = "hybrid") -> None:
     """Compiles the solver and a method's kernels, or loads them from the cache, on a tiny ring."""
     evaluator.warm_up()
     physics = physics_of(parse_problem(_RING))
-    physics.drops(indices([0]), physics.network.length_m[:1])
+    size_for_gradient(
+        physics, evaluator.Solver(physics.network).simulate(physics.network.genome.widest[None]), 1.0
+    )
     if method != "heuristic":
         evolution.warm_up()
     if method == "hybrid":

@@ -4,14 +4,13 @@ import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
 from statistics import fmean
 
 import numpy as np
 from numpy.typing import NDArray
 
-from comoga.hydraulics.drops import Physics
-from comoga.hydraulics.potential import potential_of
-from comoga.hydraulics.resistance import resistances_of
+from comoga.hydraulics.drops import network_physics
 from comoga.hydraulics.scores import Hydraulics
 from comoga.network.network import Network, network_of
 from comoga.network.problem import Problem
@@ -22,8 +21,9 @@ from comoga.search.bounds.gap import checked_bound, gap_between
 from comoga.search.budget import BudgetedSolver, Interrupted, nominal_violations
 from comoga.search.checkpoint import Checkpoint, Progress
 from comoga.search.history import extended, with_bound
-from comoga.search.island import Candidate, Island
-from comoga.search.methods import BASELINE, HEURISTIC, plan_islands
+from comoga.search.hybrid.tuning import DESCENT_OVERRUN_S
+from comoga.search.island import Candidate, Island, best_of
+from comoga.search.methods import BASELINE, DESCENT, HEURISTIC, plan_islands
 from comoga.search.options import SearchOptions
 from comoga.search.paper.heuristic import is_fair_baseline
 from comoga.search.parameters import PARAMETERS
@@ -53,11 +53,13 @@ class Search:
         start: NDArray[np.uint8] | None = None,
     ) -> None:
         network = network or network_of(problem)
-        potential = potential_of(network)
-        physics = Physics(network, potential, resistances_of(network, potential))
+        physics = network_physics(network)
         self.network, self.options = physics.network, options
         self._plan = plan_islands(physics, options, start)
         self._nominal = nominal_violations(self.network)
+        descent, budget, limit = self._plan.descent, options.max_evaluations, options.time_limit
+        self._evaluations_kept = descent.evaluations_kept(budget) if descent and budget else 0
+        self._seconds_kept = descent.seconds_kept(limit) if descent and limit else 0.0
 
     def start(self) -> Checkpoint:
         islands = [Island(kind, number) for number, kind in enumerate(self._plan.kinds)]
@@ -66,6 +68,10 @@ class Search:
     def advance(self, island: bytes, hydraulics: Hydraulics, stop: Stop) -> bytes:
         """One island's share of one epoch. Unless `stop` falls due, the same input gives the same output."""
         advancing = Island.from_bytes(island)
+        if advancing.kind == DESCENT:
+            stop = stop.later_by(DESCENT_OVERRUN_S)
+        elif not advancing.migrants or best_of(advancing.migrants).infeasibility == 0:
+            stop = stop.later_by(-self._seconds_kept)
         solver = BudgetedSolver(advancing, hydraulics, self._nominal, stop)
         if stop.is_due:
             return island
@@ -95,9 +101,11 @@ class Search:
         )
         if (best := _best(searching)) and _is_advance(best, closed.advanced_to):
             closed = replace(closed, advanced_in=closed.epoch, advanced_to=best.merit)
-        return self._next_epoch(
-            replace(closed, stopped_by=self._stop_reason(closed, searching, cancelled)), islands
-        )
+        reason = self._stop_reason(closed, searching, cancelled)
+        if reason and self._is_descent_due(closed, islands, reason):
+            islands += [] if closed.ending else [Island(DESCENT, len(islands))]
+            return self._next_epoch(replace(closed, ending=reason), islands)
+        return self._next_epoch(replace(closed, stopped_by=reason), islands)
 
     def result(self, checkpoint: Checkpoint, hydraulics: Hydraulics) -> Result:
         """The best design so far or, before there is any, the widest."""
@@ -147,15 +155,18 @@ class Search:
         options, cost, gap = self.options, closed.progress.best_cost, closed.progress.gap
         if cost is not None and (not self.network.genome.names or gap == 0):
             return "optimal"
-        if gap is not None and options.gap is not None and gap <= options.gap:
-            return "gap_reached"
         if cancelled:
             return "cancelled"
+        if gap is not None and options.gap is not None and gap <= options.gap:
+            return "gap_reached"
+        if closed.ending:
+            return closed.ending
         if all(island.is_finished for island in searching):
             return "stalled"
-        if closed.progress.evaluations >= (options.max_evaluations or sys.maxsize):
+        if closed.progress.evaluations >= self._budget(closed):
             return "max_evaluations"
-        if options.time_limit is not None and closed.seconds >= options.time_limit:
+        seconds_kept = 0 if cost is None else self._seconds_kept
+        if options.time_limit is not None and closed.seconds >= options.time_limit - seconds_kept:
             return "time_limit"
         is_unlimited = options.time_limit is None and options.max_evaluations is None
         is_idle = closed.epoch - closed.advanced_in >= max(_LEAST_IDLE_EPOCHS, _IDLE_SHARE * closed.epoch)
@@ -166,10 +177,29 @@ class Search:
         is_hopeless = closed.epoch >= _LEAST_IDLE_EPOCHS and any(island.impossible for island in searching)
         return "stalled" if is_hopeless or (is_unlimited and is_idle and rest_are_done) else None
 
+    def _is_descent_due(self, closed: Checkpoint, islands: Sequence[Island], reason: StopReason) -> bool:
+        options, progress = self.options, closed.progress
+        return (
+            self._plan.descent is not None
+            and progress.best_cost is not None
+            and reason not in ("optimal", "cancelled")
+            and not any(island.kind == DESCENT and island.is_finished for island in islands)
+            and progress.evaluations < (options.max_evaluations or sys.maxsize)
+            and progress.seconds < (options.time_limit or inf) + DESCENT_OVERRUN_S
+        )
+
+    def _budget(self, checkpoint: Checkpoint) -> int:
+        """Some is kept for the descent, unless the search has found nothing to descend from."""
+        is_kept = not checkpoint.ending and (
+            checkpoint.epoch == 0 or checkpoint.progress.best_cost is not None
+        )
+        return (self.options.max_evaluations or sys.maxsize) - is_kept * self._evaluations_kept
+
     def _next_epoch(self, checkpoint: Checkpoint, islands: Sequence[Island]) -> Checkpoint:
         """Shares out what is left of the budget, and lets the best designs migrate."""
-        budget = self.options.max_evaluations or sys.maxsize
+        budget = self._budget(checkpoint)
         working = [island for island in islands if not island.is_finished and not checkpoint.stopped_by]
+        working = [island for island in working if island.kind == DESCENT or not checkpoint.ending]
         # The heuristic and the proof go first, so that a small budget still leaves room for them.
         working.sort(key=lambda island: island.kind == self._plan.open_ended)
         sharing = [island for island in working if island.kind != BASELINE]

@@ -13,6 +13,11 @@ class Stop:
         self._deadline = None if seconds_left is None else time.monotonic() + seconds_left
         self.cancelled = cancelled
 
+    def later_by(self, seconds: float) -> "Stop":
+        return Stop(
+            None if self._deadline is None else self._deadline + seconds - time.monotonic(), self.cancelled
+        )
+
     @property
     def seconds_left(self) -> float | None:
         return None if self._deadline is None else max(self._deadline - time.monotonic(), 0.0)

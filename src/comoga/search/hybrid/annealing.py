@@ -45,8 +45,8 @@ class Annealing:
     ) -> None:
         self._island, self._saved, self._context, self._schedule = island, island.state, context, schedule
         self._new_population, self._population, self._start = new_population, new_population(), start
-        network = context.network
-        self._centres = indices(np.unique(network.start[network.genome.pipe_gene >= 0]))
+        links = context.graph.links
+        self._centres = indices(np.unique(links["start"][links["gene"] >= 0]))
         if "population" in self._saved:
             self._population.restore(self._saved["population"], context.solver.rescored)
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from comoga.evolve.random import Stream, new_stream
-from comoga.hydraulics.batch import price_batch
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.scores import Solutions
+from comoga.hydraulics.solver.batch import price_batch
 from comoga.jit.arrays import Floats, Indices
 from comoga.search.budget import BudgetedSolver
-from comoga.search.hybrid.forest import spanning_forest
+from comoga.search.forest import flow_weights, grow_forests, topology_of
 from comoga.search.hybrid.model import SizingModel
 from comoga.search.hybrid.resizing.batch import ScratchArrays, scratch_for
 
@@ -43,6 +43,22 @@ class MoveContext:
         self.random = np.random.default_rng(seeds)
         self.stream: Stream = new_stream(*seeds)
         self._last_solved: SolvedDesign | None = None
+        network, links = self.network, self.graph.links
+        self.topology = topology_of(network)
+        self.is_open = np.array([np.append(case.is_open, case.device_is_open) for case in network.cases])
+        self.sites = np.flatnonzero(links["is_device"] & links["may_be_cut"])
+        """The links that are optional regulators."""
+        self.floors = model.floors.copy()
+        """With the inlet pressures that regulators need, but for those that may be left out or open fully."""
+        is_bound = ~links["may_be_cut"][len(network.start) :] & ~model.devices["may_open"]
+        for floors, case, devices, binds in zip(
+            self.floors, network.cases, model.devices, is_bound, strict=True
+        ):
+            binding = binds & case.device_is_open
+            np.maximum.at(floors, network.device_start[binding], devices["least_inlet"][binding])
+        self._source_pressures = (
+            np.array([case.source_pa for case in network.cases]) / network.scales.pressure_pa
+        )
 
     @cached_property
     def scratch(self) -> ScratchArrays:
@@ -56,15 +72,21 @@ class MoveContext:
 
     def slacks(self, pressures: Floats) -> Floats:
         """How far each potential is above its floor. Infinite without a floor or a supply."""
-        slacks = self.physics.potential.of(pressures * self.network.scales.pressure_pa) - self.model.floors
+        slacks = self.physics.potential.of(pressures * self.network.scales.pressure_pa) - self.floors
         return np.where(np.isnan(slacks), np.inf, slacks)
 
-    def forest(self, design: NDArray[np.uint8], flows: Floats, case: int) -> tuple[Indices, Indices]:
-        """Cuts each loop where it carries least."""
-        network = self.network
-        ranked = np.argsort(-np.abs(flows[case]).astype(np.float32), kind="stable")
-        is_there = network.cases[case].is_open & (network.genome.pipe_sizes(design) != network.genome.unbuilt)
-        return spanning_forest(self.graph, network.cases[case].sources, ranked[is_there[ranked]])
+    def forests(
+        self, designs: NDArray[np.uint8], flows: Floats, pressures: Floats, cases: ArrayLike
+    ) -> tuple[Indices, Indices]:
+        """Cuts each loop where it carries least, for each solved design in its own load case."""
+        network, genome, rows = self.network, self.network.genome, np.arange(len(designs))
+        is_there = self.is_open[cases, : len(network.start)]
+        optional = np.flatnonzero(genome.may_be_unbuilt & (genome.pipe_gene >= 0))
+        is_there[:, optional] &= designs[:, genome.pipe_gene[optional]] > 0
+        settings = self._source_pressures[cases]
+        is_shut = pressures[rows, cases] > settings + 1e-6 * np.abs(settings)
+        weights = flow_weights(network, is_there, flows[rows, cases])
+        return grow_forests(self.topology, ~np.isnan(settings) & ~is_shut, weights)
 
     def solved(self, design: NDArray[np.uint8]) -> SolvedDesign:
         """With the forest of a load case chosen at random. The last design is not solved again."""
@@ -75,6 +97,6 @@ class MoveContext:
             return last
         else:
             solutions = last.solutions
-        forest = self.forest(design, solutions.flows[0], case)
-        self._last_solved = SolvedDesign(design, solutions, case, *forest)
+        (feed,), (order,) = self.forests(design[None], solutions.flows, solutions.pressures, [case])
+        self._last_solved = SolvedDesign(design, solutions, case, feed, order)
         return self._last_solved

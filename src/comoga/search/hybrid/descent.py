@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from comoga.jit.lanes import WIDTH
 from comoga.network.network import Network
 from comoga.search.budget import BudgetedSolver
 from comoga.search.epoch_length import SECONDS_PER_WORK, design_work, epoch_evaluations
@@ -46,7 +47,7 @@ class Descent:
                 island.is_finished = True
                 return
             chosen = np.lexsort((-savings[genes, values], state["miss"][genes, values]))
-            chosen = chosen[: min(tuning.DESCENT_BATCH, solver.remaining)]
+            chosen = chosen[: min(WIDTH * (1 + len(design) // 200), tuning.DESCENT_BATCH, solver.remaining)]
             genes, values = genes[chosen], values[chosen]
             changed = np.tile(design, (len(genes), 1))
             changed[np.arange(len(genes)), genes] = values

@@ -1,22 +1,25 @@
 """The network's links and nodes as the hybrid's kernels walk them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from comoga.hydraulics.drops import Physics
-from comoga.jit.arrays import Flags, Floats, Indices, Records, indices, records, starts
+from comoga.jit.arrays import Flags, Floats, Indices, Records, indices, records
 from comoga.jit.compiling import formula, kernel
 from comoga.network.genome import NO_GENE
 from comoga.network.network import Network
+from comoga.search.forest import topology_of
+from comoga.search.paper.devices import is_safely_rated
 
 
 class Graph(NamedTuple):
-    pipes: Records
+    links: Records
+    """The pipes, and then the devices. A device has its regulator's gene, and no size."""
     touch_starts: Indices
     touching: Indices
-    """The pipes at node n are `touching[touch_starts[n] : touch_starts[n + 1]]`."""
+    """As in `Topology`."""
     menus: NDArray[np.uint8]
     bores: Floats
     levels: Indices
@@ -24,30 +27,35 @@ class Graph(NamedTuple):
 
 
 def graph_of(physics: Physics) -> Graph:
-    network, genome = physics.network, physics.network.genome
-    ends = np.concatenate([network.start, network.end])
-    sharers = np.append(np.bincount(genome.pipe_gene[genome.pipe_gene != NO_GENE]), 0)
-    return Graph(
-        pipes=records(
-            start=network.start,
-            end=network.end,
-            gene=genome.pipe_gene,
-            menu=genome.pipe_menu,
-            choices=genome.menu_lengths[genome.pipe_menu],
-            cheapest=network.pipe_costs.argmin(axis=1),
-            existing=genome.existing,
-            has_own_gene=sharers[genome.pipe_gene] == 1,
-            twin=_twins(network, sharers[genome.pipe_gene] <= 1),
-            is_ruled=network.under_upstream_rule,
-            run=physics.resistances.run,
-            fittings=physics.resistances.fittings,
-        ),
-        touch_starts=starts(np.bincount(ends, minlength=len(network.elevation_m))),
-        touching=indices(np.argsort(ends, kind="stable") % len(network.start)),
-        menus=genome.menus,
-        bores=network.bore_m,
-        levels=indices(np.unique(network.bore_m, return_inverse=True)[1]),
+    network, genome, resistances = physics.network, physics.network.genome, physics.resistances
+    topology, regulators = topology_of(network), network.problem.regulators
+    sharers = np.append(np.bincount(genome.pipe_gene[genome.pipe_gene != NO_GENE]), 0)[genome.pipe_gene]
+    twins = _twins(network, (sharers <= 1) & ~network.has_check_valve)
+
+    def by_link(pipes: ArrayLike, otherwise: float = 0) -> NDArray[Any]:
+        return np.pad(pipes, (0, len(topology.start) - np.size(pipes)), constant_values=otherwise)
+
+    links = records(
+        start=topology.start,
+        end=topology.end,
+        is_device=by_link(np.zeros(len(twins), bool), True),
+        is_one_way=by_link(network.has_check_valve, True),
+        gene=by_link(np.append(genome.pipe_gene, genome.regulator_gene), NO_GENE),
+        may_be_cut=by_link(np.append(sharers == 1, np.array([r.optional for r in regulators], bool))),
+        has_own_gene=by_link(sharers == 1),
+        menu=by_link(genome.pipe_menu),
+        choices=by_link(genome.menu_lengths[genome.pipe_menu]),
+        cheapest=by_link(np.where(is_safely_rated(network), network.pipe_costs, np.inf).argmin(axis=1)),
+        existing=by_link(genome.existing),
+        twin=by_link(twins, -1),
+        is_ruled=by_link(network.under_upstream_rule),
+        law=by_link(network.pipe_law),
+        run=by_link(resistances.run),
+        fittings=by_link(resistances.fittings),
+        is_estimated=by_link((twins >= 0) | (resistances.nominal_scale > 0)),
     )
+    levels = indices(np.unique(network.bore_m, return_inverse=True)[1])
+    return Graph(links, topology.touch_starts, topology.touching, genome.menus, network.bore_m, levels)
 
 
 def _twins(network: Network, is_ungrouped: Flags) -> Indices:
@@ -63,28 +71,28 @@ def _twins(network: Network, is_ungrouped: Flags) -> Indices:
 
 
 @formula
-def across(pipes: Records, pipe: int, node: int) -> int:
+def across(links: Records, pipe: int, node: int) -> int:
     """The node at the pipe's other end."""
-    return int(pipes[pipe].start + pipes[pipe].end - node)
+    return int(links[pipe].start + links[pipe].end - node)
 
 
 @formula
-def toward(pipes: Records, pipe: int, node: int) -> float:
+def toward(links: Records, pipe: int, node: int) -> float:
     """The sign of a flow along `pipe` that arrives at `node`."""
-    return 1.0 if pipes[pipe].end == node else -1.0
+    return 1.0 if links[pipe].end == node else -1.0
 
 
 @formula
-def joint_flow(pipes: Records, pipe: int, flows: Floats) -> float:
+def joint_flow(links: Records, pipe: int, flows: Floats) -> float:
     """The flow along a pipe and its twin together."""
-    twin = pipes[pipe].twin
-    return float(flows[pipe] + (toward(pipes, twin, pipes[pipe].end) * flows[twin] if twin >= 0 else 0.0))
+    twin = links[pipe].twin
+    return float(flows[pipe] + (toward(links, twin, links[pipe].end) * flows[twin] if twin >= 0 else 0.0))
 
 
 @formula
-def value_of(pipes: Records, design: NDArray[np.uint8], pipe: int) -> int:
+def value_of(links: Records, design: NDArray[np.uint8], pipe: int) -> int:
     """The pipe's place in its menu of sizes."""
-    return int(design[pipes[pipe].gene]) if pipes[pipe].gene >= 0 else 0
+    return int(design[links[pipe].gene]) if links[pipe].gene >= 0 else 0
 
 
 @formula
@@ -104,8 +112,11 @@ def add_neighbours(graph: Graph, nodes: Indices, count: int, wanted: int, seen: 
         node, head = nodes[head], head + 1
         for index in range(graph.touch_starts[node], graph.touch_starts[node + 1]):
             pipe = graph.touching[index]
-            other = across(graph.pipes, pipe, node)
-            if graph.pipes[pipe].gene >= 0 or graph.touch_starts[other + 1] - graph.touch_starts[other] > 1:
+            other = across(graph.links, pipe, node)
+            is_of_use = (
+                graph.links[pipe].gene >= 0 or graph.touch_starts[other + 1] - graph.touch_starts[other] > 1
+            )
+            if is_of_use:
                 count = add_to(other, nodes, count, seen, stamp)
     nodes[count] = -1
     return count

@@ -46,6 +46,7 @@ class Schedule:
 
 def schedule_of(network: Network, settings: HybridSettings) -> Schedule:
     genes, nodes = len(network.genome.names), len(network.elevation_m)
+    has_sites = any(regulator.optional for regulator in network.problem.regulators)
     is_small = genes <= tuning.SMALL
     # A round solves about 200 designs. Handling one costs as much again, and resizing a node 25 times that.
     round_work = 200 * (2 * design_work(network) + 25 * min(nodes, 250))
@@ -59,7 +60,7 @@ def schedule_of(network: Network, settings: HybridSettings) -> Schedule:
         first_cycle=first_cycle,
         children=64 if genes <= tuning.MEDIUM or genes > tuning.LARGE else 96,
         merges=1 if genes <= tuning.MEDIUM else 3,
-        seeds=8 if is_small else 2 if genes <= tuning.LARGE else 1,
+        seeds=8 if is_small else (16 if has_sites else 2) if genes <= tuning.LARGE else 1,
         generations=4 if is_small else 1,
         breeding=ComogaSettings(
             population=100 if is_small else 40 if genes <= tuning.LARGE else 10,

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.jit.arrays import Indices, indices
+from comoga.search.forest import ROOT
 from comoga.search.hybrid import tuning
 from comoga.search.hybrid.context import MoveContext, SolvedDesign
 from comoga.search.hybrid.resizing.rounds import repaired
@@ -26,12 +27,12 @@ def shared_design(context: MoveContext, island: Island, base: NDArray[np.uint8] 
 
 def territory(context: MoveContext, solved: SolvedDesign, island: Island, islands: int) -> Indices:
     """A run of the nodes in depth-first order, which keeps a supply zone together."""
-    network, feed = context.network, solved.feed
-    parents = (network.start[feed] + network.end[feed] - np.arange(len(feed))).tolist()
+    feed = solved.feed
+    parents = (context.topology.start[feed] + context.topology.end[feed] - np.arange(len(feed))).tolist()
     children: list[list[int]] = [[] for _ in parents]
     for node in np.flatnonzero(feed >= 0).tolist():
         children[parents[node]].append(node)
-    order, stack = [], network.cases[solved.case].sources.tolist()
+    order, stack = [], np.flatnonzero(feed == ROOT).tolist()
     while stack:
         order.append(stack.pop())
         stack += children[order[-1]]

@@ -75,6 +75,11 @@ NEAR_CUT, SHARE_ANYWHERE = 3, 0.4
 LARGEST_GRAFT = 0.7
 """Of the nodes. With more, the child is little else than the donor."""
 
+# Resite
+
+RESITED_CHILDREN = 16
+"""Each is sized from scratch, so there are only as many as the solver takes at once."""
+
 # Retune
 
 RETUNED_GENES = 48

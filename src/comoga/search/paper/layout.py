@@ -1,20 +1,20 @@
 """Where a planner starts: keep what is in the ground, and build only the routes that supply needs."""
 
-from heapq import heappop, heappush
-
 import numpy as np
 from numpy.typing import NDArray
 
 from comoga.jit.arrays import Flags
 from comoga.network.network import Case, Network
+from comoga.search.forest import grow_forests, topology_of
 
 
 def first_layout(network: Network) -> tuple[NDArray[np.uint8], Flags]:
-    """A design with the pipes to be laid at their widest, and which of its genes are those pipes."""
+    """A design with the pipes to be laid, and every regulator, at their widest, and which genes those are."""
     genome = network.genome
     values = np.arange(network.gene_costs.shape[1])
     is_free = (network.gene_costs == 0) & (values < genome.cardinalities[:, None])
     to_lay = ~np.asarray(is_free.any(axis=1))
+    to_lay[genome.pipe_genes :] = True
     is_missing = genome.may_be_unbuilt
     for case in network.cases if is_missing.any() else ():
         to_lay[genome.pipe_gene[_missing_links(network, case, is_missing)]] = True
@@ -24,26 +24,14 @@ def first_layout(network: Network) -> tuple[NDArray[np.uint8], Flags]:
 
 
 def _missing_links(network: Network, case: Case, is_missing: Flags) -> list[int]:
-    """The missing pipes on the way to each demand that needs the least length of them."""
-    exits: list[list[tuple[int, int]]] = [[] for _ in network.elevation_m]
-    start, end = network.start.tolist(), network.end.tolist()
-    for pipe in np.flatnonzero(case.is_open).tolist():
-        exits[start[pipe]].append((end[pipe], pipe))
-        exits[end[pipe]].append((start[pipe], pipe))
-    # A metre more for each, so that a missing pipe of no length is still a last resort.
-    tolls = ((network.length_m + 1) * is_missing).tolist()
-    feeds: dict[int, int] = {}
-    frontier = [(0.0, source, -1) for source in case.sources.tolist()]
-    while frontier:
-        toll, node, feed = heappop(frontier)
-        if node not in feeds:
-            feeds[node] = feed
-            for neighbour, pipe in exits[node]:
-                heappush(frontier, (toll + tolls[pipe], neighbour, pipe))
-    needed = set(np.flatnonzero(case.demand_m3_s).tolist())
-    links = []
-    for node, feed in reversed(feeds.items()):
-        if node in needed and feed >= 0 and np.isnan(case.source_pa[node]):
-            needed.add(start[feed] + end[feed] - node)
-            links.append(feed)
-    return [pipe for pipe in links if is_missing[pipe]]
+    """The missing pipes on the way to a demand, in the forest with the least length of missing pipe."""
+    topology = topology_of(network)
+    shortness = np.where(is_missing, 1 / (network.length_m + 1), 2.0)
+    weights = np.append(np.where(case.is_open, shortness, -1.0), np.where(case.device_is_open, 1.0, -1.0))
+    (feed,), (order,) = grow_forests(topology, ~np.isnan(case.source_pa[None]), weights[None])
+    needed, links = set(np.flatnonzero(case.demand_m3_s).tolist()), []
+    for node in order[::-1].tolist():
+        if node in needed and (link := int(feed[node])) >= 0:
+            needed.add(int(topology.start[link] + topology.end[link]) - node)
+            links.append(link)
+    return [link for link in links if link < len(is_missing) and is_missing[link]]

@@ -4,6 +4,7 @@ from comoga.search.hybrid.moves.breed import Breed
 from comoga.search.hybrid.moves.graft import Graft
 from comoga.search.hybrid.moves.move import Move
 from comoga.search.hybrid.moves.reroute import Reroute
+from comoga.search.hybrid.moves.resite import Resite
 from comoga.search.hybrid.moves.retune import Retune
 
-MOVES: tuple[Move, ...] = (Reroute(), Retune(), Graft(), Breed())
+MOVES: tuple[Move, ...] = (Reroute(), Retune(), Graft(), Breed(), Resite())

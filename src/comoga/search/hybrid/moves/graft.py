@@ -21,19 +21,22 @@ class Graft(Move):
         return 0.5 * state.progress * bool(state.donors)
 
     def propose(self, context: MoveContext, state: AnnealingState) -> ScoredDesigns:
-        network, random, parent = context.network, context.random, context.solved(state.current.design)
-        genes, count = network.genome.pipe_gene, state.schedule.children // 2
+        random, parent = context.random, context.solved(state.current.design)
+        links = context.graph.links
+        genes, count = links["gene"], state.schedule.children // 2
         largest = min(tuning.LARGEST_FOCUS - 2, tuning.LARGEST_GRAFT * context.node_count)
         designs = np.repeat(parent.design[None], count, axis=0)
         focus = np.full((count, tuning.LARGEST_FOCUS), -1, np.int32)
         for design, nodes in zip(designs, focus, strict=True):
             donor = state.donors[random.integers(len(state.donors))]
             differing = np.flatnonzero(np.append(donor != design, False)[genes])
-            centre = network.start[random.choice(differing)]
+            centre = links["start"][random.choice(differing)]
             district = nearest(context.graph, int(centre), 2 + int(largest * random.random()))
             nodes[: len(district)] = district
             is_inside = np.zeros(context.node_count, bool)
             is_inside[district] = True
-            taken = genes[differing[is_inside[network.start[differing]] | is_inside[network.end[differing]]]]
+            taken = genes[
+                differing[is_inside[links["start"][differing]] | is_inside[links["end"][differing]]]
+            ]
             design[taken] = donor[taken]
         return resize_children(context, solved_batch(context, designs, focus), parent, state.allowance)

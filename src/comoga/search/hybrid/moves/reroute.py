@@ -8,10 +8,10 @@ import numpy as np
 
 from comoga.evolve.random import Stream, below, uniform
 from comoga.jit.arrays import Flags, Floats, Indices, Records, as_int, records
-from comoga.jit.compiling import kernel, step
+from comoga.jit.compiling import formula, kernel, step
+from comoga.search.forest import UNREACHED
 from comoga.search.hybrid import tuning
 from comoga.search.hybrid.context import MoveContext
-from comoga.search.hybrid.forest import UNREACHED
 from comoga.search.hybrid.graph import Graph, across, add_neighbours, add_to, joint_flow, toward, value_of
 from comoga.search.hybrid.moves.move import AnnealingState, Move
 from comoga.search.hybrid.resizing.batch import PARAMETERS, ResizeBatch
@@ -26,13 +26,13 @@ class Reroute(Move):
         return 1.0
 
     def propose(self, context: MoveContext, state: AnnealingState) -> ScoredDesigns:
-        network, random, parent = context.network, context.random, context.solved(state.current.design)
-        count, is_open = state.schedule.children, network.cases[parent.case].is_open
+        random, parent = context.random, context.solved(state.current.design)
+        count, is_open = state.schedule.children, context.is_open[parent.case]
         is_chord = is_open.copy()
         feeds = parent.feed[parent.feed >= 0]
         is_chord[feeds] = False
-        is_chord &= ~np.isin(context.graph.pipes["twin"], feeds)
-        cuts = np.intersect1d(network.start[is_chord], state.centres)
+        is_chord &= ~np.isin(context.graph.links["twin"], feeds)
+        cuts = np.intersect1d(context.graph.links["start"][is_chord], state.centres)
         centres = random.choice(state.centres, count)
         if len(cuts):
             centres = np.where(
@@ -62,15 +62,15 @@ class Reroute(Move):
 
 
 @step
-def _trace_loop(pipes: Records, feed: Indices, chord: int, sides: Indices) -> tuple[int, int]:
+def _trace_loop(links: Records, feed: Indices, chord: int, sides: Indices) -> tuple[int, int]:
     """Fills `sides` with the nodes above each end of the chord, until they meet. Gives their numbers."""
     a = b = 0
-    node = as_int(pipes[chord].start)
+    node = as_int(links[chord].start)
     while feed[node] >= 0:
-        sides[0, a], a, node = node, a + 1, across(pipes, feed[node], node)
-    node = as_int(pipes[chord].end)
+        sides[0, a], a, node = node, a + 1, across(links, feed[node], node)
+    node = as_int(links[chord].end)
     while feed[node] >= 0:
-        sides[1, b], b, node = node, b + 1, across(pipes, feed[node], node)
+        sides[1, b], b, node = node, b + 1, across(links, feed[node], node)
     while a > 0 and b > 0 and sides[0, a - 1] == sides[1, b - 1]:
         a, b = a - 1, b - 1
     return a, b
@@ -86,7 +86,7 @@ def _pick_cut(lengths: tuple[int, int], stream: Stream) -> tuple[int, int]:
 
 @step
 def _move_cut(
-    pipes: Records,
+    links: Records,
     feed: Indices,
     flows: Floats,
     chord: int,
@@ -99,20 +99,29 @@ def _move_cut(
     A cut at place -1 is the chord itself.
     """
     side, place = cut
-    inward, node = toward(pipes, chord, sides[side, 0]), sides[side, max(place, 0)]
+    inward, node = toward(links, chord, sides[side, 0]), sides[side, max(place, 0)]
     leaving = as_int(feed[node]) if place >= 0 else chord
-    shifted = (toward(pipes, leaving, node) if place >= 0 else -inward) * joint_flow(pipes, leaving, flows)
+    shifted = (toward(links, leaving, node) if place >= 0 else -inward) * joint_flow(links, leaving, flows)
     flows[chord] += inward * shifted
     for half in range(2):
         for index in range(lengths[half]):
             node = sides[half, index]
-            flows[feed[node]] += toward(pipes, feed[node], node) * (-shifted if half == side else shifted)
-    if pipes[leaving].twin >= 0:
-        flows[leaving] = flows[pipes[leaving].twin] = 0.0
+            flows[feed[node]] += toward(links, feed[node], node) * (-shifted if half == side else shifted)
+    if links[leaving].twin >= 0:
+        flows[leaving] = flows[links[leaving].twin] = 0.0
     pipe = chord
     for index in range(place + 1):
         node = sides[side, index]
         feed[node], pipe = pipe, feed[node]
+
+
+@formula
+def _may_turn(links: Records, feed: Indices, chord: int, side: Indices, place: int) -> bool:
+    """Whether the nodes below the cut can be fed from the chord, with no one-way link passed backwards."""
+    is_allowed = place < 0 or not links[chord].is_one_way or links[chord].end == side[0]
+    for index in range(place):
+        is_allowed = is_allowed and not links[feed[side[index]]].is_one_way
+    return is_allowed
 
 
 @step
@@ -123,11 +132,11 @@ def _find_chords(graph: Graph, is_open: Flags, feed: Indices, nodes: Indices, ch
         node = nodes[place]
         for index in range(graph.touch_starts[node], graph.touch_starts[node + 1]):
             pipe = graph.touching[index]
-            own, other = feed[node], feed[graph.pipes[pipe].end]
-            twin = graph.pipes[pipe].twin
+            own, other = feed[node], feed[graph.links[pipe].end]
+            twin = graph.links[pipe].twin
             is_chord = own != pipe and other != pipe and min(own, other) != UNREACHED
             is_chord &= twin < 0 or (own != twin and other != twin and pipe < twin)
-            if is_chord and is_open[pipe] and graph.pipes[pipe].start == node and count < len(chords):
+            if is_chord and is_open[pipe] and graph.links[pipe].start == node and count < len(chords):
                 chords[count], count = pipe, count + 1
     return count
 
@@ -146,7 +155,7 @@ def _move_cuts(
 
     A plan has a `centre` node, a number of `swaps`, and the focus's `reach` beyond their loops, in nodes.
     """
-    pipes = graph.pipes
+    links = graph.links
     for t in range(len(batch.designs)):
         feed, focus, plan = batch.feeds[t], batch.focus[t], plans[t]
         flows = batch.flows[t, batch.parameters[t].case]
@@ -158,21 +167,24 @@ def _move_cuts(
         for swap in range(min(plan.swaps, chords)):
             pick = swap if swap == 0 else swap + below(stream, chords - swap)
             chord, sides[2, pick] = as_int(sides[2, pick]), sides[2, swap]
-            lengths = _trace_loop(pipes, feed, chord, sides)
+            lengths = _trace_loop(links, feed, chord, sides)
             if lengths[0] + lengths[1] == 0:
                 continue
             side, place = _pick_cut(lengths, stream)
             if (
-                value_of(pipes, batch.designs[t], chord) != pipes[chord].cheapest
+                value_of(links, batch.designs[t], chord) != links[chord].cheapest
                 and uniform(stream) < tuning.SHARE_IN_PLACE
             ):
                 place = -1
-            leaving = pipes[feed[sides[side, place]] if place >= 0 else chord]
-            if leaving.has_own_gene or (leaving.gene >= 0 and batch.parameters[t].splits_groups):
-                _move_cut(pipes, feed, flows, chord, sides, lengths, (side, place))
+            leaving = links[feed[sides[side, place]] if place >= 0 else chord]
+            is_group = leaving.gene >= 0 and not leaving.is_device and batch.parameters[t].splits_groups
+            if (leaving.may_be_cut or is_group) and _may_turn(links, feed, chord, sides[side], place):
+                if links[chord].is_device and links[chord].gene >= 0:
+                    batch.designs[t, links[chord].gene] = 1  # its model is fitted to its flow later
+                _move_cut(links, feed, flows, chord, sides, lengths, (side, place))
                 batch.designs[t, leaving.gene] = leaving.cheapest
-                if leaving.twin >= 0 and pipes[leaving.twin].gene >= 0:
-                    batch.designs[t, pipes[leaving.twin].gene] = pipes[leaving.twin].cheapest
+                if leaving.twin >= 0 and links[leaving.twin].gene >= 0:
+                    batch.designs[t, links[leaving.twin].gene] = links[leaving.twin].cheapest
             for half in range(2):
                 for index in range(lengths[half]):
                     count = add_to(as_int(sides[half, index]), focus, count, seen, 2 * t + 2)

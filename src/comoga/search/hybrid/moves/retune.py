@@ -22,7 +22,7 @@ class Retune(Move):
 
     def weight(self, context: MoveContext, state: AnnealingState) -> float:
         """Mostly late in a cycle, once the routes are settled."""
-        return 0.1 + 3 * state.progress**2
+        return (0.1 + 3 * state.progress**2) * (context.network.genome.pipe_genes > 0)
 
     def propose(self, context: MoveContext, state: AnnealingState) -> ScoredDesigns:
         parent, centre = context.solved(state.current.design), context.random.choice(state.centres)
@@ -30,6 +30,8 @@ class Retune(Move):
             centre = context.slacks(parent.solutions.pressures[0]).min(axis=0).argmin()
         district = nearest(context.graph, int(centre), tuning.RETUNED_DISTRICT)
         genes = _genes_near(context, parent, district)
+        if not len(genes):
+            return ScoredDesigns.of(context.solver, parent.design[None], parent.solutions.scores)
         owners, values = _options(context, parent.design, genes)
         probes = np.repeat(parent.design[None], len(owners), axis=0)
         probes[np.arange(len(owners)), genes[owners]] = values
@@ -56,14 +58,14 @@ class Retune(Move):
 
 def _genes_near(context: MoveContext, parent: SolvedDesign, district: Indices) -> Indices:
     """Favours the pipes near the centre, those that bring its gas, and those that could be cheaper."""
-    network, pipes = context.network, context.graph.pipes
+    network, pipes = context.network, context.graph.links[: len(context.network.start)]
     rank = np.full(context.node_count, 10.0 * context.node_count)
     rank[district] = np.arange(len(district))
     remoteness = 1 + np.minimum(rank[network.start], rank[network.end])
     node = district[0]
-    while (pipe := parent.feed[node]) >= 0:
-        remoteness[pipe] *= 0.1
-        node = network.start[pipe] + network.end[pipe] - node
+    while (link := parent.feed[node]) >= 0:
+        remoteness[link : link + 1] *= 0.1  # a device has no entry
+        node = context.topology.start[link] + context.topology.end[link] - node
     is_cheapest = network.genome.pipe_values(parent.design) == pipes["cheapest"]
     ranked = pipes["gene"][
         np.argsort(remoteness * context.random.random(len(pipes)) * np.where(is_cheapest, 4, 1))

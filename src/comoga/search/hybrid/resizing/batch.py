@@ -17,7 +17,7 @@ PARAMETERS = np.dtype(
         ("noise", np.float64),  # the share by which each pipe's prices vary at random
         ("surcharge", np.float64),  # on any change, so that repeated sizing comes to rest
         ("reserve", np.float64),  # the share of the pressure range kept in hand, for what the loops will do
-        ("splits_groups", np.bool_),  # size each run of a group's pipes, and take the widest
+        ("splits_groups", np.bool_),  # size each run of a group's links, and take the widest
     ],
     align=True,
 )
@@ -97,7 +97,7 @@ class ScratchArrays(NamedTuple):
 
 
 def scratch_for(model: SizingModel) -> ScratchArrays:
-    options = model.costs.shape[1] * (2 if (model.graph.pipes["twin"] >= 0).any() else 1) + 1
+    options = model.costs.shape[1] * (2 if (model.graph.links["twin"] >= 0).any() else 1) + 1
     room = min(len(model.nodes), tuning.MOST_TABLE_CELLS // (options * POINTS))
     return ScratchArrays(
         states=np.zeros(len(model.nodes), NODE_STATE),

@@ -6,8 +6,8 @@ from comoga.hydraulics.scores import Solutions
 from comoga.jit.arrays import Flags
 from comoga.search.hybrid.context import MoveContext
 from comoga.search.hybrid.resizing.batch import ResizeBatch
+from comoga.search.paper.directions import directions_of
 from comoga.search.paper.repair import meet_upstream_rule
-from comoga.search.supply_tree import supply_tree
 
 
 def focus_on_faults(context: MoveContext, batch: ResizeBatch, solutions: Solutions, is_stuck: Flags) -> None:
@@ -17,7 +17,7 @@ def focus_on_faults(context: MoveContext, batch: ResizeBatch, solutions: Solutio
     """
     network, genome, is_group = context.network, context.network.genome, context.model.is_group
     is_fast = (solutions.velocities > context.model.max_velocity).any(axis=1)
-    steps = is_fast.astype(int) - solutions.upstream_excess.any(axis=1)
+    steps = (is_fast.astype(int) - solutions.upstream_excess.any(axis=1))[:, : len(network.start)]
     batch.focus[:] = -1
     for row, (design, case) in enumerate(zip(batch.designs, batch.parameters["case"], strict=True)):
         if is_stuck[row]:
@@ -33,4 +33,4 @@ def focus_on_faults(context: MoveContext, batch: ResizeBatch, solutions: Solutio
             design[genes] + steps[row, chords], design[genes] * is_group[genes], genome.widest[genes]
         )
         if is_stuck[row] and solutions.upstream_excess[row].any():
-            meet_upstream_rule(network, supply_tree(context.physics, solutions, 0, row), design)
+            meet_upstream_rule(network, directions_of(context.physics, solutions, 0, row), design)

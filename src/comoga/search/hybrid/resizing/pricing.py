@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.drops import fill_drops
+from comoga.hydraulics.friction import Law
+from comoga.hydraulics.limits import base_velocity, expansion
 from comoga.jit.arrays import Floats, Indices, as_int
 from comoga.jit.compiling import formula
 from comoga.search.hybrid import tuning
@@ -18,7 +20,7 @@ from comoga.search.hybrid.graph import Graph, across, joint_flow, toward, value_
 from comoga.search.hybrid.model import SizingModel
 from comoga.search.hybrid.resizing.batch import ScratchArrays
 
-_SAME_DROP, _SAME_JOINT_DROP = 1e-4, 0.05  # nearer than this to the solved drop, an estimate is scaled to it
+_SAME_DROP, _SAME_ESTIMATE = 1e-4, 0.05  # nearer than this to the solved drop, an estimate is scaled to it
 _LAST_RESORT = 1e12  # a price for each level, which leaves the narrowest option where all are too wide
 _EVEN_SPLIT_EXCESS = 2**0.2 - 1  # two like pipes lose this much more with a power of 1.8 than with squares
 
@@ -28,21 +30,23 @@ def read_side_pipes(
     graph: Graph, feed: Indices, design: NDArray[np.uint8], flows: Floats, n: int, states: Any
 ) -> None:
     """Records what the upstream rule needs to know of the node's pipes that are not being sized."""
-    pipes, state, own = graph.pipes, states[n], graph.pipes[feed[n]]
+    links, state, own = graph.links, states[n], graph.links[feed[n]]
     for index in range(graph.touch_starts[n], graph.touch_starts[n + 1]):
         p = as_int(graph.touching[index])
         if p == feed[n] or p == own.twin:
             continue
-        other, inflow = across(pipes, p, n), toward(pipes, p, n) * flows[p]
-        size = graph.menus[pipes[p].menu, value_of(pipes, design, p)]
-        is_child = states[other].place >= 0 and (feed[other] == p or feed[other] == pipes[p].twin)
-        is_of_the_group = pipes[p].gene >= 0 and pipes[p].gene == own.gene
-        if inflow > 0 and not (is_child and states[other].feeds_parent):
+        other, inflow = across(links, p, n), toward(links, p, n) * flows[p]
+        size = graph.menus[links[p].menu, value_of(links, design, p)]
+        is_child = states[other].place >= 0 and (feed[other] == p or feed[other] == links[p].twin)
+        is_of_the_group = links[p].gene >= 0 and links[p].gene == own.gene
+        if links[p].is_device:
+            state.side_feed = len(graph.levels) if inflow > 0 else state.side_feed
+        elif inflow > 0 and not (is_child and states[other].feeds_parent):
             state.side_feed = max(state.side_feed, graph.levels[size])
         elif (
             inflow < 0
-            and pipes[p].is_ruled
-            and size != pipes[p].existing
+            and links[p].is_ruled
+            and size != links[p].existing
             and not (is_child or is_of_the_group)
         ):
             state.side_need = max(state.side_need, graph.levels[size])
@@ -61,8 +65,10 @@ def _joint_drop(drop: float, twin_drop: float) -> tuple[float, float]:
 
 @formula
 def _fill_sizes(model: SizingModel, p: int, flow: float, drops: Floats) -> None:
-    pipe = model.graph.pipes[p]
-    fill_drops(model.law, model.size_rows, pipe.run, pipe.fittings, flow, drops)
+    pipe = model.graph.links[p]
+    row = model.laws[pipe.law]
+    law = Law(as_int(row.kind), row.exponent, row.reynolds_factor, row.least_flow, row.turbulent_from)
+    fill_drops(law, model.size_rows[pipe.law], pipe.run, pipe.fittings, flow, drops)
     drops[len(model.graph.bores) - 1] = np.inf  # unbuilt
 
 
@@ -72,18 +78,19 @@ def _other_cases(
 ) -> tuple[float, float, float]:
     """The link's largest flow in the other load cases, how much more it may lose at that flow, and the least
     bore² that keeps its velocity within the limit in every case."""
-    pipes, peak, harm, volume = model.graph.pipes, 0.0, np.inf, 0.0
+    links, peak, harm, volume = model.graph.links, 0.0, np.inf, 0.0
     air = model.nodes[n].air_pa
     for other in range(len(flows)):
-        inflow = toward(pipes, p, n) * joint_flow(pipes, p, flows[other]) * model.flow_unit_m3_s
+        inflow = toward(links, p, n) * joint_flow(links, p, flows[other]) * model.flow_unit_m3_s
         swell = 1.0
         if model.expansion_pa > 0:
-            swell = model.expansion_pa / max(air, pressures[other, n] * model.pressure_unit_pa + air)
+            absolute_pa = max(air, pressures[other, n] * model.pressure_unit_pa + air)
+            swell = expansion(model.expansion_pa, model.z_change_per_pa, absolute_pa)
         volume = max(volume, abs(inflow) * swell)
         if other != case and abs(inflow) > model.least_flow:
             peak = max(peak, abs(inflow))
-            harm = min(harm, max(spare[other, n if inflow > 0 else across(pipes, p, n)], 0.0) / inflow**2)
-    return peak, harm * peak**2 if peak > 0 else np.inf, volume * (4 / np.pi) / model.max_velocity
+            harm = min(harm, max(spare[other, n if inflow > 0 else across(links, p, n)], 0.0) / inflow**2)
+    return peak, harm * peak**2 if peak > 0 else np.inf, base_velocity(volume, 1.0) / model.max_velocity
 
 
 @formula
@@ -109,6 +116,13 @@ def _make_room(options: Any, count: int, level: int) -> int:
 
 
 @formula
+def pass_through(state: Any, option: Any, widest: int) -> None:
+    """The one option of a device that holds no pressure: its outlet moves with its inlet."""
+    option.value, option.twin_value, option.level, option.need = 0, 0, widest, 0
+    option.price, option.extra_drop, state.options = 0.0, 0.0, 1
+
+
+@formula
 def list_options(
     model: SizingModel,
     p: int,
@@ -122,11 +136,11 @@ def list_options(
 ) -> None:
     """For pipe `p`, which feeds the active node `n`."""
     graph, state, drops = model.graph, scratch.states[n], scratch.drops
-    pipe, q, unbuilt = graph.pipes[p], as_int(graph.pipes[p].twin), len(graph.bores) - 1
-    twin = graph.pipes[q]
-    now, twin_now = value_of(graph.pipes, design, p), value_of(graph.pipes, design, q) if q >= 0 else 0
+    pipe, q, unbuilt = graph.links[p], as_int(graph.links[p].twin), len(graph.bores) - 1
+    twin = graph.links[q]
+    now, twin_now = value_of(graph.links, design, p), value_of(graph.links, design, q) if q >= 0 else 0
     inflow = (
-        toward(graph.pipes, p, n) * joint_flow(graph.pipes, p, flows[parameters.case]) * model.flow_unit_m3_s
+        toward(graph.links, p, n) * joint_flow(graph.links, p, flows[parameters.case]) * model.flow_unit_m3_s
     )
     peak, most_harm, least_square = _other_cases(
         model, p, n, parameters.case, flows, pressures, scratch.spare
@@ -141,12 +155,15 @@ def list_options(
     lowest, highest = 0, pipe.choices - 1
     solved_drop = scratch.states[state.parent].potential - state.potential
     drop_now, scale = _joint_drop(drops[0, size], drops[1, twin_size])[0], 1.0 if inflow >= 0 else -1.0
-    if abs(scale * drop_now - solved_drop) < (_SAME_JOINT_DROP if q >= 0 else _SAME_DROP) * abs(solved_drop):
+    if abs(scale * drop_now - solved_drop) < (_SAME_ESTIMATE if pipe.is_estimated else _SAME_DROP) * abs(
+        solved_drop
+    ):
         scale = solved_drop / drop_now
         if q < 0 and parameters.window < 1 and pipe.has_own_gene and max(state.shortfall, -state.slack) <= 0:
             lowest, highest = max(now - tuning.MOST_STEPS, 0), min(now + tuning.MOST_STEPS, highest)
     most_at_peak = most_harm + _joint_drop(drops[2, size], drops[3, twin_size])[0] if peak > 0 else np.inf
     cost_now = model.costs[p, now] + (model.costs[q, twin_now] if q >= 0 else 0.0)
+    pressure = max(pressures[parameters.case, n], pressures[parameters.case, state.parent])
     options, count = scratch.options[state.place], 0
     for candidate in range(lowest, highest + 1 + (twin.choices + 1 if q >= 0 else 0)):
         value, twin_value = _candidate(pipe, twin, candidate, now, twin_now)
@@ -175,6 +192,8 @@ def list_options(
         price = weight * change + parameters.surcharge * abs(change)
         if state.is_backward and not state.has_feeding_child and need > state.side_feed:
             price += _LAST_RESORT * need
+        if pressure > model.ratings[size] and size != pipe.existing:
+            price += _LAST_RESORT
         option, count = options[_make_room(options, count, level)], count + 1
         option.value, option.twin_value, option.level, option.need = value, twin_value, level, need
         option.price, option.extra_drop = price, (scale * drop if drop < np.inf else 0.0) - solved_drop

@@ -15,6 +15,7 @@ from comoga.search.hybrid.resizing.batch import PARAMETERS, ResizeBatch
 from comoga.search.hybrid.resizing.faults import focus_on_faults
 from comoga.search.hybrid.resizing.programme import resize
 from comoga.search.hybrid.scored import ScoredDesigns
+from comoga.search.paper.devices import fit_models
 
 
 class Round(NamedTuple):
@@ -93,6 +94,7 @@ def _run_rounds(
             batch.parameters[name] = getattr(this, name)
         before = batch.designs.copy()
         resize(context.model, batch, context.stream, context.scratch)
+        fit_models(context.network, batch.designs, batch.flows)
         if this.reserve:
             # A group's pipes would take turns at narrowing it, so a repair may only widen one.
             np.maximum(batch.designs, before * context.model.is_group, out=batch.designs)
@@ -132,6 +134,7 @@ def _follow_tightest_case(context: MoveContext, batch: ResizeBatch) -> None:
     """A design that falls short in some load case is sized for the worst one next."""
     least, cases = context.slacks(batch.pressures).min(axis=2), batch.parameters["case"]
     changes = (least.argmin(axis=1) != cases) & ((least.min(axis=1) < 0) | (cases < 0))
-    for row in np.flatnonzero(changes).tolist():
-        case = cases[row] = int(least[row].argmin())
-        batch.feeds[row], batch.orders[row] = context.forest(batch.designs[row], batch.flows[row], case)
+    if len(rows := np.flatnonzero(changes)):
+        cases[rows] = least[rows].argmin(axis=1)
+        solved = batch.designs[rows], batch.flows[rows], batch.pressures[rows]
+        batch.feeds[rows], batch.orders[rows] = context.forests(*solved, cases[rows])

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.constraints import constraints_of
+from comoga.hydraulics.limits import base_velocity, expansion
 from comoga.hydraulics.scores import Scores, Solutions
 from comoga.jit.arrays import Flags, Floats, Indices, indices
 from comoga.search.hybrid import tuning
 from comoga.search.hybrid.context import MoveContext, SolvedDesign
+from comoga.search.paper.devices import capacities
 
 Margins = tuple[Floats, Floats]
 """Margins as they are, and what each probe adds to them."""
@@ -34,7 +36,8 @@ def probe(
 ) -> Probed:
     """Solves probes that change `genes`, and reads the limits in `district` that they could break."""
     nodes, pipes = _watched(context, parent, district)
-    solved = context.solver.simulate(probes, nodes=nodes, pipes=pipes)
+    regulators = len(context.network.start) + np.arange(len(context.network.problem.regulators))
+    solved = context.solver.simulate(probes, nodes=nodes, pipes=indices([*pipes, *regulators]))
     hydraulic = _tightest(_margins(context, parent, probes, solved, nodes, pipes))
     upstream = _upstream_margins(context, parent, probes, genes)
     fatal = [kind in ("disconnected", "unsolved") for kind in constraints_of(context.network)]
@@ -51,7 +54,7 @@ def probe(
 def _watched(context: MoveContext, parent: SolvedDesign, district: Indices) -> tuple[Indices, Indices]:
     """The nodes that have no tighter one just downstream, and the fast pipes."""
     network, model, solutions = context.network, context.model, parent.solutions
-    slacks, flows = context.slacks(solutions.pressures[0]), solutions.flows[0]
+    slacks, flows = context.slacks(solutions.pressures[0]), solutions.flows[0, :, : len(network.start)]
     is_tight = np.isfinite(slacks)
     for case, slack in enumerate(slacks):
         inlet = np.where(flows[case] >= 0, network.start, network.end)
@@ -67,7 +70,7 @@ def _watched(context: MoveContext, parent: SolvedDesign, district: Indices) -> t
         looseness = np.clip(slacks.min(axis=0)[nodes] / model.nodes["span"][nodes], 0.02, 1)
         nodes = nodes[np.argsort((rank[nodes] + 20) * looseness, kind="stable")[: tuning.MOST_WATCHED]]
     everywhere = np.arange(len(network.start))
-    speeds = _speeds(context, parent, parent.design[None], solutions.flows, everywhere)[0].max(axis=0)
+    speeds = _speeds(context, parent, parent.design[None], flows[None], everywhere)[0].max(axis=0)
     pipes = np.flatnonzero((speeds > tuning.WATCHED_VELOCITY) & np.isfinite(nearness))
     return indices(nodes), indices(
         pipes[np.argsort(nearness[pipes], kind="stable")[: tuning.MOST_WATCHED // 4]]
@@ -94,15 +97,14 @@ def _speeds(
 ) -> Floats:
     """As shares of the limit, at the parent's pressures."""
     network, model = context.network, context.model
-    volumes = np.abs(flows) * model.flow_unit_m3_s
+    volumes = flows * model.flow_unit_m3_s
     if model.expansion_pa:
         air = model.nodes["air_pa"]
         absolute = np.fmax(parent.solutions.pressures[0] * model.pressure_unit_pa + air, air)
-        volumes *= model.expansion_pa / np.minimum(
-            absolute[:, network.start[pipes]], absolute[:, network.end[pipes]]
-        )
-    areas = np.pi / 4 * np.maximum(_bores(context, designs, pipes)[0], 1e-6) ** 2
-    return np.asarray(volumes / areas[:, None] / model.max_velocity)
+        lower = np.minimum(absolute[:, network.start[pipes]], absolute[:, network.end[pipes]])
+        volumes *= expansion(model.expansion_pa, model.z_change_per_pa, lower)
+    inverse_bores = 1 / np.maximum(_bores(context, designs, pipes)[0], 1e-6)
+    return np.asarray(base_velocity(volumes, inverse_bores[:, None]) / model.max_velocity)
 
 
 def _margins(
@@ -116,11 +118,15 @@ def _margins(
     model, potential = context.model, context.physics.potential.at(nodes)
     pressures = np.concatenate([parent.solutions.pressures[:, :, nodes], probed.pressures])
     potentials = potential.of(pressures * model.pressure_unit_pa)
-    flows = np.concatenate([parent.solutions.flows[:, :, pipes], probed.flows])
+    values = np.append(parent.design, 0)[context.network.genome.regulator_gene].tolist()
+    most = np.array([capacities(context.network, regulator)[value] for regulator, value in enumerate(values)])
+    links = indices([*pipes, *range(len(context.network.start), len(context.network.start) + len(most))])
+    flows = np.concatenate([parent.solutions.flows[:, :, links], probed.flows])
     kinds = [
-        (potentials - model.floors[:, nodes]) / model.nodes["span"][nodes],
+        (potentials - context.floors[:, nodes]) / model.nodes["span"][nodes],
         (model.ceilings[:, nodes] - potentials) / model.nodes["span"][nodes],
-        1 - _speeds(context, parent, np.vstack([parent.design, probes]), flows, pipes),
+        1 - _speeds(context, parent, np.vstack([parent.design, probes]), flows[:, :, : len(pipes)], pipes),
+        1 - flows[:, :, len(pipes) :] / np.where(most > 0, most, np.inf),
     ]
     margins = np.concatenate(kinds, axis=2).reshape(len(pressures), -1)
     margins = margins[:, np.isfinite(margins[0])]
@@ -142,7 +148,7 @@ def _upstream_margins(
     """How much wider each pipe's widest feed is than it, with the flows' directions as they are."""
     network, flows, pipe_gene = (
         context.network,
-        parent.solutions.flows[0, 0],
+        parent.solutions.flows[0, 0, : len(context.network.start)],
         context.network.genome.pipe_gene,
     )
     inlet = np.where(flows > 0, network.start, network.end)
