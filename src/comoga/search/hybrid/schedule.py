@@ -17,6 +17,7 @@ class Schedule:
     genes: int
     islands: int
     epoch_rounds: int
+    round_work: int
     first_cycle: int
     """Its number of rounds. Each round makes one move."""
     children: int
@@ -33,6 +34,11 @@ class Schedule:
         """Whether the islands work on one design, as each could not finish its own."""
         return self.genes > tuning.LARGE
 
+    @property
+    def epoch_work(self) -> int:
+        """What one island does in an epoch, in the units of `epoch_length`."""
+        return self.epoch_rounds * self.round_work
+
     def cycle_rounds(self, cycle: int) -> int:
         return int(self.first_cycle * self.settings.cycle_length * (1 + cycle / 2)) + 1
 
@@ -48,8 +54,8 @@ def schedule_of(network: Network, settings: HybridSettings) -> Schedule:
     genes, nodes = len(network.genome.names), len(network.elevation_m)
     has_sites = any(regulator.optional for regulator in network.problem.regulators)
     is_small = genes <= tuning.SMALL
-    # A round solves about 200 designs. Handling one costs as much again, and resizing a node 25 times that.
-    round_work = 200 * (2 * design_work(network) + 25 * min(nodes, 250))
+    # A round solves about 130 designs. Handling one costs as much again, and resizing a node 20 times that.
+    round_work = 130 * (2 * design_work(network) + 20 * min(nodes, 250))
     islands = settings.islands or (4 if is_small else 8)
     first_cycle = 4 + genes // tuning.GENES_PER_ROUND // (islands if genes > tuning.LARGE else 1)
     return Schedule(
@@ -57,6 +63,7 @@ def schedule_of(network: Network, settings: HybridSettings) -> Schedule:
         genes=genes,
         islands=islands,
         epoch_rounds=max(2, min(EPOCH_WORK // round_work, 2 * first_cycle)),
+        round_work=round_work,
         first_cycle=first_cycle,
         children=64 if genes <= tuning.MEDIUM or genes > tuning.LARGE else 96,
         merges=1 if genes <= tuning.MEDIUM else 3,
