@@ -15,6 +15,8 @@ from comoga.formats.tables.numbers import is_number
 from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
 
+_MOST_TIERS = 5
+
 
 def find_table(grid: Grid, layout: Layout, names: UserNames | None = None) -> Table:
     """The table below the row that names the most columns. What stands above that row is a title."""
@@ -94,6 +96,12 @@ def _choose_columns(table: Table, headings: dict[int, Heading]) -> Iterator[Faul
         needs_numbers = is_unsure and column.kind in DIMENSIONS and column.key != "diameter"
         if needs_numbers and not table.holds_numbers(index):
             continue
+        if (
+            column.key == "tier"
+            and heading.is_guess
+            and len(set(map(str, table.cells_at(index)))) > _MOST_TIERS
+        ):
+            continue  # such as a pressure from an earlier run
         if rival is None or (column.key == "demand" and table.headings[rival].rank == CHOSEN):
             if rival is None or not heading.is_guess or heading.rank == CHOSEN:
                 table.headings[index] = heading

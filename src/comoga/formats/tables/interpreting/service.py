@@ -23,8 +23,9 @@ _FLAGGED = {
     "proposed": (State.PROPOSED, State.LIVE),
 }
 _IDLE = (State.CLOSED, State.ABANDONED)
+_DEVICES = tuple(layout.name for layout in columns.DEVICE_LAYOUTS)
 _CLOSED_IN_CASES = {"pipes": "closed_pipes", "nodes": "closed_sources"}
-_CLOSED_IN_CASES |= {layout.name: f"closed_{layout.name}" for layout in columns.DEVICE_LAYOUTS}
+_CLOSED_IN_CASES |= {name: f"closed_{name}" for name in _DEVICES}
 
 
 def read_states(records: Records) -> Iterator[str]:
@@ -68,10 +69,12 @@ def leave_out_idle(records: Records, *, is_sizing: bool) -> Iterator[str]:
     for pipe in records["pipes"]:
         if pipe.state is State.CLOSED:
             pipe.values["closed"] = True
-    for section in ("pipes", "loads", "sources", *(layout.name for layout in columns.DEVICE_LAYOUTS)):
+    for section in ("pipes", "loads", "sources", *_DEVICES):
         idle = (State.ABANDONED,) if section == "pipes" else _IDLE
         if gone := [record for record in records[section] if record.state in idle]:
             records[section] = [record for record in records[section] if record.state not in idle]
+            if section in _DEVICES:  # on a map, the two sides of each must stay apart
+                records.setdefault("idle_devices", []).extend(gone)
             _forget(records, section, set(ids_of(gone)) - set(ids_of(records[section])))
             for table, rows in by_table(gone):
                 yield LeftOut(f"{table.grid.name}: left out {labels_of(rows)}, as out of service")

@@ -61,6 +61,8 @@ COLUMNS = {
     "demand": _DEMAND,
     "pressure": f"{_SUPPLY_PRESSURE} {_SETTING} {_PRESSURE}",
     "outlet_pressure": f"{_SETTING} {_PRESSURE}",
+    "pipes.tier": "pressure mop operatingpressure network regime pression presion pressione druck druk "
+    "netdruk",
     "pipes.outlet_pressure": _SETTING,
     "min_pressure": """mindestdruck mindruck druckmin pressionmin pressionminimale pressionminimum presionmin
         presionminima pressionemin pressioneminima minimumdruk minimaledruk mindruk""",
