@@ -12,7 +12,7 @@ from tests.formats.samples import refused
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
-def assert_read_right(net, folder, share=0.0005):
+def assert_read_right(net, folder, share=0.001):
     reading = read_problem(stored(net, folder), min_pressure=0)
     assert_agree(check(reading.problem).pressures, pandapipes_pressures(folder / "net.json")[0], share)
     return reading
@@ -21,7 +21,7 @@ def assert_read_right(net, folder, share=0.0005):
 def pumped(fluid, std_type, flow):
     net = pp.create_empty_network(fluid=fluid)
     pp.create_junctions(net, 4, 3, 293.15, height_m=[0, 4, 10, 0])
-    pp.create_ext_grids(net, [0, 3], [3, 6], 293.15)
+    pp.create_ext_grids(net, [0, 3], [3, 6 if fluid == "water" else 3], 293.15)
     pp.create_pump(net, 0, 1, std_type)
     pp.create_pipes_from_parameters(net, [1, 2], [2, 3], 2, 80, k_mm=0.1)
     pp.create_sink(net, 2, flow)

@@ -21,7 +21,7 @@ def test_a_sized_design_written_back_runs_to_the_same_pressures(tmp_path):
     net = valved_network()
     net.valve = net.valve.drop(3)
     problem = quiet_load(stored(net, tmp_path), min_pressure=0.3, catalogue="pe-sdr11")
-    result = size(problem, method="heuristic")
+    result = size(problem)
     write_result(problem, result, tmp_path / "sized.pandapipes.json")
     theirs, sized = pandapipes_pressures(tmp_path / "sized.pandapipes.json")
     assert result.feasible
@@ -33,7 +33,7 @@ def test_a_sized_design_written_back_runs_to_the_same_pressures(tmp_path):
 
 
 def test_any_units_and_ids_are_written(tmp_path):
-    document = rich_document() | {"flow_law": {"name": "colebrook"}}
+    document = rich_document() | {"flow_law": {"name": "colebrook", "turbulent_from": 2320}}
     document["nodes"][4]["demand"] = -400
     problem = quiet_load(document)
     result = check(problem, {"A": "old 4", "@B": "3.0", "12.0": "3.0", "D": "3.0", "E": None})
@@ -141,11 +141,11 @@ def test_devices_are_written_in_the_state_that_they_are_in(tmp_path, devices):
 
 
 def test_what_shuts_by_itself_is_written_out_of_service(tmp_path):
-    document = town({"SA": 900, "AB": 400, "BC": 100, "CD": 100, "DS": 50, "WD": 50})
-    document["nodes"].append({"id": "W", "pressure": 500})
+    document = town({"SA": 300, "AB": 200, "BC": 100, "CD": 100, "DS": 50, "WD": 50})
+    document["nodes"].append({"id": "W", "pressure": 50})
     document["pipes"][4]["check_valve"] = True
     notes = assert_runs_as_written(document, tmp_path)
-    assert '"W", "DS" shut by themselves in this load case, and are written out of service' in notes
+    assert 'what shuts by itself in this load case is written out of service: "W", "DS"' in notes
 
 
 def test_a_law_that_pandapipes_lacks_is_refused(tmp_path):

@@ -38,6 +38,7 @@ _HEADINGS = {
     "VERTICES": "Link X Y",
 }
 _CONNECTOR_M, _CONNECTOR_MM = 0.01, 1000.0  # short and wide enough to lose no head
+_CURVE_TOLERANCE_M, _STRETCH = 0.002, 2.0**20
 
 Rows = list[Sequence[str | float]]
 
@@ -180,7 +181,11 @@ class _Network:
 
 def _straight_segments(curve: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
     """Points that EPANET joins as comoga does: from no flow, always falling, and not three in number."""
-    points = list(curve)
+    from shapely import LineString
+
+    # EPANET converges badly on many nearly level segments. With flows stretched, only heads decide which go.
+    thinned = LineString([(flow * _STRETCH, head) for flow, head in curve]).simplify(_CURVE_TOLERANCE_M)
+    points = [(flow / _STRETCH, head) for flow, head in thinned.coords]
     (q0, h0), (q1, h1) = points[:2]
     if q0 > 0:
         points.insert(0, (0.0, h0 + (h0 - h1) * q0 / (q1 - q0)))

@@ -34,6 +34,11 @@ class DeviceStates:
         from comoga.results.check import check
 
         result = check(snapshot.problem.model_copy(update={"diversity": ()}), snapshot.sizes)
+        if all(flow is None for flow in result.flows.values()):
+            notes.append(
+                "comoga finds no steady state, so nothing is written as shut, and pandapipes may find none"
+            )
+            return
         for duty in result.devices:
             if duty.state == "shut":
                 (self.shut_sources if duty.kind == "source" else self.shut_links).append(duty.id)
@@ -44,9 +49,7 @@ class DeviceStates:
                 f"pandapipes has no check valves, so {listed([p.id for p in check_valves])} have none"
             )
         if shut := self.shut_sources + self.shut_links:
-            notes.append(
-                f"{listed(shut)} shut by themselves in this load case, and are written out of service"
-            )
+            notes.append(f"what shuts by itself in this load case is written out of service: {listed(shut)}")
 
 
 def add_devices(
