@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from comoga.results.result import Result
     from comoga.search.checkpoint import Progress
     from comoga.search.local import size
+    from comoga.studies.capacity import capacity
+    from comoga.studies.outages import outages
     from comoga.studies.sweep import sweep
 
 # Imported on first use, so that the command line starts at once.
@@ -34,9 +36,11 @@ _EXPORTS = {
     "Result": "results.result",
     "Scores": "hydraulics.scores",
     "ServiceError": "errors",
+    "capacity": "studies.capacity",
     "check": "results.check",
     "load": "formats.reading",
     "minimize": "evolve.minimize",
+    "outages": "studies.outages",
     "save": "report.studies.saving",
     "size": "search.local",
     "sweep": "studies.sweep",
@@ -55,9 +59,11 @@ __all__ = [
     "Scores",
     "ServiceError",
     "__version__",
+    "capacity",
     "check",
     "load",
     "minimize",
+    "outages",
     "save",
     "size",
     "sweep",

@@ -5,7 +5,17 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from comoga.errors import InputError
+
+_MOST_THREADS = 1024
 _CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+
+
+def thread_count(threads: int | None) -> int:
+    """The number that the user asked for or, by default, one for each core."""
+    if threads is not None and not 1 <= threads <= _MOST_THREADS:
+        raise InputError(f"threads: must be from 1 to {_MOST_THREADS}, not {threads}")
+    return threads or granted_cores()
 
 
 def granted_cores() -> int:

@@ -15,6 +15,7 @@ from comoga.cli.convert import convert
 from comoga.cli.inspecting import inspect
 from comoga.cli.jobs import jobs
 from comoga.cli.size import size
+from comoga.cli.studies import capacity, outages
 from comoga.cli.submit import submit
 from comoga.cli.sweep import sweep
 from comoga.cli.template import template
@@ -36,6 +37,8 @@ app = typer.Typer(
 app.command()(inspect)
 app.command()(size)
 app.command()(check)
+app.command()(capacity)
+app.command()(outages)
 app.command()(convert)
 app.command()(template)
 app.command()(sweep)

@@ -165,7 +165,9 @@ class Evaluator:
     """Scores batches of designs for a problem, on the calling thread."""
 
     def __init__(self, problem: Problem) -> None:
-        self._solver = Solver(network_of(problem))
+        from comoga.hydraulics.requirements import WholeProblemSolver  # which is built on this module
+
+        self._solver = WholeProblemSolver(Solver(network_of(problem)))
 
     @property
     def genes(self) -> tuple[str, ...]:

@@ -263,12 +263,6 @@ class Problem(Section):
     outages: Outages | None = None
     reading: ReadingLog = ReadingLog()
 
-    @model_validator(mode="after")
-    def _without_unsupported_keys(self) -> "Problem":
-        if self.outages is not None or self.limits.max_sizes is not None:
-            raise ValueError('"outages" and "limits.max_sizes" are not supported yet')
-        return self
-
     def __eq__(self, other: object) -> bool:
         """One network is one problem, whichever file it was read from."""
         keys = (key for key in Problem.model_fields if key != "reading")

@@ -9,6 +9,7 @@ from comoga.errors import Fault, InputError, Location, quoted
 from comoga.network import problem as schema
 from comoga.network.faults.consistency import inconsistencies
 from comoga.network.faults.draft import Draft
+from comoga.network.outages import outage_faults
 from comoga.network.problem import Problem
 from comoga.schema_faults import schema_faults
 
@@ -35,6 +36,7 @@ def parse_problem(document: object) -> Problem:
     except ValidationError as error:
         found = list(schema_faults(error, Problem))
     found += inconsistencies(Draft(document, [path for path, _ in found]))
+    found = found or list(outage_faults(problem))
     if found:
         raise InputError(Fault(_place(document, path), message, path) for path, message in found)
     return problem

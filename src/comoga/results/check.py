@@ -16,6 +16,7 @@ from comoga.network.rounding import significant
 from comoga.results.critical import critical_of, tier_summaries
 from comoga.results.duties import duties_of, with_exact_settings
 from comoga.results.margins import is_real
+from comoga.results.requirements import confirmed
 from comoga.results.result import CaseState, Quantity, Result, Violation
 from comoga.results.totals import input_totals
 from comoga.results.violations import is_trapped, violations_of
@@ -46,7 +47,7 @@ def result_of(network: Network, design: NDArray[np.uint8], hydraulics: Hydraulic
     first, *others = (_state(network, design, solutions, case, row) for case, row in enumerate(pressures))
     unsolved = Violation(kind="unsolved", id=None, load_case=first.name, value=None, limit=None)
     violations = tuple(violations_of(network, design, solutions)) if is_solved else ()
-    return Result(
+    result = Result(
         units=problem.units,
         feasible=feasible and not violations,
         cost=cost_of(network, design),
@@ -66,6 +67,7 @@ def result_of(network: Network, design: NDArray[np.uint8], hydraulics: Hydraulic
         warnings=tuple(doubt.text for doubt in input_warnings(problem))
         + tuple(design_warnings(network, design, solutions) if is_solved else ()),
     )
+    return confirmed(result, network, design)
 
 
 def cost_of(network: Network, design: NDArray[np.uint8]) -> float:

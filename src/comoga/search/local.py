@@ -5,8 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
-from comoga.cores import granted_cores
-from comoga.errors import InputError
+from comoga.cores import thread_count
 from comoga.hydraulics.evaluator import Solver
 from comoga.network.problem import Problem
 from comoga.results.result import Result
@@ -15,8 +14,6 @@ from comoga.search.options import parse_options, start_sizes
 from comoga.search.precompiling import precompile
 from comoga.search.staged.driver import search_for
 from comoga.search.stop import Stop
-
-_MOST_THREADS = 1024
 
 
 def size(
@@ -55,9 +52,7 @@ def size(
         change_cost=change_cost,
         alternatives=alternatives,
     )
-    if threads is not None and not 1 <= threads <= _MOST_THREADS:
-        raise InputError(f"threads: must be from 1 to {_MOST_THREADS}, not {threads}")
-    threads = threads or granted_cores()
+    threads = thread_count(threads)
     precompile(options.method)
     search = search_for(problem, options)
     solver, checkpoint = Solver(search.network), search.start()
@@ -84,4 +79,4 @@ def size(
                     on_progress(checkpoint.progress)
         finally:
             abandoned.set()
-    return search.result(checkpoint, solver).about(problem)
+    return search.result(checkpoint, solver)

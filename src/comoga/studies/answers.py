@@ -5,11 +5,11 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from comoga._version import __version__
+from comoga.network.outages import LossKind
 from comoga.network.problem import Units
 from comoga.results.answer import Answer
 from comoga.results.result import Critical, InputTotals, Violation, ViolationKind
 
-OutageKind = Literal["pipe", "source", "regulator", "compressor", "pump"]
 MOST_LOW_NODES = 100
 
 
@@ -35,7 +35,7 @@ class NodeCapacity(_Record):
 class Outage(_Record):
     """What follows from one loss."""
 
-    kind: OutageKind
+    kind: LossKind
     id: str
     feasible: bool
     """Whether all demand is still supplied within every limit but the upstream rule."""

@@ -115,7 +115,7 @@ class StagedSearch:
         key, stage, judge = assigned(assignment, b""), assignment.stage, self._judge
         with self._lock:
             if self._built is None or self._built[0] != key:
-                variant = Variant(self.network, stage, judge.losses, judge.start, self.options.change_cost)
+                variant = Variant(self.network, stage, judge.outages, judge.start, self.options.change_cost)
                 own = {"time_limit": assignment.time_limit, "max_evaluations": assignment.max_evaluations}
                 options = self.options.model_copy(
                     update={**_PLAIN, **own, "seed": (self.options.seed + assignment.number) % 2**63}

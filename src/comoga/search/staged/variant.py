@@ -1,6 +1,5 @@
 """The variant of the problem that a stage searches: fewer sizes, outages as load cases, and surcharges."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.evaluator import Solver
+from comoga.hydraulics.requirements import RequiredOutages
 from comoga.hydraulics.scores import Scores, Solutions
 from comoga.jit.arrays import Floats
 from comoga.network.genome import NO_GENE, Genome
 from comoga.network.network import Network, network_of
-from comoga.network.outages import Loss, outage_case, with_loss
 from comoga.network.problem import Problem
 from comoga.search.staged.likeness import Likeness
 from comoga.search.staged.stage import Design, Stage
@@ -22,10 +21,15 @@ class Variant:
     """Also the stage's `Hydraulics`, for which a design that is too like another is infeasible."""
 
     def __init__(
-        self, whole: Network, stage: Stage, losses: Sequence[Loss], start: Design | None, change_cost: float
+        self,
+        whole: Network,
+        stage: Stage,
+        outages: RequiredOutages | None,
+        start: Design | None,
+        change_cost: float,
     ) -> None:
         self._whole, self._stage, self._likeness = whole, stage, Likeness(whole)
-        network = network_of(_problem_for(whole.problem, stage, losses))
+        network = network_of(_problem_for(whole.problem, stage, outages))
         self._genome = network.genome
         if start is not None and change_cost:
             network = self._with_change_cost(network, start, change_cost)
@@ -81,13 +85,13 @@ class Variant:
         return replace(network, gene_costs=costs)
 
 
-def _problem_for(problem: Problem, stage: Stage, losses: Sequence[Loss]) -> Problem:
+def _problem_for(problem: Problem, stage: Stage, outages: RequiredOutages | None) -> Problem:
     changes: dict[str, object] = {
         "outages": None,
         "limits": problem.limits.model_copy(update={"max_sizes": None}),
     }
-    if stage.losses:
-        added = (with_loss(outage_case(problem), losses[loss]) for loss in stage.losses)
+    if outages and stage.losses:
+        added = (outages.case_of(outages.losses[loss]) for loss in stage.losses)
         changes["load_cases"] = (*problem.cases, *added)
     if stage.sizes is not None:
         kept = {problem.catalogue[size].id for size in stage.sizes}
@@ -119,7 +123,7 @@ def _surcharged(network: Network, charges: Floats) -> Network:
 
 
 def _device_genes(genome: Genome) -> NDArray[np.intp]:
-    return np.arange(genome.pipe_gene.max(initial=NO_GENE) + 1, len(genome.names))
+    return np.arange(genome.pipe_genes, len(genome.names))
 
 
 def _with_places(
