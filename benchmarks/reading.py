@@ -1,33 +1,48 @@
-"""Reading and checking 100,000 pipes beside 10,000, in each format: `python -m benchmarks.reading`."""
+"""Reading 26,000 pipes, and the most that a problem may have, in each format.
 
+python -m benchmarks.reading [--beside PYTHON] [--small] [FORMAT...]
+
+`--beside` names the Python of another installation of comoga, such as the last release, to read the same
+files. `--small` leaves the large files out. Formats are picked by the starts of their names.
+"""
+
+import argparse
 import json
 import subprocess
 import sys
-import time
-import tracemalloc
 from math import isqrt
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from comoga.formats.reading import read_problem
 from comoga.formats.writing import write_problem
+from comoga.network.problem import MAX_PIPES
 from comoga.network.validation import parse_problem
-from comoga.results.check import check
 
-_SIZES = (10_000, 100_000)
+_TINY, _SMALL, _LARGE = 100, 26_000, min(260_000, MAX_PIPES)
 _FILES = {
     "JSON": "p.json",
     "CSV folder": "tables",
     "xlsx": "p.xlsx",
     "GeoJSON, joined and measured": "drawn.geojson",
+    "GeoJSON, with tees and meters": "unsplit.geojson",
     "GeoPackage": "p.gpkg",
     "Shapefile": "p.shp",
     "pandapipes": "p.pandapipes.json",
     "EPANET": "p.inp",
 }
-_TARGET = 15
-_LEAST_SECONDS = 3
+# Warmed on a tiny file, so that imports do not flatter the ratio. The time is the processor's.
+_MEASURE = """
+import resource, sys, time
+from comoga.formats.reading import read_problem
+read_problem(sys.argv[1], min_pressure=0).warnings
+times = []
+while sum(times) < 3:
+    start = time.process_time()
+    read_problem(sys.argv[2], min_pressure=0).warnings
+    times.append(time.process_time() - start)
+print(min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+"""
 
 
 def streets(pipes: int) -> dict[str, Any]:
@@ -54,57 +69,80 @@ def streets(pipes: int) -> dict[str, Any]:
     }
 
 
-def _write(pipes: int, path: Path) -> None:
+def unsplit_streets(pipes: int) -> dict[str, Any]:
+    """One main, streets that are teed into it, and meters beside them, which make about that many pipes."""
+    width = isqrt(pipes) - 1
+
+    def feature(*route: tuple[int, int], **properties: Any) -> dict[str, Any]:
+        positions = [[4e5 + x, 3e5 + y] for x, y in route]
+        kind, coordinates = ("LineString", positions) if len(route) > 1 else ("Point", positions[0])
+        return {
+            "type": "Feature",
+            "properties": properties,
+            "geometry": {"type": kind, "coordinates": coordinates},
+        }
+
+    features = [feature((0, 0), pressure=75), feature((0, 0), (0, 40 * width), bore=300)]
+    for y in range(40, 40 * width + 1, 40):
+        features.append(feature(*((x, y) for x in range(0, 20 * width + 21, 20)), bore=100))
+        features += (feature((x, y + 8), demand=0.01) for x in range(15, 20 * width, 20))
+    crs = {"type": "name", "properties": {"name": "EPSG:27700"}}
+    return {"type": "FeatureCollection", "crs": crs, "features": features}
+
+
+def _write(pipes: int, path: Path) -> Path:
+    path.parent.mkdir(exist_ok=True)
+    if path.stem == "unsplit":
+        path.write_text(json.dumps(unsplit_streets(pipes)))
+        return path
     write_problem(parse_problem(streets(pipes)), path)
-    if path.suffix == ".geojson":
+    if path.stem == "drawn":
         collection = json.loads(path.read_bytes())
         for feature in collection["features"]:
-            for key in ("from", "to", "length"):
+            for key in ("from", "to", "length", "straight"):
                 feature["properties"].pop(key, None)
         path.write_text(json.dumps(collection))
+    return path
 
 
-def _read_and_check(path: Path) -> None:
-    check(read_problem(path, min_pressure=0).problem)
+def _measure(python: str, tiny: Path, path: Path) -> tuple[float, float] | None:
+    """Seconds and the process's peak memory in MiB, or `None` if that installation refuses the file."""
+    done = subprocess.run([python, "-c", _MEASURE, tiny, path], capture_output=True, text=True)
+    if done.returncode and python == sys.executable:
+        raise RuntimeError(done.stderr)
+    seconds, _, memory = done.stdout.partition(" ")
+    return None if done.returncode else (float(seconds), float(memory))
 
 
-def _measure(small: Path, path: Path) -> None:
-    """Warmed on a small file, so that imports and compiling do not flatter the ratio."""
-    _read_and_check(small)
-    times: list[float] = []
-    while sum(times) < _LEAST_SECONDS:
-        start = time.process_time()
-        _read_and_check(path)
-        times.append(time.process_time() - start)
-    tracemalloc.start()
-    _read_and_check(path)
-    print(min(times), tracemalloc.get_traced_memory()[1] / 2**20)
+def _row(folder: Path, name: str, beside: str | None, with_large: bool) -> list[str]:
+    tiny, small = (_write(pipes, folder / str(pipes) / name) for pipes in (_TINY, _SMALL))
+    own = _measure(sys.executable, tiny, small)
+    other = _measure(beside, tiny, small) if beside else None
+    large = _measure(sys.executable, tiny, _write(_LARGE, folder / "large" / name)) if with_large else None
+    assert own
+    return [
+        f"{own[0]:.2f} s",
+        f"{own[0] / other[0]:.2f}× ({other[0]:.2f} s)" if other else "refused" if beside else "",
+        f"{large[0] / _LARGE / (own[0] / _SMALL):.2f}× ({large[0]:.1f} s, {large[1]:,.0f} MiB)"
+        if large
+        else "",
+    ]
 
 
-def _run(folder: Path, name: str, pipes: int) -> list[float]:
-    paths = [folder / str(size) / name for size in (100, pipes)]
-    for size, path in zip((100, pipes), paths, strict=True):
-        path.parent.mkdir(exist_ok=True)
-        _write(size, path)
-    command = [sys.executable, "-m", "benchmarks.reading", "--measure", *map(str, paths)]
-    return [float(figure) for figure in subprocess.check_output(command, text=True).split()]
-
-
-def main(wanted: list[str]) -> None:
-    """Formats may be picked by the starts of their names. Memory is Python's and NumPy's, not GDAL's."""
-    print("| Reading and checking, 100,000 pipes over 10,000 | Time | Peak memory | Target |")
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beside")
+    parser.add_argument("--small", action="store_true")
+    parser.add_argument("formats", nargs="*")
+    given = parser.parse_args()
+    print(f"| Format | {_SMALL:,} pipes | Over the other installation | Time per pipe at {_LARGE:,} |")
     print("| --- | --- | --- | --- |")
     for title, name in _FILES.items():
-        if not wanted or title.startswith(tuple(wanted)):
+        if not given.formats or title.startswith(tuple(given.formats)):
             with TemporaryDirectory() as folder:
-                small, large = (_run(Path(folder), name, pipes) for pipes in _SIZES)
-            seconds = f"{large[0] / small[0]:.1f}× ({large[0]:.1f} s)"
-            memory = f"{large[1] / small[1]:.1f}× ({large[1]:.0f} MiB)"
-            print(f"| {title} | {seconds} | {memory} | at most {_TARGET}× |", flush=True)
+                cells = _row(Path(folder), name, given.beside, not given.small)
+            print(f"| {title} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--measure"]:
-        _measure(*map(Path, sys.argv[2:]))
-    else:
-        main(sys.argv[1:])
+    main()

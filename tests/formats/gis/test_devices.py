@@ -123,6 +123,11 @@ def test_a_governor_that_its_main_stops_short_of_is_a_warning(tmp_path):
     assert '"DG" were taken as sources' in reading.warnings[0]
 
 
+def test_a_governor_out_of_service_keeps_the_tiers_apart(tmp_path):
+    path = layer(tmp_path, GATE, HOUSE, MP, LP, governor(status="decommissioned"))
+    assert '"House": has a demand, but no path' in refused(path, min_pressure=15)
+
+
 def test_an_open_bypass_round_a_governor_is_a_warning(tmp_path):
     bypass = main("Bypass", (290, 0), (290, 10), (300, 10))
     assert any(

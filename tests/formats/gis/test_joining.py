@@ -225,3 +225,27 @@ def test_a_street_drawn_anyhow_equals_the_one_split_by_hand(tmp_path_factory, of
         assert pressures(reading, f"M{step}") == pytest.approx(
             [expected[f"M{step}" if is_branch else f"at {10 * step}"]]
         )
+
+
+def test_a_closed_valve_far_from_every_main_is_a_warning(tmp_path):
+    (warning,) = read(
+        layer(tmp_path, GOV, ASH, P1, point("V", 90, 8, type="valve", status="closed"))
+    ).warnings
+    assert "over 2 m from every main" in warning
+
+
+def test_a_meter_whose_demand_is_blank_is_a_warning(tmp_path):
+    (warning,) = read(layer(tmp_path, GOV, ASH, P1, point("M", 90, 8), point("Joint", 50, 0))).warnings
+    assert '"M" stand beside a main, and their demand is blank' in warning
+
+
+def test_degrees_are_never_measured_as_metres(tmp_path):
+    ends = [10, 60], [10.004, 60]
+    features = (
+        feature("LineString", ends, bore=73.6),
+        feature("Point", ends[0], pressure=40),
+        feature("Point", ends[1], demand=3),
+    )
+    assert "the lines are in longitude and latitude" in refused(layer(tmp_path, *features), min_pressure=15)
+    unstated = layer(tmp_path, *features, crs=None, comoga={"crs": None})
+    assert read(unstated).problem.pipes[0].length == pytest.approx(223.2, abs=0.05)

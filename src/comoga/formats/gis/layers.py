@@ -130,7 +130,7 @@ def _sorted_out(layer: MapLayer, named: Layout | None) -> dict[tuple[str, str], 
         if geometry is not None:
             values["geometry"] = geometry if kind else Unreadable("must be a point or a line")
         if values:
-            device = _device_in(values)
+            device = _take_device_kind(values)
             title = f"{title} {device}s".strip() if device and _equipment(title) != device else title
             found[_LINES if _is_line(kind, values, named) else _POINTS, title].append((number, values))
     if len(found) > MAX_PARTS:
@@ -142,13 +142,18 @@ def _filled(attributes: Item) -> Item:
     return {key: value for key, raw in attributes.items() if (value := trimmed(raw)) is not None}
 
 
-def _device_in(values: Item) -> str | None:
-    """By a feature's type. A governor that has a demand is a load on the tier above it."""
+def _take_device_kind(values: Item) -> str | None:
+    """By a feature's type. A governor with a demand is a load on the tier above."""
+    kind = typed_by = None
     for name, value in values.items():
-        if _key_of(name) == "type" and isinstance(value, str) and (kind := _equipment(value)) in _DEVICES:
-            is_load = any(_key_of(other) == "demand" and load for other, load in values.items())
-            return None if is_load else kind
-    return None
+        key = _key_of(name)
+        if key == "demand" and value:
+            return None
+        if key == "type" and isinstance(value, str) and _equipment(value) in _DEVICES:
+            kind, typed_by = _equipment(value), name
+    if typed_by:
+        del values[typed_by]
+    return kind
 
 
 _equipment = lru_cache(maxsize=1024)(equipment_named)

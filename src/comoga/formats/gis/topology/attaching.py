@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
-from statistics import median
+from statistics import fmean
 
 from comoga.errors import Fault, InputError, quoted
 from comoga.formats.gis.topology.mains import FARTHEST_M, Contact, Index, Junction, Line, Mains
@@ -15,7 +15,7 @@ from comoga.network.doubts.loads import TIERS_APART
 def attach_points(mains: Mains, parts: Parts, points: list[Junction], tiers: dict[Junction, str]) -> None:
     """Each becomes a node at the nearest place on a main. `tiers` has those that state their tier."""
     contacts, doubted = _choose_mains(mains, parts, points, tiers)
-    refuse_strays(mains, [(point, contacts.get(point)) for point in points])
+    _refuse_strays(mains, [(point, contacts.get(point)) for point in points])
     lines_at = mains.lines_at()
     for point in points:
         contact, end = contacts[point], mains.end_near(contacts[point])
@@ -33,7 +33,7 @@ def attach_points(mains: Mains, parts: Parts, points: list[Junction], tiers: dic
     if loads := [
         contacts[point].distance_m for point in points if number_in(point.point, "pressure") is None
     ]:
-        far = f"{median(loads):.1f} m away on average and " if len(loads) > 1 else ""
+        far = f"{fmean(loads):.1f} m away on average and " if len(loads) > 1 else ""
         mains.notes.append(
             f"attached {counted(len(loads), 'point')} to the nearest main within {mains.attach_m:g} m, "
             f"{far}{max(loads):.1f} m {'at most' if far else 'away'}. Pressures are those in the main"
@@ -105,7 +105,7 @@ def nearest_mains(mains: Mains, lines: list[Line], points: list[Junction]) -> di
     return found
 
 
-def refuse_strays(mains: Mains, contacts: list[tuple[Junction, Contact | None]]) -> None:
+def _refuse_strays(mains: Mains, contacts: list[tuple[Junction, Contact | None]]) -> None:
     faults = []
     for point, contact in contacts:
         distance = contact.distance_m if contact else inf
@@ -122,3 +122,20 @@ def refuse_strays(mains: Mains, contacts: list[tuple[Junction, Contact | None]])
         faults.append(Fault(where, message if contact else "has no open main to attach to"))
     if faults:
         raise InputError(faults)
+
+
+def account_for_idle(mains: Mains, points: list[Junction]) -> None:
+    """Points that nothing joins and that need no supply. Beside a main, one may be a meter with no load."""
+    if not points:
+        return
+    names = listed([point.name for point in points])
+    mains.notes.append(f"left out {counted(len(points), 'point')} with no load and at no line's end: {names}")
+    blank = [p for p in points if p.point and p.point.table.has("demand") and "demand" not in p.values]
+    contacts = nearest_mains(mains, [line for line in mains.pipes if line.route], blank)
+    if beside := [
+        p.name for p, one in contacts.items() if mains.tolerance_m < one.distance_m <= mains.attach_m
+    ]:
+        text = (
+            f"the points {listed(beside)} stand beside a main, and their demand is blank. Give it, or write 0"
+        )
+        mains.notes.append(InputWarning(text))

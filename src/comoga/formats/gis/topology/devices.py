@@ -27,6 +27,7 @@ def connect_devices(mains: Mains, sites: list[Site], loads: list[Junction]) -> l
     """Adds the sites to `mains.devices`. Returns, as sources, the regulators that no higher tier feeds."""
     if sites:
         separate_sides(mains, sites)
+    sites = [site for site in sites if not site.is_idle]
     parts, lines_at = Parts(mains), mains.lines_at()
     feeders = _parts_between_sites(mains, parts, sites, loads)
     waiting: list[Site | Line] = [*mains.devices, *sites]

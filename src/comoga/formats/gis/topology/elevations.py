@@ -13,6 +13,9 @@ _HILLY_FOR_LIQUID_M = 2.0
 
 def fill_elevations(mains: Mains, nodes: dict[Junction, Item], unit_m: float) -> None:
     ground = mains.ground
+    for device in (device for device in mains.devices if "elevation" in device.record.values):
+        for end in (end for end in (device.start, device.end) if end in nodes):
+            nodes[end].setdefault("elevation", device.record.values["elevation"])
     heights = {junction: junction.position for junction in nodes if _height(junction.position)}
     for line in (line for line in mains.pipes if line.route and len(line.route[0]) > 2):
         for junction, position in ((line.start, line.route[0]), (line.end, line.route[-1])):

@@ -1,12 +1,15 @@
 """From the shapes in records to points with an x and y, and lines with a route."""
 
 import re
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from comoga.errors import quoted
 from comoga.formats.gis.shapes import Shape
-from comoga.formats.source import InputWarning, Unreadable, counted, listed, unused_names
-from comoga.formats.tables.records import Record
+from comoga.formats.gis.topology.mains import Junction
+from comoga.formats.gis.topology.sites import Site
+from comoga.formats.source import Unreadable
+from comoga.formats.tables.columns import DEVICE_LAYOUTS
+from comoga.formats.tables.records import Record, Records
 from comoga.network.ground import Position
 
 _FARTHEST = 1e15
@@ -26,7 +29,60 @@ class Drawn(NamedTuple):
     is_part: bool = False
 
 
-def position_of(record: Record) -> Position | None:
+@dataclass
+class Features:
+    points: list[Junction]
+    """One for each node, whether it is on the map or not."""
+    pipes: list[Drawn]
+    tiers: dict[Junction, str] = field(default_factory=dict)
+    """Of the points that state theirs."""
+    all_valves: set[Junction] = field(default_factory=set)
+    valves: dict[Junction, str] = field(default_factory=dict)
+    """Those that stop some flow, each with the key of a pipe that does the same."""
+    device_lines: list[Drawn] = field(default_factory=list)
+    sites: list[Site] = field(default_factory=list)
+    is_any_drawn: bool = False
+
+    @property
+    def has_drawn_device_lines(self) -> bool:
+        return any(line.route for line in self.device_lines)
+
+
+def features_of(records: Records) -> Features:
+    """Takes the keys that only matter on the map out of the records."""
+    has_points = any("geometry" in node.values for node in records["nodes"])
+    points = [Junction(_position_of(node), node, node.values.get("id")) for node in records["nodes"]]
+    found = Features(points, _routes_of_pipes(records["pipes"]))
+    for point, node in zip(points, records["nodes"], strict=True):
+        if tier := _take_tier(node):
+            found.tiers[point] = tier
+        kind, is_closed = node.values.pop("type", None), node.values.pop("closed", None) is True
+        if kind in ("valve", "check valve"):
+            found.all_valves.add(point)
+        if point.position and (is_closed or kind == "check valve"):
+            found.valves[point] = "closed" if is_closed else "check_valve"
+    for section, device in ((one.name, device) for one in DEVICE_LAYOUTS for device in records[one.name]):
+        if position := _site_of(device):
+            found.sites.append(Site(device, position, section.removesuffix("s")))
+        else:
+            route = shape.positions if isinstance(shape := device.values.get("geometry"), Shape) else []
+            found.device_lines.append(Drawn(device, route if len(route) > 1 else [], None))
+    idle = ((device, _site_of(device)) for device in records.pop("idle_devices", ()))
+    found.sites += (Site(device, position, is_idle=True) for device, position in idle if position)
+    has_lines = any(line.route for line in (*found.pipes, *found.device_lines))
+    found.is_any_drawn = has_points or has_lines or bool(found.sites)
+    return found
+
+
+def _site_of(device: Record) -> Position | None:
+    """Where a device is, if it is a point and does not name its two ends."""
+    shape = device.values.get("geometry")
+    if not isinstance(shape, Shape) or {"from", "to"} <= device.values.keys():
+        return None
+    return shape.positions[0] if shape.positions[0][:2] == shape.positions[-1][:2] else None
+
+
+def _position_of(record: Record) -> Position | None:
     """With its z, if it was drawn with one."""
     if isinstance(shape := record.values.get("geometry"), Shape):
         if len(shape.positions) > 1:
@@ -41,61 +97,13 @@ def position_of(record: Record) -> Position | None:
     return None
 
 
-def name_drawn(records: list[Record], prefix: str, others: list[Record]) -> None:
-    """Gives each feature without an id one that neither these nor the `others` have."""
-    name = unused_names(prefix, (record.values.get("id") for record in (*records, *others)))
-    for values in (record.values for record in records):
-        if "id" not in values and "geometry" in values:
-            values["id"] = name()
-
-
-def tell_layers_apart(records: list[Record], notes: list[str]) -> None:
-    """Each layer may count its features from 1. An id that an earlier layer has gets its layer's title."""
-    first: dict[str, Record] = {}
-    changed: dict[str, str] = {}
-    for record in records:
-        values, grid = record.values, record.table.grid
-        if isinstance(name := values.get("id"), str) and "geometry" in values:
-            other = first.setdefault(name, record)
-            if other.table is not record.table and other.values["geometry"] != values["geometry"]:
-                values["id"] = f"{grid.title or record.table.layout.name} {name}"
-                changed.setdefault(grid.name, values["id"])
-    notes += (
-        f"{place}: ids that another layer has too were changed, as in {quoted(name)}"
-        for place, name in changed.items()
-    )
-
-
-def drop_copies(pipes: list[Record], notes: list[str]) -> None:
-    """A line that is there twice, alike in its route and all its attributes, counts once."""
-    seen: dict[tuple[Position, Position], list[Record]] = {}
-    copies: dict[int, tuple[Record, Record]] = {}
-    for pipe in pipes:
-        if isinstance(shape := pipe.values.get("geometry"), Shape):
-            ends = shape.positions[0], shape.positions[-1]
-            alike = seen.setdefault(ends, [])
-            if first := next((other for other in alike[:10] if other.values == pipe.values), None):
-                copies[id(pipe)] = pipe, first
-            else:
-                alike.append(pipe)
-    if copies:
-        pipes[:] = [pipe for pipe in pipes if id(pipe) not in copies]
-        name_drawn(pipes, "P", [])
-        names = list(dict.fromkeys(first.values["id"] for _, first in copies.values()))
-        text = (
-            f"{next(iter(copies.values()))[0].place()}: left out {counted(len(copies), 'line')} drawn twice, "
-            f"with the route and attributes of {listed(names)}. If they are twin mains, give each its own id"
-        )
-        notes.append(InputWarning(text, pipes=names))
-
-
-def routes_of_pipes(pipes: list[Record]) -> list[Drawn]:
+def _routes_of_pipes(pipes: list[Record]) -> list[Drawn]:
     drawn = []
     tiers: dict[str, str | None] = {}
     for pipe in pipes:
         if (title := pipe.table.grid.title) not in tiers:
             tiers[title] = _tier_in(title)
-        tier, shape = take_tier(pipe) or tiers[title], pipe.values.get("geometry")
+        tier, shape = _take_tier(pipe) or tiers[title], pipe.values.get("geometry")
         if not isinstance(shape, Shape):
             pipe.values.pop("straight", None)
             drawn.append(Drawn(pipe, [], tier))
@@ -109,7 +117,7 @@ def routes_of_pipes(pipes: list[Record]) -> list[Drawn]:
     return drawn
 
 
-def take_tier(record: Record) -> str | None:
+def _take_tier(record: Record) -> str | None:
     """The name of the pressure tier that a feature says it is in, in one spelling."""
     tier = record.values.pop("tier", None)
     return (_tier_in(tier) or tier.upper()) if isinstance(tier, str) else None

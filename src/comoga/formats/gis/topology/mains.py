@@ -25,6 +25,10 @@ class Junction:
     name: object = None
     """What a line's `from` or `to` calls it."""
 
+    @property
+    def values(self) -> Item:
+        return self.point.values if self.point else {}
+
 
 @dataclass(slots=True, eq=False)
 class Line:
@@ -144,6 +148,11 @@ class Mains:
             found.setdefault(line.start, []).append(line)
             found.setdefault(line.end, []).append(line)
         return found
+
+    def unjoined(self, points: list[Junction]) -> list[Junction]:
+        """Those that are on the map, and at the end of no line."""
+        ends = {end for line in (*self.pipes, *self.devices) for end in (line.start, line.end)}
+        return [point for point in points if point.position and point not in ends]
 
     def merge(self, old: Junction, new: Junction, lines_at: dict[Junction, list[Line]]) -> None:
         """Moves the lines at one junction to another, and keeps `lines_at` true."""

@@ -35,6 +35,7 @@ def join_ends(
         for at, one in enumerate(drawn)
     ]
     mains.pipes, mains.devices = lines[: len(pipes)], lines[len(pipes) :]
+    mains.is_joined_by_map = bool(loose)
     return list(dict.fromkeys(known[index] for index in loose))
 
 

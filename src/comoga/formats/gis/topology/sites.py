@@ -15,10 +15,12 @@ class Site:
     """A device that is drawn as a point."""
 
     record: Record
-    noun: str
     position: Position
+    noun: str = ""
     touching: list[Junction] = field(default_factory=list)
     near: list[Contact] = field(default_factory=list)
+    is_idle: bool = False
+    """Whether it is out of service, and so only keeps its two sides apart."""
     is_source: bool = False
 
     @property
@@ -56,9 +58,8 @@ def separate_sides(mains: Mains, sites: list[Site]) -> None:
         only = site.touching[0]
         lines = lines_at[only]
         is_alone = all(parts.of(contact.line.start) == parts.of(only) for contact in site.near)
-        if (
-            is_alone and len(lines) == 2 and lines[0].record is lines[1].record
-        ):  # it stands in one unsplit main
+        is_in_one_main = len(lines) == 2 and lines[0].record is lines[1].record
+        if is_alone and is_in_one_main:
             site.touching = _parted([(line, only) for line in lines], [0, 1])
 
 

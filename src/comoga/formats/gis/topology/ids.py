@@ -1,0 +1,68 @@
+"""An id of its own for each feature."""
+
+from comoga.errors import quoted
+from comoga.formats.gis.shapes import Shape
+from comoga.formats.source import InputWarning, counted, listed, unused_names
+from comoga.formats.tables.columns import DEVICE_LAYOUTS
+from comoga.formats.tables.records import Record, Records
+from comoga.network.ground import Position
+
+
+def settle_ids(records: Records, notes: list[str]) -> None:
+    devices = [device for layout in DEVICE_LAYOUTS for device in records[layout.name]]
+    _drop_copies(records["pipes"], notes)
+    _tell_layers_apart(records["nodes"], notes)
+    _tell_layers_apart([*records["pipes"], *devices], notes)
+    _name_drawn(records["nodes"], "N", [])
+    _name_drawn(records["pipes"], "P", devices)
+    for layout in DEVICE_LAYOUTS:
+        others = [*records["nodes"], *records["pipes"], *devices]  # a regulator may turn out to be a source
+        _name_drawn(records[layout.name], layout.name[0].upper(), others)
+
+
+def _name_drawn(records: list[Record], prefix: str, others: list[Record]) -> None:
+    """Gives each feature without an id one that neither these nor the `others` have."""
+    name = unused_names(prefix, (record.values.get("id") for record in (*records, *others)))
+    for values in (record.values for record in records):
+        if "id" not in values and "geometry" in values:
+            values["id"] = name()
+
+
+def _tell_layers_apart(records: list[Record], notes: list[str]) -> None:
+    """Each layer may count its features from 1. An id that an earlier layer has gets its layer's title."""
+    first: dict[str, Record] = {}
+    changed: dict[str, str] = {}
+    for record in records:
+        values, grid = record.values, record.table.grid
+        if isinstance(name := values.get("id"), str) and "geometry" in values:
+            other = first.setdefault(name, record)
+            if other.table is not record.table and other.values["geometry"] != values["geometry"]:
+                values["id"] = f"{grid.title or record.table.layout.name} {name}"
+                changed.setdefault(grid.name, values["id"])
+    notes += (
+        f"{place}: ids that another layer has too were changed, as in {quoted(name)}"
+        for place, name in changed.items()
+    )
+
+
+def _drop_copies(pipes: list[Record], notes: list[str]) -> None:
+    """A line that is there twice, alike in its route and all its attributes, counts once."""
+    seen: dict[tuple[Position, Position], list[Record]] = {}
+    copies: dict[int, tuple[Record, Record]] = {}
+    for pipe in pipes:
+        if isinstance(shape := pipe.values.get("geometry"), Shape):
+            ends = shape.positions[0], shape.positions[-1]
+            alike = seen.setdefault(ends, [])
+            if first := next((other for other in alike[:10] if other.values == pipe.values), None):
+                copies[id(pipe)] = pipe, first
+            else:
+                alike.append(pipe)
+    if copies:
+        pipes[:] = [pipe for pipe in pipes if id(pipe) not in copies]
+        _name_drawn(pipes, "P", [])
+        names = list(dict.fromkeys(first.values["id"] for _, first in copies.values()))
+        text = (
+            f"{next(iter(copies.values()))[0].place()}: left out {counted(len(copies), 'line')} drawn twice, "
+            f"with the route and attributes of {listed(names)}. If they are twin mains, give each its own id"
+        )
+        notes.append(InputWarning(text, pipes=names))
