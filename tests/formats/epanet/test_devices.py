@@ -113,6 +113,8 @@ def test_what_a_load_case_cannot_follow_is_a_warning(tmp_path, added, warning):
         ("HEAD  one", "20 50", "a pump takes HEAD, POWER, SPEED or PATTERN"),
         ("20  50", "20 50\none 30 55", "a pump's head must start above 0, and fall"),
         ("60  4  1", "60 9 1", "must lie between its lowest and highest levels"),
+        ("P  R  A", "V R A", 'line 19, column 1: "V" is used twice'),
+        ("day  1", "day 1e308", "the multiplier must be a number"),
         ("P  R  A", "P R Z", 'line 17, pump "P", to: "Z" is not a node'),
         ("[OPTIONS]", "[CONTROLS]\nLINK X OPEN AT TIME 1\n[OPTIONS]", '"X" is not a pipe, pump or valve'),
     ],

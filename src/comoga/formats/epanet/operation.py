@@ -46,9 +46,7 @@ class Operation:
 
     def __init__(self, sections: Sections, patterns: Patterns) -> None:
         self._patterns = patterns
-        self._kinds = {
-            line.words[0]: kind for kind in ("PIPES", "PUMPS", "VALVES") for line in sections[kind]
-        }
+        self._kinds = _link_kinds(sections)
         self._initial: dict[str, Setting] = {}
         self._speed_patterns: dict[str, str] = {}
         self._at_start: dict[str, Setting] = {}
@@ -145,6 +143,16 @@ class Operation:
         if kind == "PIPES":
             return "OPEN" if number else "CLOSED"
         return number if number or kind == "VALVES" else "CLOSED"
+
+
+def _link_kinds(sections: Sections) -> dict[str, str]:
+    """The section that each link is in."""
+    kinds: dict[str, str] = {}
+    for kind in ("PIPES", "PUMPS", "VALVES"):
+        for line in sections[kind]:
+            if kinds.setdefault(line.words[0], kind) != kind:
+                raise line.fault(0, f"{quoted(line.words[0])} is used twice. Give each link its own id")
+    return kinds
 
 
 def _latest(timers: list[tuple[int, int]], time: int) -> tuple[int, int]:

@@ -1,6 +1,5 @@
 """An input file's lines, by section, and its options."""
 
-import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from comoga.formats.limits import MAX_ROWS
 from comoga.formats.text import refusal
 
 WORD = re.compile(r'"([^"]*)"?|(\S+)')
+_LARGEST = 1e50  # keeps products finite
 _HOURS = {"SEC": 1 / 3600, "MIN": 1 / 60, "HOU": 1.0, "DAY": 24.0}
 
 
@@ -38,7 +38,7 @@ class Line:
     def value(self, index: int, what: str, default: float | None = None) -> float:
         try:
             word = self.words[index]
-            if math.isfinite(number := float(word)) and word.isascii() and "_" not in word:
+            if abs(number := float(word)) < _LARGEST and word.isascii() and "_" not in word:
                 return number
         except (IndexError, ValueError):
             if default is not None and index >= len(self.words):
