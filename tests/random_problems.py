@@ -21,11 +21,13 @@ GAS_LAWS = [
 LIQUID_LAWS = [{"name": "colebrook"}, {"name": "swamee-jain"}, {"name": "hazen-williams"}, POWER]
 
 
-def random_problem(seed, most_nodes=14):
-    """A valid document in mbar (or m of head), m3/h, m and mm."""
+def random_problem(seed, most_nodes=14, devices=False):
+    """A valid document in mbar (or m of head), m3/h, m and mm. With `devices`, some pipes become devices."""
     random = Random(seed)
     while True:
         document = _attempt(random, random.randint(2, most_nodes))
+        if devices:
+            _add_devices(random, document)
         try:
             parse_problem(document)
         except InputError:  # a load case cut demand off, or a group has no size in common
@@ -134,3 +136,48 @@ def _case(random, name, nodes, pipes, top):
     _sometimes(random, 0.2, case, min_pressure=0.5 * top)
     _sometimes(random, 0.3, case, demands={node: random.choice([-5, 0, 20]) for node in others[:1]})
     return case
+
+
+def _add_devices(random, document):
+    nodes, pipes, is_gas = document["nodes"], document["pipes"], document["fluid"]["phase"] == "gas"
+    top, load = max(node.get("pressure", 0) for node in nodes), sum(abs(node.get("demand", 0)) for node in nodes) + 1
+    named = {name for case in document["load_cases"] for name in case.get("closed_pipes", ())}
+    for pipe in random.sample(pipes, min(random.randint(1, 5), len(pipes))):
+        kind = random.choice(["regulators"] * 4 + ["pumps", "compressors" if is_gas else "pumps", None])
+        if kind is None or pipe["id"] in named:
+            pipe["check_valve"] = True
+            continue
+        pipes.remove(pipe)
+        device = {key: pipe[key] for key in ("id", "from", "to")} | _device_keys(random, kind, top, load)
+        document.setdefault(kind, []).append(device)
+        for case in document["load_cases"]:
+            _sometimes(random, 0.1, case, **{f"closed_{kind}": [device["id"]]})
+            _sometimes(random, 0.1 * ("outlet_pressure" in device), case, outlet_pressures={device["id"]: 0.75 * top})
+    for node in nodes:
+        _sometimes(random, 0.2 * ("pressure" in node), node, backflow=is_gas)
+        _sometimes(random, 0.2 * ("pressure" in node), node, capacity=load / 2)
+    _sometimes(random, 0.2, document["catalogue"][0], max_pressure=0.85 * top)
+    _sometimes(random, 0.1, document["flow_law"], turbulent_from=2320)
+    if is_gas and random.random() < 0.2:
+        document["fluid"]["compressibility_slope"] = -0.0022
+        for node in nodes:
+            node["elevation"] = 0
+    elif is_gas and document["flow_law"]["name"] != "power" and random.random() < 0.3:
+        for pipe in pipes:
+            _sometimes(random, 0.5, pipe, flow_law=random.choice(["pole", "colebrook", "igt"]))
+    for pipe in pipes:
+        _sometimes(random, 0.03, pipe, closed=True)
+
+
+def _device_keys(random, kind, top, load):
+    if kind == "pumps":
+        return {"curve": [[0, 0.3 * top], [load / 2, 0.25 * top], [load, 0.1 * top]]}
+    if kind == "compressors":
+        return random.choice([{"ratio": 1.01}, *({"outlet_pressure": 1.1 * top, "max_ratio": most} for most in (1.005, 1.2))])
+    keys = {"outlet_pressure": top * random.choice([0.7, 0.8, 0.8, 0.9, 0.99])}
+    _sometimes(random, 0.3, keys, min_differential=0.05 * top)
+    if random.random() < 0.3:
+        models = [{"id": f"M{share}", "capacity": load / share, "cost": 900 / share} for share in (1, 4)]
+        return keys | {"models": models, "optional": random.random() < 0.7}
+    _sometimes(random, 0.3, keys, capacity=load / 3)
+    return keys

@@ -6,7 +6,7 @@ import fluids
 import numpy as np
 import pytest
 
-from tests.audit import TRANSMISSION_LAWS
+from tests.physics import TRANSMISSION_LAWS
 from tests.problems import GAS, SQUARE_LAW, WATER, checked, document, one_pipe, source, square_drop
 
 PUBLISHED_DROPS = {

@@ -108,11 +108,14 @@ def check_velocities(rules: Rules, nodes: Records, pipes: Records, work: Workspa
                 work.pressure[a] * rules.pressure_unit_pa + nodes[a].air_pa,
                 work.pressure[b] * rules.pressure_unit_pa + nodes[b].air_pa,
             )
-            lower = maximum(lower, _LEAST_ABSOLUTE_PA)
-            velocity *= expansion(rules.expansion_pa, rules.z_change_per_pa, lower)
+            velocity *= expansion(
+                rules.expansion_pa, rules.z_change_per_pa, maximum(lower, _LEAST_ABSOLUTE_PA)
+            )
             if rules.z_change_per_pa != 0.0:
-                sound = rules.sound_speed * sqrt(abs(1.0 + rules.z_change_per_pa * lower))
-                limit = minimum(sound, rules.max_velocity)
+                limit = minimum(
+                    rules.sound_speed * sqrt(abs(1.0 + rules.z_change_per_pa * lower)), rules.max_velocity
+                )
+            limit = where(lower > 0.0, limit, rules.max_velocity)  # below a vacuum there is no sound
         work.velocity[p] = velocity
         excess = maximum(velocity - limit, excess)
     work.violations[VELOCITY] = excess if rules.checks_velocity else everywhere(0.0)

@@ -14,15 +14,17 @@ from comoga.network.rounding import significant
 from comoga.results.margins import device_capacities, supplies_at
 from comoga.results.result import DeviceDuty, DeviceKind, DeviceState
 
-_AT_SETTING = 1e-9  # of the absolute pressure
+# Of the absolute pressure. A device lets its outlet fall a trace as its flow rises.
+_AT_SOURCE, _AT_SETTING, _HOLDING = 1e-13, 1e-10, 1e-7
 
 
 def with_exact_settings(network: Network, case: Case, pressures: Floats) -> Floats:
     """Removes the solver's rounding from the nodes that a source or a device holds."""
-    nodes = np.append(case.sources, network.device_end)
+    nodes = np.concatenate([case.sources, network.device_end], dtype=np.intp)
+    shares = np.repeat([_AT_SOURCE, _AT_SETTING], [len(case.sources), len(network.device_end)])
     settings_pa = np.append(case.source_pa[case.sources], case.outlet_pa)
     miss_pa = np.abs(pressures[nodes] * network.scales.pressure_pa - settings_pa)
-    is_held = (miss_pa > 0) & (miss_pa <= _AT_SETTING * (np.abs(settings_pa) + ATMOSPHERE_PA))
+    is_held = (miss_pa > 0) & (miss_pa <= shares * (np.abs(settings_pa) + ATMOSPHERE_PA))
     exact = pressures.copy()
     exact[nodes[is_held]] = settings_pa[is_held] / network.scales.pressure_pa
     return exact
@@ -35,15 +37,18 @@ def duties_of(
     problem, unit, pipes = network.problem, network.scales.pressure_pa, len(network.start)
     least = least_flow_m3_s(network) / network.scales.flow_m3_s
 
-    def above(pressure: float, setting_pa: float) -> int:
+    def above(pressure: float, setting_pa: float, flow: float = 0.0) -> int:
         """1 above the setting, 0 at it, and -1 below it or unknown."""
-        miss, slack = pressure * unit - setting_pa, _AT_SETTING * (abs(setting_pa) + ATMOSPHERE_PA)
+        miss, slack = (
+            pressure * unit - setting_pa,
+            (_HOLDING if flow > least else _AT_SETTING) * (abs(setting_pa) + ATMOSPHERE_PA),
+        )
         return 1 if miss > slack else 0 if miss >= -slack else -1
 
     sources = np.flatnonzero([node.pressure is not None for node in problem.nodes])
     capacities = significant(network.capacity_m3_s[sources] / network.scales.flow_m3_s)
     for node, flow, capacity in zip(sources, supplies_at(network, sources, flows), capacities, strict=True):
-        state: DeviceState = "holding" if above(pressures[node], case.source_pa[node]) == 0 else "shut"
+        state: DeviceState = "holding" if above(pressures[node], case.source_pa[node], flow) == 0 else "shut"
         state = "closed" if np.isnan(case.source_pa[node]) else state
         supply = flow if state == "holding" and not (network.is_non_return[node] and flow < 0) else 0.0 * flow
         yield _duty(problem.nodes[node].id, "source", state, supply, np.nan, pressures[node], capacity)
@@ -51,7 +56,7 @@ def duties_of(
         zip(problem.devices, device_capacities(network, design), strict=True)
     ):
         inlet, outlet = pressures[network.device_start[index]], pressures[network.device_end[index]]
-        flow, side = flows[pipes + index], above(outlet, case.outlet_pa[index])
+        flow, side = flows[pipes + index], above(outlet, case.outlet_pa[index], flows[pipes + index])
         kind: DeviceKind = (
             "regulator"
             if isinstance(device, Regulator)

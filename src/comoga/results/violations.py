@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from comoga.hydraulics.diversity import diversified_demand
 from comoga.hydraulics.resistance import least_flow_m3_s
 from comoga.hydraulics.scores import Solutions
 from comoga.jit.arrays import Floats
 from comoga.network.graphs import components
 from comoga.network.network import Case, Network
 from comoga.network.rounding import significant
-from comoga.results.margins import Margins, margins_of, supplies_at
+from comoga.results.margins import Margins, margins_of
 from comoga.results.result import Violation, ViolationKind
 
+_TRICKLE = 1e-7  # of all demand: what the solver leaves in a link that passes nothing
 _ORDER: tuple[ViolationKind, ...] = (
     "disconnected",
     "min_pressure",
@@ -33,7 +35,7 @@ def violations_of(network: Network, design: NDArray[np.uint8], solutions: Soluti
     for index, case in enumerate(network.cases):
         pressures, flows = solutions.pressures[0, index], solutions.flows[0, index]
         if is_trapped(pressures):
-            yield from trapped_flows(network, case, flows)
+            yield from _trapped_flows(network, design, case, flows)
             continue
         excess, demands = (
             solutions.upstream_excess[0, index, :pipes],
@@ -58,25 +60,23 @@ def is_trapped(pressures: Floats) -> bool:
     return bool(np.isnan(pressures).all())
 
 
-def trapped_flows(network: Network, case: Case, flows: Floats) -> Iterator[Violation]:
-    """The solver shows a surplus as flow backward through shut links. It is laid on the largest injection behind them."""
-    start, end, count = network.link_start, network.link_end, len(network.elevation_m)
-    least = 0.25 * least_flow_m3_s(network) / network.scales.flow_m3_s
-    backward = np.where(network.link_is_one_way & (flows < -least), -flows, 0.0)
-    joins = (np.abs(flows) > least) & (backward == 0)
-    zones = components(count, zip(start[joins].tolist(), end[joins].tolist(), strict=True))
-    sources = case.sources[network.is_non_return[case.sources]]
-    surplus = np.bincount(zones[end], backward, count) - np.bincount(zones[start], backward, count)
-    surplus += np.bincount(zones[sources], np.maximum(-supplies_at(network, sources, flows), 0.0), count)
-    for zone in np.flatnonzero(np.abs(surplus) > least):
-        members, sign = np.flatnonzero(zones == zone), np.sign(surplus[zone])
-        node = members[(sign * case.demand_m3_s[members]).argmin()]
-        if sign * case.demand_m3_s[node] < 0:
-            name, value = network.problem.nodes[node].id, float(f"{abs(surplus[zone]):.8g}")
-            if sign > 0:
-                yield Violation(kind="capacity", id=name, load_case=case.name, value=value, limit=0.0)
-            else:
-                yield Violation(kind="disconnected", id=name, load_case=case.name, value=value, limit=None)
+def _trapped_flows(
+    network: Network, design: NDArray[np.uint8], case: Case, flows: Floats
+) -> Iterator[Violation]:
+    """The surplus or the want of each zone that shut links close off, at its largest injection or demand."""
+    demands = diversified_demand(network, case, design) / network.scales.flow_m3_s
+    joins = np.abs(flows) > _TRICKLE * np.abs(demands).sum()
+    ends = zip(network.link_start[joins].tolist(), network.link_end[joins].tolist(), strict=True)
+    zones = components(len(demands), ends)
+    wants = np.bincount(zones, demands)
+    takes_in, gives = set(zones[case.sources[~network.is_non_return[case.sources]]]), set(zones[case.sources])
+    for zone in np.flatnonzero(np.abs(wants) > 0.25 * least_flow_m3_s(network) / network.scales.flow_m3_s):
+        members, want = np.flatnonzero(zones == zone), float(significant(wants[zone]))
+        name = network.problem.nodes[members[(want * demands[members]).argmax()]].id
+        if want < 0 and zone not in takes_in:
+            yield Violation(kind="capacity", id=name, load_case=case.name, value=-want, limit=0.0)
+        elif want > 0 and zone not in gives:
+            yield Violation(kind="disconnected", id=name, load_case=case.name, value=want, limit=None)
 
 
 def _broken(kind: ViolationKind, margins: Margins, case: Case) -> Iterator[Violation]:

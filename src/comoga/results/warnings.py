@@ -45,7 +45,7 @@ def design_warnings(network: Network, design: NDArray[np.uint8], solutions: Solu
 
 
 def _shown(network: Network, pascals: float) -> str:
-    return f"{pascals / network.scales.pressure_pa:.4g} {network.problem.units.pressure}"
+    return f"{pascals / network.scales.pressure_pa:,.6g} {network.problem.units.pressure}"
 
 
 def _feed_pressures_pa(network: Network) -> Floats:

@@ -76,7 +76,7 @@ def _check_devices(
 
 @formula
 def _mark_trapped(plan: Plan, trapped: Mask, leak: Lanes, work: Workspace) -> None:
-    """Such a lane has no pressures. Its one violation is the surplus, which its shut links still show."""
+    """Such a lane has no pressures. Its one violation is the surplus."""
     for n in range(len(plan.nodes)):
         work.pressure[n] = where(trapped, np.nan, work.pressure[n])
     for kind in range(_KIND_COUNT):
@@ -116,7 +116,7 @@ def solve_with_devices(
         apply_laws(plan, controls, False, work)
         solved, trapped = settle(plan, controls, work, rows)
         leak = unmet(controls, work, rows)[0]
-        clear_pinned_flows(plan.loops, ~trapped, work)
+        clear_pinned_flows(plan.loops, work)
         check_solution(plan, block, out.velocities.size > 0, work)
         _check_devices(plan, controls, block, work, rows)
         if rules.has_upstream_rule:

@@ -19,13 +19,17 @@ from comoga.hydraulics.solver.newton import (
 from comoga.hydraulics.solver.workspace import Workspace
 from comoga.jit.arrays import as_int
 from comoga.jit.compiling import formula, step
-from comoga.jit.lanes import Mask, any_lane, everywhere, maximum, sqrt, where
+from comoga.jit.lanes import Lanes, Mask, any_lane, everywhere, maximum, minimum, sqrt, where
 
 _AIM_TOLERANCE = 1e-11  # of the outlet's potential
 _SCALE_TOLERANCE = 1e-9
 _ITERATIONS_PER_VALVE = 20
-_STUCK_FROM = 6  # steps since a switch; a spring that can pin its flow has done so by then
-_STEADY = 1e-4
+# A spring that can pin its flow cuts it by far more than this in each step.
+_STEADY, _STUCK_AFTER = 1e-6, 2
+_LONGEST_STEP = 10.0  # times the largest flow. From no flow, a square law's step is boundless
+_MOST_OVERSHOOT = (
+    1e7  # of the final flows. Rounding at a greater peak would have upset the balance at the nodes
+)
 _LEAST_PRESSURE_PA = 1e4  # for rescaling below a vacuum, where a drop only ranks designs
 
 
@@ -75,12 +79,21 @@ def _start(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -
 
 
 @step
+def _largest_flow(plan: Plan, controls: Controls, work: Workspace) -> Lanes:
+    """Roughly: the pipes of one segment differ only by demands."""
+    largest, segments = everywhere(controls.typical_flow), plan.loops.segments
+    for s in range(len(segments) - 1):
+        largest = maximum(abs(work.flow[segments[s].pipes]), largest)
+    return largest
+
+
+@step
 def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -> tuple[Mask, Mask]:
     """Gives the lanes that settled, and those of them in which fluid is trapped behind shut links."""
     loops, valves, least_flow = plan.loops, controls.valves, plan.law.least_flow
     _start(plan, controls, work, rows)
     never = solved = trapped = everywhere(0.0) > 0.0
-    age = switches = last_error = everywhere(0.0)
+    age = switches = peak = last_leak = steady_steps = everywhere(0.0)
     for iteration in range(MOST_ITERATIONS + _ITERATIONS_PER_VALVE * len(valves)):
         is_steady = never
         if iteration > 0:
@@ -97,30 +110,35 @@ def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -
 
         leak, miss = unmet(controls, work, rows)
         is_met = (leak < 0.5 * least_flow) & (miss < _AIM_TOLERANCE * (1 + len(controls.devices)))
-        error = leak / controls.typical_flow + miss
-        is_stuck = ~is_met & (age >= _STUCK_FROM) & (abs(error - last_error) < _STEADY * error)
+        steady_steps = where(
+            (leak >= 0.5 * least_flow) & (abs(leak - last_leak) < _STEADY * leak), steady_steps + 1.0, 0.0
+        )
+        is_stuck = (steady_steps >= _STUCK_AFTER) & (age >= _STUCK_AFTER)
         is_at_rest = ~solved & ((is_closed & is_met) | is_stuck)
-        last_error, switched = error, never
+        last_leak, switched = leak, never
         if any_lane(is_at_rest):
-            judge_states(controls, least_flow, is_stuck, switches > 2.0 * len(valves), work, rows)
+            judge_states(controls, least_flow, switches > 2.0 * len(valves), work, rows)
             switched = switch_worst(controls, is_at_rest, is_stuck, work, rows)
-            is_done = is_at_rest & ~switched & (~is_stuck | (leak >= 0.5 * least_flow))
+            is_done = is_at_rest & ~switched
             solved, trapped = solved | is_done, trapped | (is_done & is_stuck)
             if not any_lane(~solved):
                 break
 
         solve_in_place(plan.pattern, work.diagonal, work.lower, work.column, work.residual)
+        share = where(age >= DAMPED_FROM, 0.5 if iteration % 3 == 0 else 1.0, 1.0)
         if len(controls.devices):
             correct_for_devices(plan, controls, work, rows)
-            judge_step(loops, controls, work, rows)
-            switched = switched | switch_worst(controls, ~solved & ~switched, ~never, work, rows)
-        share = where(
-            solved | switched, 0.0, where(age >= DAMPED_FROM, 0.5 if iteration % 3 == 0 else 1.0, 1.0)
-        )
+        largest, longest = _largest_flow(plan, controls, work), everywhere(0.0)
+        judge_step(loops, controls, largest, work, rows)
+        switched = switched | switch_worst(controls, ~solved & ~switched, ~never, work, rows)
+        for loop in range(len(loops.forcing)):
+            longest = maximum(abs(work.residual[loop]), longest)
+        share = where(solved | switched, 0.0, minimum(_LONGEST_STEP * largest / longest, share))
+        peak = maximum(largest, peak)
         for d in range(len(controls.devices)):
             flow = valves[d].direction * segment_flow(loops, valves[d].segment, work.residual)
             change = controls.devices[d].slope * flow + rows.correction[d]
             rows.loss[d] = where(share > 0.0, rows.loss[d] + share * change, rows.loss[d])
         correct_flows(loops, plan.pipes, share, work)
         age, switches = where(switched, 0.0, age + 1.0), switches + where(switched, 1.0, 0.0)
-    return solved, trapped
+    return solved & (peak < _MOST_OVERSHOOT * _largest_flow(plan, controls, work)), trapped

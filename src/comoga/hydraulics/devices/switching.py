@@ -7,21 +7,20 @@ from comoga.jit.compiling import step
 from comoga.jit.lanes import Lanes, Mask, everywhere, maximum, minimum, where
 
 _WORTH_OPENING = 1e-10  # of the potential
-_WILD_FLOW = 100.0  # times the typical flow
+_WILD_FLOW = 100.0  # times the largest flow
+_WILD_RISE = 100.0  # times the inlet's potential
 _INLET_NOISE = 1e-3  # an outlet is found as the inlet less a drop, so the inlet's rounding reaches it
 
 
 @step
 def judge_states(
-    controls: Controls, least_flow: float, is_stuck: Mask, in_order: Mask, work: Workspace, rows: ControlRows
+    controls: Controls, least_flow: float, in_order: Mask, work: Workspace, rows: ControlRows
 ) -> None:
-    """Says how wrong each state is. Backward flow comes first; `in_order` takes the first wrong one instead."""
+    """Says how wrong each state is. Backward flow is worst; `in_order` takes the first wrong one instead."""
     for v in range(len(controls.valves)):
         valve, shortfall = controls.valves[v], rows.shortfall[v] / controls.valves[v].scale
         flow = work.flow[valve.pipe]
         if_open = where(flow < -least_flow, 1.0 - flow / controls.typical_flow, 0.0)
-        if v < len(controls.devices):  # it cannot bring its outlet down to its setting
-            if_open = maximum(if_open, where(is_stuck & (shortfall < -_WORTH_OPENING), 1.0, 0.0))
         if_shut = where(
             (shortfall > _WORTH_OPENING) & (rows.built_bore[v] > 0.0), minimum(shortfall, 0.5), 0.0
         )
@@ -30,15 +29,23 @@ def judge_states(
 
 
 @step
-def judge_step(loops: Loops, controls: Controls, work: Workspace, rows: ControlRows) -> None:
-    """Marks the open links that Newton's step would drive wildly backward, as where two settings meet."""
-    largest = everywhere(controls.typical_flow)
-    for v in range(len(controls.valves)):
-        largest = maximum(abs(work.flow[controls.valves[v].pipe]), largest)
+def judge_step(
+    loops: Loops, controls: Controls, largest_flow: Lanes, work: Workspace, rows: ControlRows
+) -> None:
+    """Marks the links that must shut before Newton's step is taken.
+
+    Where two settings meet, the step drives the lower one wildly backward. A device that cannot bring its
+    outlet down to its setting gets a wild rise of its inlet.
+    """
     for v in range(len(controls.valves)):
         valve = controls.valves[v]
-        flow = work.flow[valve.pipe] + valve.direction * segment_flow(loops, valve.segment, work.residual)
-        rows.wrongness[v] = where((work.bore[valve.pipe] > 0.0) & (flow < -_WILD_FLOW * largest), -flow, 0.0)
+        change = valve.direction * segment_flow(loops, valve.segment, work.residual)
+        wrongness = where(change < -_WILD_FLOW * largest_flow, 1.0 - change / largest_flow, 0.0)
+        if v < len(controls.devices):
+            is_wild = rows.correction[v] > _WILD_RISE * (valve.scale + abs(work.potential[valve.start]))
+            is_above = rows.shortfall[v] < -_WORTH_OPENING * valve.scale
+            wrongness = maximum(wrongness, where(is_wild & is_above, 1.0, 0.0))
+        rows.wrongness[v] = where(work.bore[valve.pipe] > 0.0, wrongness, 0.0)
 
 
 @step

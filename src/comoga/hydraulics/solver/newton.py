@@ -126,11 +126,11 @@ def correct_flows(loops: Loops, pipes: Records, share: Lanes, work: Workspace) -
 
 
 @formula
-def clear_pinned_flows(loops: Loops, lanes: Mask, work: Workspace) -> None:
+def clear_pinned_flows(loops: Loops, work: Workspace) -> None:
     """Makes exactly zero the trace of flow that the springs let through."""
     for index in range(len(loops.pins)):
         p = loops.pins[index].pipe
-        work.flow[p] = where(lanes & (work.bore[p] <= 0.0), 0.0, work.flow[p])
+        work.flow[p] = where(work.bore[p] > 0.0, work.flow[p], 0.0)
 
 
 @step
@@ -155,5 +155,5 @@ def balance_loops(law: Law, loops: Loops, pattern: Pattern, pipes: Records, work
         solve_in_place(pattern, work.diagonal, work.lower, work.column, work.residual)
         share = 0.5 if iteration >= DAMPED_FROM and iteration % 3 == 0 else 1.0
         correct_flows(loops, pipes, where(solved, 0.0, share), work)
-    clear_pinned_flows(loops, everywhere(1.0) > 0.0, work)
+    clear_pinned_flows(loops, work)
     return solved
