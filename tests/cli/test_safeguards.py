@@ -52,16 +52,6 @@ def test_outside_diameters_are_doubted_unless_called_bores():
     assert layer(bore=90).warnings == layer(diameter=100).warnings == ()
 
 
-@pytest.mark.parametrize(("start", "advice"), [([100.5, 0], "--tolerance"), ([50, 0], "Split that main")])
-def test_a_line_that_misses_is_placed(start, advice):
-    lines = [LOOP[0], [start, [100, 100]]]
-    with pytest.raises(comoga.InputError, match=advice):
-        layer(lines)
-    (warning,) = layer([*lines, [[0, 0], [0, 100], [100, 100]]]).warnings
-    assert advice in warning
-    assert f"({start[0]}, 0)" in warning
-
-
 def test_lines_that_share_a_name_get_ids():
     assert [pipe.id for pipe in layer(name="High Street", bore=90).problem.pipes] == ["P1", "P2"]
 

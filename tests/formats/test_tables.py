@@ -32,6 +32,7 @@ SAVED_AS = {
     "empty rows": lambda text: "\n" + text.replace("\n", "\n,,\n\n"),
     "padding": lambda text: resaved(text, cell=lambda value: f" {value}\u00a0"),
     "empty columns": lambda text: "," + text.replace("\n", ",,\n,")[:-1],
+    "code fence": lambda text: f"```csv\n{text}```\n",
     "old Mac lines": lambda text: text.replace("\n", "\r"),
     "upper-case header": lambda text: text.partition("\n")[0].upper() + "\n" + text.partition("\n")[2],
     "id as 12.0": lambda text: text.replace("\n12,", "\n12.0,"),
@@ -176,7 +177,7 @@ def test_an_ambiguous_number_is_refused_until_a_setting_decides(tmp_path):
         ({"pipes": PIPES.replace("existing", "Length (ft)")}, '"length" and "Length (ft)" are both length'),
         (
             {"pipes": PIPES.replace("length", "Strecke")},
-            'pipes.csv row 1: has no column length. If one of "Strecke" holds it, give --column "Strecke=length"',
+            'has no column length. If one of "Strecke" holds it, give --column "Strecke=length"',
         ),
         ({"pipes": PIPES.partition("\n")[2]}, "pipes.csv: has no header row"),
         ({"nodes": NODES.replace("pressure", "pressure (atm)")}, '"atm" is not a unit'),

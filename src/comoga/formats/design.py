@@ -10,8 +10,8 @@ from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.cells import Cell, is_dash, is_total, text_of
 from comoga.formats.tables.columns import DESIGN
 from comoga.formats.tables.grid import Grid
-from comoga.formats.tables.headers import check_shape, find_table
 from comoga.formats.tables.interpreting.references import id_matcher
+from comoga.formats.tables.naming.headers import check_shape, find_table
 from comoga.formats.tables.records import value_of
 from comoga.formats.tables.schedule import means_unbuilt
 from comoga.formats.text import name_of, read_text, refusal

@@ -11,13 +11,6 @@ Item = dict[str, Any]
 IS_A_RESULT = "is a result, not a problem. Give the problem that it was made from"
 
 _MOST_LISTED = 5
-_INSTEAD = {
-    "regulator": "Split the network there: make its outlet a pressure source, and its inlet a demand",
-    "tank": "Make it a pressure source at its lowest level, or a demand while it fills",
-    "valve": "Join its two ends if it is open, with a loss_coefficient on the pipe, or leave them apart",
-}
-_INSTEAD |= dict.fromkeys(("compressor", "pump"), _INSTEAD["regulator"])
-UNMODELLED = tuple(_INSTEAD)
 
 
 class InputWarning(str):
@@ -88,11 +81,6 @@ class Source:
     """By the pipe's position in the document."""
     is_tabular: bool = False
     """Whether it comes from tables or layers, which people fill in more loosely than a program's file."""
-
-
-def unmodelled(kind: str, like: str = "") -> str:
-    """Why a component is refused, and what to do about it or about the kind that it is `like`."""
-    return f"comoga does not model a {kind}. {_INSTEAD[like or kind]}"
 
 
 def listed(names: Sequence[object]) -> str:

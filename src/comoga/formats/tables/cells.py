@@ -27,7 +27,7 @@ _FLAGS = {
 }
 _DASHES = frozenset(("-", "--", "---", "\u2013", "\u2014", "\u2212", "n/a", "n.a.", "<null>"))
 _WORDS_FOR_NOTHING = frozenset(
-    ("na", "nan", "none", "nil", "null", "/", ".", "k.a.", "s.o.", "n.d.", "n.v.t.", "nvt")
+    ("na", "none", "nil", "null", "/", ".", "k.a.", "s.o.", "n.d.", "n.v.t.", "nvt")
 )
 
 

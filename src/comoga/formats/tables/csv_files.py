@@ -17,11 +17,14 @@ SUFFIXES = (".csv", ".tsv", ".txt")
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_FENCED = re.compile(r"```\w*\n(.*)```\s*", re.DOTALL)  # as copied from a chat or a web page
 _SAMPLE = 100_000
 
 
 def read_grid(path: Path, notes: list[str]) -> Grid:
     text, name = read_text(path, notes), name_of(path)
+    if fenced := _FENCED.fullmatch(text):
+        text = f"\n{fenced[1]}"
     if (declared := _DECLARED.match(text)) and declared[1] in _DELIMITERS:
         text, delimiter = text[declared.end() :], declared[1]  # a spreadsheet does not show this line
     else:

@@ -5,19 +5,20 @@ from dataclasses import dataclass, field
 
 from comoga.errors import InputError
 from comoga.formats.options import column_option, ignore_option
-from comoga.formats.source import InputWarning, LeftOut, Taken, unmodelled
+from comoga.formats.source import InputWarning, LeftOut, Taken
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.grid import Grid
-from comoga.formats.tables.headers import find_table
 from comoga.formats.tables.interpreting.blocks import blocks_of
+from comoga.formats.tables.interpreting.devices import NO_TANKS
 from comoga.formats.tables.interpreting.loads import add_up_customer_classes
+from comoga.formats.tables.interpreting.settings import holds_settings
+from comoga.formats.tables.naming.headers import find_table
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled, names_a_part, state_titled
 from comoga.formats.tables.naming.unread import table_like
 from comoga.formats.tables.naming.user_names import UserNames
-from comoga.formats.tables.settings import holds_settings
 from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
 
@@ -142,7 +143,7 @@ class _Classifier:
         elif state_titled(grid.title) is State.ABANDONED:
             self._pass_over(grid, LeftOut(f"left out {grid.name}, whose name says that it is out of service"))
         elif kind == "tank":
-            raise refusal(grid.name, f"{unmodelled(kind)}. Then give {ignore_option(grid.title)}")
+            raise refusal(grid.name, f"{NO_TANKS}. Then give {ignore_option(grid.title)}")
         elif titled in (columns.SETTINGS, None) and not self._found.settings.rows and holds_settings(grid):
             self._take(columns.SETTINGS, grid)
         elif table := next(filter(self._fits, self._candidates(grid, titled)), None):

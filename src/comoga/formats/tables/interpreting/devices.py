@@ -5,12 +5,16 @@ from functools import lru_cache
 
 from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.formats.options import ignore_option
-from comoga.formats.source import Bore, InputWarning, Item, Unreadable, unmodelled
+from comoga.formats.source import Bore, InputWarning, Item, Unreadable
 from comoga.formats.tables import columns
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.naming.titles import equipment_named
 from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
 from comoga.network.problem import derived_bore
+
+NO_TANKS = (
+    "comoga does not model a tank. Make it a pressure source at its lowest level, or a demand as it fills"
+)
 
 _LAYOUTS = {"regulator": columns.REGULATORS, "compressor": columns.COMPRESSORS, "pump": columns.PUMPS}
 _ONLY_FOR_DEVICES = ("outlet_pressure", "min_differential", "ratio", "max_ratio", "curve", "capacity")
@@ -32,7 +36,7 @@ def separate_devices(records: Records) -> Iterator[str]:
             records[layout.name].append(record)
             continue
         if kind == "tank":
-            raise InputError([Fault(record.place("type"), unmodelled(kind))])
+            raise InputError([Fault(record.place("type"), NO_TANKS)])
         if kind:
             _make_valve(record, kind)
         if not values.keys().isdisjoint(_ONLY_FOR_DEVICES):
@@ -80,7 +84,7 @@ def settle_equipment_at_nodes(nodes: list[Record]) -> Iterator[str]:
             f"a {kind} has two sides. List it in the table {kind}s, from its inlet node to its outlet node, "
             "or give this node a pressure to make it a source"
         )
-        faults.append(Fault(node.place("type") + name, unmodelled(kind) if kind == "tank" else message))
+        faults.append(Fault(node.place("type") + name, NO_TANKS if kind == "tank" else message))
     if faults:
         raise InputError(faults)
     for table, rows in by_table(one_way):

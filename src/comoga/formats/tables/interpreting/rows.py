@@ -6,12 +6,18 @@ from comoga.formats.options import column_option
 from comoga.formats.source import Item
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
-from comoga.formats.tables.headers import check_shape
 from comoga.formats.tables.interpreting.accounting import column_notes, formatting_warnings, row_warnings
 from comoga.formats.tables.interpreting.classifying import Tables
 from comoga.formats.tables.interpreting.footers import drop_footers
 from comoga.formats.tables.interpreting.references import take_ids
 from comoga.formats.tables.interpreting.remarks import doubts_in_ignored, remark_notes
+from comoga.formats.tables.interpreting.settings import (
+    Setting,
+    apply_settings,
+    apply_units,
+    find_settings,
+    stated_mark,
+)
 from comoga.formats.tables.measures import (
     DIMENSIONS,
     Converter,
@@ -20,10 +26,10 @@ from comoga.formats.tables.measures import (
     problem_unit,
     reference_celsius,
 )
+from comoga.formats.tables.naming.headers import check_shape
 from comoga.formats.tables.naming.layout import Heading
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.records import CellReader, DecimalMarks, Records, ids_of, records_of
-from comoga.formats.tables.settings import Setting, apply_settings, apply_units, find_settings, stated_mark
 from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
 from comoga.network.problem import Units
@@ -47,7 +53,10 @@ def read_rows(
     converter = Converter(document, _settle_units(tables.others, settings, document, notes))
     numeric = [setting.cell for setting in settings.values() if setting.heading.column.kind in DIMENSIONS]
     marks = DecimalMarks(
-        [(tables.settings, numeric), *((table.grid, table.numeric_cells()) for table in tables.others)],
+        [
+            (tables.settings, numeric),
+            *((table.grid, table.numeric_cells()) for table in tables.others),
+        ],
         stated_mark(settings),
     )
     apply_settings(settings, CellReader(tables.settings, marks, converter), document)
