@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -57,8 +58,8 @@ def is_on_globe(position: Position) -> bool:
 
 def vertices_of(routes: Sequence[Route]) -> tuple[Floats, Indices]:
     """The x and y of all the routes' vertices, and which route each belongs to."""
-    numbers = chain.from_iterable(position[:2] for route in routes for position in route)
-    owners = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
+    numbers = chain.from_iterable(map(itemgetter(0, 1), chain.from_iterable(routes)))
+    owners = np.repeat(np.arange(len(routes)), np.fromiter(map(len, routes), np.intp))
     return np.fromiter(numbers, float).reshape(-1, 2), owners
 
 

@@ -7,7 +7,7 @@ from comoga.errors import quoted
 from comoga.formats.gis.topology.attaching import account_for_idle, attach_points
 from comoga.formats.gis.topology.devices import connect_devices
 from comoga.formats.gis.topology.elevations import fill_elevations
-from comoga.formats.gis.topology.features import Features, features_of
+from comoga.formats.gis.topology.features import Features, features_of, has_drawings
 from comoga.formats.gis.topology.ids import settle_ids
 from comoga.formats.gis.topology.mains import FARTHEST_M, Junction, Mains
 from comoga.formats.gis.topology.meeting import doubt_joined_tiers, join_ends, open_rings, split_at_tees
@@ -31,10 +31,10 @@ def place_on_map(
     records: Records, document: Item, tolerance: Any, notes: list[str], attach: Any = None
 ) -> None:
     """Turns the records' shapes into the document's keys. Mains are cut where others meet them."""
+    if not has_drawings(records):
+        return
     settle_ids(records, notes)
     features = features_of(records)
-    if not features.is_any_drawn:
-        return
     unit: Any = str(document["units"].get("length"))
     unit = unit if unit in METRES else "m"
     mains = Mains(

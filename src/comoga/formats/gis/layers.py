@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain, islice
 from typing import Any
 
 from comoga.formats.gis.shapes import centre_of, reprojected
@@ -119,6 +120,8 @@ def _grids(layer: MapLayer) -> Iterator[tuple[Layout | None, Grid]]:
 def _sorted_out(layer: MapLayer, named: Layout | None) -> dict[tuple[str, str], Numbered]:
     """The features by their shape and by the title of the layer that each would be in, if it had its own."""
     found: dict[tuple[str, str], Numbered] = defaultdict(list)
+    names = set[str]().union(*(attributes for attributes, _ in layer.features))
+    has_types = any(_key_of(name) == "type" for name in islice(names, MAX_COLUMNS))
     for number, (attributes, geometry) in enumerate(layer.features, 1):
         kind = str(geometry.get("type")) if isinstance(geometry, dict) else None
         values, title = _filled(attributes), layer.title
@@ -130,7 +133,7 @@ def _sorted_out(layer: MapLayer, named: Layout | None) -> dict[tuple[str, str], 
         if geometry is not None:
             values["geometry"] = geometry if kind else Unreadable("must be a point or a line")
         if values:
-            device = _take_device_kind(values)
+            device = _take_device_kind(values) if has_types else None
             title = f"{title} {device}s".strip() if device and _equipment(title) != device else title
             found[_LINES if _is_line(kind, values, named) else _POINTS, title].append((number, values))
     if len(found) > MAX_PARTS:
@@ -139,7 +142,11 @@ def _sorted_out(layer: MapLayer, named: Layout | None) -> dict[tuple[str, str], 
 
 
 def _filled(attributes: Item) -> Item:
-    return {key: value for key, raw in attributes.items() if (value := trimmed(raw)) is not None}
+    return {
+        key: value
+        for key, raw in attributes.items()
+        if (value := trimmed(raw) if type(raw) is str else raw) is not None
+    }
 
 
 def _take_device_kind(values: Item) -> str | None:
@@ -175,8 +182,8 @@ def _is_line(kind: str | None, values: Item, named: Layout | None) -> bool:
 
 
 def _grid(title: str, place: str, features: Numbered) -> Grid:
-    header = list(dict.fromkeys(key for _, values in features for key in values))
+    header = list(dict.fromkeys(chain.from_iterable(values for _, values in features)))
     if len(header) > MAX_COLUMNS or len(header) * len(features) > MAX_CELLS:
         raise refusal(place, f"is past the limit of {MAX_COLUMNS:,} attributes or {MAX_CELLS:,} values")
-    rows: list[Row] = [(number, [values.get(key) for key in header]) for number, values in features]
+    rows: list[Row] = [(number, list(map(values.get, header))) for number, values in features]
     return Grid(place, [(0, header), *rows] if rows else [], is_layer=True, title=title)

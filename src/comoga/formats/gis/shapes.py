@@ -14,6 +14,7 @@ from comoga.network.ground import Position as Position
 _WKT = re.compile(r"(?:SRID=\d+;)?\s*(?:MULTI)?(POINT|LINESTRING)\s*(ZM|Z|M)?\s*\((.*)\)", re.I | re.DOTALL)
 _WKT_PART_BREAK = re.compile(r"\)\s*,\s*\(")
 _FARTHEST = 1e15
+_NUMBERS = (int, float)
 
 
 class Shape(NamedTuple):
@@ -25,14 +26,14 @@ class Shape(NamedTuple):
 
 
 def shape_of(cell: Cell) -> Shape:
+    if isinstance(cell, dict):
+        return _from_geojson(cell)
     if isinstance(cell, Shape):
         return cell
     if isinstance(cell, Unreadable):
         raise CellError(cell.reason)
     if isinstance(cell, str) and cell.startswith(("[", "{")):
-        cell = json_of(cell)
-    if isinstance(cell, dict):
-        return _from_geojson(cell)
+        return shape_of(json_of(cell))
     if isinstance(cell, list):
         return _line([cell])
     if not isinstance(cell, str) or not (wkt := _WKT.fullmatch(cell)):
@@ -101,18 +102,28 @@ def _point(positions: Any) -> Shape:
 
 
 def _line(parts: Any) -> Shape:
-    if not isinstance(parts, list) or not parts or not all(isinstance(p, list) and len(p) > 1 for p in parts):
-        raise CellError("must be a line of two or more positions")
-    routes = [[_position(position) for position in part] for part in parts]
+    routes = list(map(_route, parts if isinstance(parts, list) and parts else [None]))
+    if len(routes) == 1:
+        return Shape(routes[0])
     if any(one[-1][:2] != other[0][:2] for one, other in pairwise(routes)):
         return Shape(routes[0], tuple(routes[1:]))
     return Shape(routes[0] + [position for route in routes[1:] for position in route[1:]])
 
 
+def _route(part: Any) -> list[Position]:
+    if not isinstance(part, list) or len(part) < 2:
+        raise CellError("must be a line of two or more positions")
+    return list(map(_position, part))
+
+
 def _position(numbers: Any) -> Position:
+    if type(numbers) is list and len(numbers) == 2:  # as nearly all are
+        x, y = numbers
+        if type(x) in _NUMBERS and type(y) in _NUMBERS and abs(x) <= _FARTHEST and abs(y) <= _FARTHEST:
+            return float(x), float(y)
     if isinstance(numbers, list | tuple) and len(numbers) > 1:
         has_height = len(numbers) > 2 and numbers[2] is not None and numbers[2] == numbers[2]
         kept = numbers[: 3 if has_height else 2]
-        if all(type(number) in (int, float) and abs(number) <= _FARTHEST for number in kept):
+        if all(type(number) in _NUMBERS and abs(number) <= _FARTHEST for number in kept):
             return tuple(map(float, kept))
     raise CellError(f"has the position {quoted(numbers)}, which is not two finite numbers")

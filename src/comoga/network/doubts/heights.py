@@ -47,7 +47,9 @@ def height_doubts(problem: Problem) -> Iterator[Doubt]:
     # A stated 0 may be the coast, or a flat network below a reservoir, whose height is that of its water.
     is_ground = is_known & np.array([node.pressure != 0 for node in problem.nodes])
     if is_ground.any() and np.median(np.abs(heights[is_ground])) >= _NOTABLE_M:
-        is_doubted |= (terrain.stated == 0) & (np.abs(terrain.around(is_ground)) >= _NOTABLE_M)
+        in_devices = {name for device in problem.devices for name in (device.start, device.end)}
+        matters = np.array([bool(node.demand) or node.id not in in_devices for node in problem.nodes])
+        is_doubted |= matters & (terrain.stated == 0) & (np.abs(terrain.around(is_ground)) >= _NOTABLE_M)
     if ids := terrain.take(is_doubted):
         typical = np.median(terrain.stated[is_known])
         yield Doubt(
@@ -100,11 +102,10 @@ def _steep_pipes(problem: Problem, terrain: _Terrain) -> Iterator[Doubt]:
     rises = high - low
     is_in_feet = (high > _FEET_FOR_METRES[0] * low) & (high < _FEET_FOR_METRES[1] * low)
     is_in_feet &= (rises > 3 * _NOTABLE_M) & (rises > _STEEPEST_STREET * lengths) & (rises < 0.95 * lengths)
-    is_junction = np.array([node.pressure is None for node in problem.nodes])
-    # A tank is often joined by a pipe of token length.
-    is_impossible = (rises > lengths + _NOTABLE_M) & (
-        (is_junction[terrain.start] & is_junction[terrain.end]) | (lengths > 2 * _NOTABLE_M)
-    )
+    is_impossible = rises > lengths + _NOTABLE_M
+    if not resolve_fluid(problem.fluid).is_gas:  # the height of a tank is that of its water
+        is_junction = np.array([node.pressure is None for node in problem.nodes])
+        is_impossible &= is_junction[terrain.start] & is_junction[terrain.end]
     is_doubted = (
         (is_in_feet | is_impossible) & terrain.is_trusted[terrain.start] & terrain.is_trusted[terrain.end]
     )

@@ -23,7 +23,8 @@ _MOST_STEPS = 50  # from a loose end, in search of the line that it seems to mis
 def line_doubts(drawing: Drawing) -> Iterator[Doubt]:
     """Only pipes with a route of their own count: a straight line between two nodes may lie anywhere."""
     pipes = [pipe for pipe in drawing.pipes if pipe.geometry]
-    if len(pipes) < 2 or not drawing.is_to_scale:
+    is_a_simulators = bool(drawing.problem.reading.original)  # whose ids say what is joined, not its picture
+    if len(pipes) < 2 or is_a_simulators or not drawing.is_to_scale:
         return
     import shapely
 

@@ -13,6 +13,7 @@ from comoga.formats.tables.records import Record, Records
 from comoga.network.ground import Position
 
 _FARTHEST = 1e15
+_ONLY_FOR_THE_MAP = {"nodes": {"tier", "type", "closed"}, "pipes": {"tier", "straight"}}
 _TIER_IN_TITLE = re.compile(
     r"(?<![a-z])(?:([lmihb]p|[nmh]d)|(low|medium|intermediate|high)[\W_]*pressure|(nieder|mittel|hoch)druck"
     r"|(\d+[\W_]*m?bar))(?![a-z])",
@@ -41,19 +42,31 @@ class Features:
     """Those that stop some flow, each with the key of a pipe that does the same."""
     device_lines: list[Drawn] = field(default_factory=list)
     sites: list[Site] = field(default_factory=list)
-    is_any_drawn: bool = False
 
     @property
     def has_drawn_device_lines(self) -> bool:
         return any(line.route for line in self.device_lines)
 
 
+def has_drawings(records: Records) -> bool:
+    """If not, takes the keys that only matter on a map out of the records."""
+    if any("geometry" in record.values for section in records.values() for record in section):
+        return True
+    for section, keys in _ONLY_FOR_THE_MAP.items():
+        for values in (record.values for record in records[section] if not keys.isdisjoint(record.values)):
+            for key in keys:
+                values.pop(key, None)
+    records.pop("idle_devices", None)
+    return False
+
+
 def features_of(records: Records) -> Features:
     """Takes the keys that only matter on the map out of the records."""
-    has_points = any("geometry" in node.values for node in records["nodes"])
     points = [Junction(_position_of(node), node, node.values.get("id")) for node in records["nodes"]]
     found = Features(points, _routes_of_pipes(records["pipes"]))
     for point, node in zip(points, records["nodes"], strict=True):
+        if _ONLY_FOR_THE_MAP["nodes"].isdisjoint(node.values):
+            continue
         if tier := _take_tier(node):
             found.tiers[point] = tier
         kind, is_closed = node.values.pop("type", None), node.values.pop("closed", None) is True
@@ -69,8 +82,6 @@ def features_of(records: Records) -> Features:
             found.device_lines.append(Drawn(device, route if len(route) > 1 else [], None))
     idle = ((device, _site_of(device)) for device in records.pop("idle_devices", ()))
     found.sites += (Site(device, position, is_idle=True) for device, position in idle if position)
-    has_lines = any(line.route for line in (*found.pipes, *found.device_lines))
-    found.is_any_drawn = has_points or has_lines or bool(found.sites)
     return found
 
 

@@ -22,14 +22,16 @@ def settle_ids(records: Records, notes: list[str]) -> None:
 
 def _name_drawn(records: list[Record], prefix: str, others: list[Record]) -> None:
     """Gives each feature without an id one that neither these nor the `others` have."""
-    name = unused_names(prefix, (record.values.get("id") for record in (*records, *others)))
-    for values in (record.values for record in records):
-        if "id" not in values and "geometry" in values:
+    if unnamed := [one.values for one in records if "id" not in one.values and "geometry" in one.values]:
+        name = unused_names(prefix, (record.values.get("id") for record in (*records, *others)))
+        for values in unnamed:
             values["id"] = name()
 
 
 def _tell_layers_apart(records: list[Record], notes: list[str]) -> None:
     """Each layer may count its features from 1. An id that an earlier layer has gets its layer's title."""
+    if len({record.table for record in records}) < 2:
+        return
     first: dict[str, Record] = {}
     changed: dict[str, str] = {}
     for record in records:
