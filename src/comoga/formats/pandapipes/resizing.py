@@ -20,9 +20,9 @@ def resized(content: bytes, entries: Mapping[str, CatalogueEntry], notes: list[s
         return content
     changed = False
     for position, index in enumerate(pipes["index"]):
-        row = dict(zip(pipes["columns"], pipes["data"][position], strict=True))
-        if (entry := entries.get(index_text(index))) and (changes := _changes(row, entry)):
-            pipes["data"][position] = [changes.get(column, value) for column, value in row.items()]
+        cells = list(zip(map(str, pipes["columns"]), pipes["data"][position], strict=True))
+        if (entry := entries.get(index_text(index))) and (changes := _changes(dict(cells), entry)):
+            pipes["data"][position] = [changes.get(column, value) for column, value in cells]
             changed = True
     if not changed:
         return content
