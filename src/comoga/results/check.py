@@ -99,7 +99,7 @@ def _state(
     velocities = np.where(
         has_speed & ~np.isnan(flows[:pipes]), solutions.velocities[0, index, :pipes], np.nan
     )
-    duties = tuple(duties_of(network, design, case, shown, flows))
+    duties = () if is_trapped(pressures) else tuple(duties_of(network, design, case, shown, flows))
 
     def by_id(items: Iterable[Node | Link], values: Floats) -> dict[str, float | None]:
         numbers = (values + 0.0).astype(object)  # without negative zeros

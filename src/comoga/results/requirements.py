@@ -61,7 +61,7 @@ def _worst_violations(
     if amounts["unsolved"]:
         return
     if is_trapped(pressures):
-        yield from trapped_flows(network, case, flows)
+        yield from trapped_flows(network, design, case, flows)
         return
     if amounts["disconnected"]:
         demands = np.where(np.isnan(pressures), case.demand_m3_s / network.scales.flow_m3_s, 0.0)

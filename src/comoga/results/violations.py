@@ -35,7 +35,7 @@ def violations_of(network: Network, design: NDArray[np.uint8], solutions: Soluti
     for index, case in enumerate(network.cases):
         pressures, flows = solutions.pressures[0, index], solutions.flows[0, index]
         if is_trapped(pressures):
-            yield from _trapped_flows(network, design, case, flows)
+            yield from trapped_flows(network, design, case, flows)
             continue
         excess, demands = (
             solutions.upstream_excess[0, index, :pipes],
@@ -60,7 +60,7 @@ def is_trapped(pressures: Floats) -> bool:
     return bool(np.isnan(pressures).all())
 
 
-def _trapped_flows(
+def trapped_flows(
     network: Network, design: NDArray[np.uint8], case: Case, flows: Floats
 ) -> Iterator[Violation]:
     """The surplus or the want of each zone that shut links close off, at its largest injection or demand."""
