@@ -63,6 +63,10 @@ DOUBTS = {
         "nodes": "id,pressure,demand,min_pressure\nGov,40,,0\nTee,,,0\nAsh,,30,0\nBirch,,45,21"
     },
     '"Birh" is not a node. Did you mean "Birch"?': {"loads": "node,load\nBirh,45"},
+    '"North" is not a node': {"sources": "node,pressure\nNorth,40"},
+    'ignored 1 cell of the column "Höhe"': {
+        "nodes": "id,pressure,demand,Höhe\nGov,40,,1\nTee,,,1\nAsh,,30,1\nBirch,,45,?"
+    },
     "the two were added": {"loads": "node,load\nBirch,5"},
     "Customers.csv, which looks like loads": {"Customers": "Address,Load (kW)\n1 Mill Lane,30"},
     "Phase 2.csv, which looks like pipes": {"Phase 2": PIPES},

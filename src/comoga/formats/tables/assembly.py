@@ -79,7 +79,7 @@ def _link_rows(records: Records) -> Iterator[str]:
     yield from references.name_links(records)
     yield from references.add_junctions(records)
     yield from references.match_references(records, ["loads", "sources", "load_case_nodes"])
-    loads.fold_sources(records)
+    yield from loads.fold_sources(records)
     yield from loads.fold_loads(records)
     references.fold_case_nodes(records["load_case_nodes"], records["load_cases"])
     devices.fold_models(records)

@@ -31,6 +31,8 @@ from comoga.formats.tables.table import Table
 _MAP_DIMENSIONS = {"demands": "flow", "source_pressures": "pressure", "outlet_pressures": "pressure"}
 _NAMES = ("id", "from", "to", "name", "node", "load_case", "regulator", "text")
 """The columns in which a dash is a name like any other."""
+_DISPENSABLE = ("elevation", "min_pressure", "max_pressure", "roughness", "name")
+"""Where such a column was only guessed, a cell that cannot be read gives a warning, and not an error."""
 
 Records = dict[str, list["Record"]]
 """By the name of their layout."""
@@ -172,7 +174,7 @@ def records_of(table: Table, reader: CellReader, notes: list[str]) -> list[Recor
                 own[key] = value
             elif type(value) is not Unreadable:
                 own[key] = tidy(own[key] + value) if isinstance(own[key], float) else own[key]
-            elif heading.column.is_lenient:
+            elif heading.column.is_lenient or (heading.is_guess and key in _DISPENSABLE):
                 unread.append((number, value.reason))
             else:
                 own[key] = value

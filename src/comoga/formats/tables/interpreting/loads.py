@@ -24,8 +24,9 @@ def add_up_customer_classes(table: Table) -> None:
             table.read_as(index, Heading(demand, unit_in(name, "flow"), GUESSED))
 
 
-def fold_sources(records: Records) -> None:
-    """Each row of a table of sources gives its node a pressure."""
+def fold_sources(records: Records) -> Iterator[str]:
+    """Each row of a table of sources gives its node a pressure. It is refused only if it is needed."""
+    is_needed = not any("pressure" in node.values for node in records["nodes"])
     nodes, faults = _by_id(records["nodes"]), list[Fault]()
     for source in records["sources"]:
         name = source.values.pop("node", Unreadable("is missing"))
@@ -41,8 +42,12 @@ def fold_sources(records: Records) -> None:
             elif node.values.setdefault(key, value) != value:
                 message = f"node {quoted(name)} already has another {key}. Give it in one place"
                 faults.append(Fault(f"{source.place(key)}, {key}", message))
-    if faults:
+    if faults and is_needed:
         raise InputError(faults)
+    if faults:
+        yield InputWarning(
+            f"ignored {counted(len(faults), 'value')} of the sources. The first is at {faults[0]}"
+        )
 
 
 def fold_loads(records: Records) -> Iterator[str]:
