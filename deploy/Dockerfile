@@ -27,6 +27,8 @@ RUN python -m venv /opt/comoga \
     && /opt/comoga/bin/pip install --no-cache-dir --constraint requirements.lock ".[gis]" \
     && COMOGA_CACHE_DIR=/opt/comoga/kernels /opt/comoga/bin/python -c \
         "from comoga.search.precompiling import precompile; precompile()" \
+    && COMOGA_CACHE_DIR=/opt/comoga/kernels /opt/comoga/bin/python -c \
+        "from comoga.hydraulics.evaluator import warm_up; warm_up(devices=True)" \
     && chmod -R a+rX /opt/comoga/kernels
 
 FROM base

@@ -17,6 +17,7 @@ x-service: &service
 
 x-token: &token
   COMOGA_TOKEN: ${COMOGA_TOKEN:?set it in deploy/.env}
+  COMOGA_METRICS_TOKEN: ${COMOGA_METRICS_TOKEN:?set it in deploy/.env}
 
 x-links: &links
   <<: *token
@@ -104,7 +105,7 @@ networks:
   outside: {}
 
 secrets:
-  token: {environment: COMOGA_TOKEN}
+  token: {environment: COMOGA_METRICS_TOKEN}  # it reads metrics, and no job
 
 volumes:
   jobs: {}

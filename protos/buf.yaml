@@ -9,3 +9,6 @@ lint:
 breaking:
   use:
     - FILE
+  except:  # the first release named neither, and its Java package was already this one
+    - FILE_SAME_GO_PACKAGE
+    - FILE_SAME_JAVA_PACKAGE

@@ -14,6 +14,7 @@ spec:
           args: [comoga-evaluator]
           env:
             - {name: COMOGA_TOKEN, valueFrom: {secretKeyRef: {name: secrets, key: COMOGA_TOKEN}}}
+            - {name: COMOGA_METRICS_TOKEN, valueFrom: {secretKeyRef: {name: secrets, key: COMOGA_METRICS_TOKEN}}}
           ports:
             - {name: grpc, containerPort: 50052}
             - {name: http, containerPort: 9151}

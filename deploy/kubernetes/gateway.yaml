@@ -21,6 +21,7 @@ spec:
           args: [comoga-gateway]
           env:
             - {name: COMOGA_TOKEN, valueFrom: {secretKeyRef: {name: secrets, key: COMOGA_TOKEN}}}
+            - {name: COMOGA_METRICS_TOKEN, valueFrom: {secretKeyRef: {name: secrets, key: COMOGA_METRICS_TOKEN}}}
             - {name: VALKEY_PASSWORD, valueFrom: {secretKeyRef: {name: secrets, key: VALKEY_PASSWORD}}}
             - {name: COMOGA_REDIS_URL, value: "redis://:$(VALKEY_PASSWORD)@valkey:6379/0"}
           ports:

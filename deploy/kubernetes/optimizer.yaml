@@ -14,6 +14,7 @@ spec:
           args: [comoga-optimizer]
           env:
             - {name: COMOGA_TOKEN, valueFrom: {secretKeyRef: {name: secrets, key: COMOGA_TOKEN}}}
+            - {name: COMOGA_METRICS_TOKEN, valueFrom: {secretKeyRef: {name: secrets, key: COMOGA_METRICS_TOKEN}}}
             - {name: VALKEY_PASSWORD, valueFrom: {secretKeyRef: {name: secrets, key: VALKEY_PASSWORD}}}
             - {name: COMOGA_REDIS_URL, value: "redis://:$(VALKEY_PASSWORD)@valkey:6379/0"}
           ports:
@@ -33,7 +34,7 @@ spec:
   ports:
     - {name: http, port: 9152}
 ---
-# One worker for each piece of work that waits or runs. The depth alone is 0 whenever the workers just suffice.
+# One worker for each task in Celery's queue or in hand. The queue alone is empty whenever the workers suffice.
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
 metadata: {name: optimizer}

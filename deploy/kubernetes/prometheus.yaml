@@ -37,7 +37,7 @@ spec:
         - name: token
           secret:
             secretName: secrets
-            items: [{key: COMOGA_TOKEN, path: token}]
+            items: [{key: COMOGA_METRICS_TOKEN, path: token}]
   volumeClaimTemplates:
     - metadata: {name: metrics}
       spec:

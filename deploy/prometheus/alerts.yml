@@ -39,7 +39,7 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations:
-          summary: No gateway reaches the job store
+          summary: The job store is down, or takes no writes
           description: New jobs are refused, and workers wait. See Valkey's log and its disk.
 
       # The gateway refuses new jobs from 80%.
@@ -54,14 +54,12 @@ groups:
   - name: comoga-work
     rules:
       - alert: ComogaWorkStalled
-        expr: |
-          max(comoga_queue_depth + comoga_pieces_running) > 0
-          unless sum(rate(comoga_pieces_total{outcome="stored"}[5m])) > 0
-        for: 5m
+        expr: max(comoga_stalled_seconds) > 240
+        for: 1m
         labels: {severity: critical}
         annotations:
-          summary: There is work, but none is being stored
-          description: The optimizers' logs say what they wait for.
+          summary: Jobs are waiting, and none has advanced for five minutes
+          description: The optimizers' and gateways' logs say what they wait for.
 
       - alert: ComogaQueueSlow
         expr: max(comoga_queue_oldest_seconds) > 300

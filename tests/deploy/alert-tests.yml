@@ -12,9 +12,7 @@ tests:
       - {series: 'comoga_store_up', values: 1x30}
       - {series: 'comoga_store_bytes', values: 60x30}
       - {series: 'comoga_store_max_bytes', values: 100x30}
-      - {series: 'comoga_queue_depth', values: 50x30}
-      - {series: 'comoga_pieces_running', values: 4x30}
-      - {series: 'comoga_pieces_total{outcome="stored"}', values: 0+500x30}
+      - {series: 'comoga_stalled_seconds', values: 90x30}
       - {series: 'comoga_queue_oldest_seconds', values: 200x30}
       - {series: 'comoga_jobs_ended_total{state="failed"}', values: 3x30}
       - {series: 'comoga_retries_total{instance="a"}', values: 0+0.5x30}
@@ -40,9 +38,7 @@ tests:
     input_series:
       - *gateway
       - *evaluator
-      - {series: 'comoga_queue_depth', values: 0x30}
-      - {series: 'comoga_pieces_running', values: 0x30}
-      - {series: 'comoga_pieces_total{outcome="stored"}', values: 7x30}
+      - {series: 'comoga_stalled_seconds', values: 0x30}
       - {series: 'comoga_evaluations_total', values: 7x30}
       - {series: 'comoga_solver_failures_total', values: 7x30}
       - {series: 'comoga_store_bytes', values: 60x30}
@@ -124,8 +120,7 @@ tests:
       - *gateway
       - *evaluator
       - {series: 'comoga_workers', values: 0x30}
-      - {series: 'comoga_queue_depth', values: 3x30}
-      - {series: 'comoga_pieces_running', values: 0x30}
+      - {series: 'comoga_stalled_seconds', values: 0+60x30}
       - {series: 'comoga_queue_oldest_seconds', values: 0+60x30}
     promql_expr_test:
       - expr: *firing
@@ -139,17 +134,16 @@ tests:
           - {labels: '{alertname="ComogaWorkStalled"}', value: 1}
           - {labels: '{alertname="ComogaQueueSlow"}', value: 1}
 
-  - name: a worker holds a piece for ever
+  - name: jobs are unfinished, the queue is empty, and nothing advances
     interval: 1m
     input_series:
       - *gateway
       - *evaluator
       - {series: 'comoga_queue_depth', values: 0x30}
-      - {series: 'comoga_pieces_running', values: 1x30}
-      - {series: 'comoga_pieces_total{outcome="stored"}', values: 7x30}
+      - {series: 'comoga_stalled_seconds', values: 0+60x30}
     promql_expr_test:
       - expr: *firing
-        eval_time: 5m
+        eval_time: 6m
         exp_samples:
           - {labels: '{alertname="ComogaWorkStalled"}', value: 1}
 

@@ -48,7 +48,7 @@ def test_what_is_copied_builds_the_wheel(tmp_path):
             shutil.copy(ROOT / name, tmp_path / name)
     run("uv", "build", "--wheel", "--python", sys.executable, cwd=tmp_path)
     (wheel,) = tmp_path.glob("dist/*.whl")
-    assert {"comoga/platform/jobs/store.lua", "comoga_optimizer/main.py"} <= set(
+    assert {"comoga/platform/jobs/scripts/jobs.lua", "comoga_optimizer/main.py"} <= set(
         zipfile.ZipFile(wheel).namelist()
     )
 

@@ -10,7 +10,12 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
-SECRETS = {"COMOGA_TOKEN": "a-token", "VALKEY_PASSWORD": "a-password", "GRAFANA_PASSWORD": "another-password"}
+SECRETS = {
+    "COMOGA_TOKEN": "a-token",
+    "COMOGA_METRICS_TOKEN": "a-lesser-token",
+    "VALKEY_PASSWORD": "a-password",
+    "GRAFANA_PASSWORD": "another-password",
+}
 
 _DEBIAN_PACKAGES = {"promtool": "prometheus", "redis-cli": "redis-tools"}
 

@@ -8,7 +8,7 @@ import pytest
 
 import comoga
 from comoga.formats.writing import write_problem
-from tests.processes import COMOGA, PATIENCE_S, Platform, environment, free_port, until
+from tests.processes import COMOGA, PATIENCE_S, environment, free_port, until
 from tests.services.workloads import ESTATE, EXAMPLES, QUICK, untimed
 
 ESTATE_FILE = EXAMPLES / "estate-25.json"
@@ -16,10 +16,9 @@ QUICKLY = ["--method", "heuristic"]
 ENDLESSLY = ["--method", "comoga", "--set", "stall_evaluations=1000000000000"]
 
 
-@pytest.fixture(scope="module")
-def platform(tmp_path_factory):
-    with Platform(tmp_path_factory.mktemp("platform"), workers=1, token="sesame") as running:
-        yield running
+@pytest.fixture
+def platform(locked_platform):
+    return locked_platform
 
 
 @pytest.fixture

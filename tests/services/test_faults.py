@@ -1,43 +1,33 @@
 """Faults short of a plain kill, on services started one by one against the system's Redis."""
 
-import resource
 import signal
 
-import psutil
 import pytest
-import redis
 
 import comoga
-from comoga.platform.jobs.queue import QUEUE
-from tests.processes import PATIENCE_S, Services, fetch, metric, until
-from tests.services.workloads import ENDLESS, ESTATE, LONG, QUICK, TOWN, outcome, under_way, undisturbed
+from tests.processes import PATIENCE_S, metric, until
+from tests.services.workloads import (
+    ENDLESS,
+    ESTATE,
+    LONG,
+    QUICK,
+    TOWN,
+    outcome,
+    under_way,
+    undisturbed,
+)
 
-POISONED = "tests.services.poisoned"
-
-
-@pytest.fixture(scope="module")
-def services(tmp_path_factory):
-    with Services(tmp_path_factory.mktemp("faults"), evaluators=2, lease=2) as started:
-        started.store = started.redis()
-        started.gateway()
-        started.solver = started.evaluator(module=POISONED)
-        started.workers = [started.worker(POISONED), started.worker(POISONED)]
-        started.wait_until_ready()
-        yield started
+EXPRESS = "comoga:express"
 
 
 @pytest.fixture
-def client(services):
-    with services.client(patience=PATIENCE_S) as connected:
-        yield connected
-        for job in connected.jobs():
-            connected.delete(job)
+def services(separate_services):
+    return separate_services
 
 
 @pytest.fixture
-def store(services):
-    with redis.Redis(port=services.redis_port, host="127.0.0.1") as connected:
-        yield connected
+def client(separate_client):
+    return separate_client
 
 
 def send(number, *processes):
@@ -73,13 +63,13 @@ def test_a_frozen_worker_wakes_after_its_epoch_was_taken_over(services, client):
 def test_tasks_delivered_twice_or_not_understood_change_nothing(services, client, store):
     send(signal.SIGSTOP, *services.workers)
     job = client.submit(TOWN, **LONG)
-    until(lambda: client.submit(ESTATE, **QUICK) and store.llen(QUEUE), "a task to wait in the queue")
-    task = store.lindex(QUEUE, 0)
+    until(lambda: client.submit(ESTATE, **QUICK) and store.llen(EXPRESS), "a task to wait in the queue")
+    task = store.lindex(EXPRESS, 0)
     pickled = task.replace(b"application/json", b"application/x-python-serialize")
-    store.lpush(QUEUE, pickled)
+    store.lpush(EXPRESS, pickled)
     send(signal.SIGCONT, *services.workers)
     for _ in client.watch(job, timeout=PATIENCE_S):
-        store.lpush(QUEUE, task, task, task)
+        store.lpush(EXPRESS, task, task, task)
     assert outcome(client, job) == undisturbed()
     assert any("Refusing to deserialize" in worker.output() for worker in services.workers)
 
@@ -88,7 +78,7 @@ def test_a_task_that_the_broker_lost_is_replaced(services, client, store):
     send(signal.SIGSTOP, *services.workers)
     until(lambda: not store.info("clients")["blocked_clients"], "the workers' waits to lapse")
     job = client.submit(TOWN, **LONG)
-    assert store.delete(QUEUE) == 1
+    assert store.delete(EXPRESS) == 1
     send(signal.SIGCONT, *services.workers)
     assert outcome(client, job) == undisturbed()
 
@@ -143,64 +133,3 @@ def test_a_poison_job_fails_with_the_reason_and_harms_no_other(services, client,
         client.result(poison)
     assert outcome(client, innocent) == undisturbed()
     services.wait_until_ready()
-
-
-def test_a_full_redis_refuses_new_jobs_and_loses_none(services, client, store):
-    old = client.wait(client.submit(ESTATE, **QUICK, request_id="old"), timeout=PATIENCE_S)
-    spare, job = client.submit(ESTATE, **QUICK), under_way(client)
-    store.config_set("maxmemory", 1)
-    try:
-        with pytest.raises(comoga.ServiceError, match="the job store is full"):
-            client.submit(ESTATE, **QUICK)
-        assert client.submit(ESTATE, **QUICK, request_id="old").id == old.id
-        until(lambda: any("store is full" in w.output() for w in services.workers), "a worker to wait")
-        assert client.get(old) == old
-        client.delete(spare)
-    finally:
-        store.config_set("maxmemory", 0)
-    assert outcome(client, job) == undisturbed()
-    assert [listed.id for listed in client.jobs()] == [job.id, old.id]
-
-
-def test_a_nearly_full_redis_keeps_its_room_for_accepted_jobs(client, store):
-    store.set("ballast", bytes(100 << 20))
-    job = client.submit(TOWN, **LONG)
-    store.config_set("maxmemory", 120 << 20)
-    try:
-        with pytest.raises(comoga.ServiceError, match="80% of its maxmemory"):
-            client.submit(ESTATE, **QUICK)
-        assert outcome(client, job) == undisturbed()
-    finally:
-        store.config_set("maxmemory", 0)
-        store.delete("ballast")
-        store.bgrewriteaof()
-
-
-def test_a_redis_that_refuses_writes_refuses_new_jobs_and_loses_none(services, client, store):
-    job = under_way(client)
-    store.config_set("min-replicas-to-write", 1)
-    try:
-        with (
-            services.client(patience=0) as hasty,
-            pytest.raises(comoga.ServiceError, match="job store refused"),
-        ):
-            hasty.submit(ESTATE, **QUICK)
-        until(lambda: any("NOREPLICAS" in w.output() for w in services.workers), "a worker to wait")
-    finally:
-        store.config_set("min-replicas-to-write", 0)
-    assert outcome(client, job) == undisturbed()
-    assert [listed.id for listed in client.jobs()] == [job.id]
-
-
-def test_a_redis_whose_disk_is_full_accepts_no_job_that_it_did_not_write(services, client):
-    job = under_way(client)
-    psutil.Process(services.store.popen.pid).rlimit(resource.RLIMIT_FSIZE, (1, 1))
-    with services.client(patience=0) as hasty, pytest.raises(comoga.ServiceError, match="the job store"):
-        hasty.submit(ESTATE, **QUICK)
-    services.store.popen.wait(PATIENCE_S)
-    assert fetch(f"http://{services.http_address}/readyz")[0] == 503
-    assert fetch(f"http://{services.http_address}/healthz")[0] == 200
-    assert metric(services.http_address, "comoga_store_up") == 0
-    services.store.start()
-    assert outcome(client, job) == undisturbed()
-    assert [listed.id for listed in client.jobs()] == [job.id]

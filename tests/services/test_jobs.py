@@ -18,7 +18,7 @@ from comoga.platform.rpc import codec
 from comoga.platform.rpc.link import Credentials, open_channel
 from comoga.search.options import Method
 from comoga.v1 import jobs_pb2, jobs_pb2_grpc
-from tests.processes import PATIENCE_S, Platform, environment, fetch, metric, until
+from tests.processes import PATIENCE_S, environment, fetch, metric, until
 from tests.services.workloads import (
     ENDLESS,
     ESTATE,
@@ -33,20 +33,6 @@ from tests.services.workloads import (
 )
 
 ROOT = EXAMPLES.parent
-
-
-@pytest.fixture(scope="module")
-def platform(tmp_path_factory):
-    with Platform(tmp_path_factory.mktemp("platform"), log_level="debug") as running:
-        yield running
-
-
-@pytest.fixture
-def client(platform):
-    with platform.client() as connected:
-        yield connected
-        for job in connected.jobs(states=["queued", "running"]):
-            connected.delete(job)
 
 
 @pytest.fixture
@@ -121,7 +107,7 @@ def test_the_islands_of_one_job_spread_over_the_workers(platform, client):
     def has_spread():
         job = under_way(client, **ENDLESS)
         client.delete(job)
-        taken = platform.records("piece taken", job_id=job.id, round=1)
+        taken = platform.records("piece taken", job_id=job.id, epoch=1)
         return len({entry["pid"] for entry in taken if entry["island"] is not None}) == 2
 
     until(has_spread, "two workers to share an epoch")

@@ -13,8 +13,31 @@ TOWN = comoga.load(grid(600, seed=1))
 
 QUICK = {"method": "comoga", "max_evaluations": 1000}
 ENDLESS = {"method": "comoga", "parameters": {"stall_evaluations": 1e15}}
-LONG = {**ENDLESS, "seed": 5, "max_evaluations": 75_000}
+LONG = {**ENDLESS, "seed": 5, "max_evaluations": 45_000}
 """On TOWN, several epochs."""
+
+POISONED = "tests.services.poisoned"
+TOKENS = """
+[north]
+token = "north-secret"
+scope = "submit"
+max_jobs = 4
+max_priority = 5
+
+[north-screen]
+token = "screen-secret"
+scope = "read"
+client = "north"
+
+[south]
+token = "south-secret"
+scope = "submit"
+
+[auditor]
+token = "auditor-secret"
+scope = "read"
+client = "*"
+"""
 
 
 def untimed(result):

@@ -40,12 +40,12 @@ def _run(settings: Settings) -> None:
     listen(settings.host, settings.evaluator_port, "evaluator_port").close()
     metrics_port = serve_probes(settings, _METRICS_PORT, check_ready)
     keep_freed_memory()
-    warm_up()  # before listening, so that no call is balanced to a replica that is compiling
+    warm_up(devices=True)  # before listening, so that no call is balanced to a replica that is compiling
 
     threads, health = settings.threads or granted_cores(), HealthServicer()
     server = grpc.server(
         ThreadPoolExecutor(2 * threads + 2),  # more than cores, so that a small batch waits for no large one
-        interceptors=[ThreadedGuard(settings)],
+        interceptors=[ThreadedGuard(settings, "submit")],
         options=[*server_options(settings), ("grpc.max_connection_age_ms", _CONNECTION_AGE_MS)],
     )
     add_EvaluatorServiceServicer_to_server(

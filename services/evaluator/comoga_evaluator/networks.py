@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from comoga.errors import quoted
 from comoga.hydraulics.evaluator import Solver
+from comoga.hydraulics.requirements import WholeProblemSolver
 from comoga.network.network import network_of
 from comoga.platform.rpc.codec import problem_of
 from comoga.platform.rpc.errors import NotFoundError
@@ -18,7 +19,7 @@ _OVERHEAD_BYTES = 64 << 10  # of the objects around a network's arrays
 @dataclass(frozen=True)
 class Held:
     id: str
-    solver: Solver
+    solver: WholeProblemSolver
 
 
 class Networks:
@@ -47,4 +48,4 @@ class Networks:
         return network
 
     def _build(self, name: str, message: problem_pb2.Problem) -> Held:
-        return Held(name, Solver(network_of(problem_of(message)), self._threads))
+        return Held(name, WholeProblemSolver(Solver(network_of(problem_of(message)), self._threads)))

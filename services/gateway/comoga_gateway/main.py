@@ -19,7 +19,7 @@ from comoga.platform.serving.ports import listen
 from comoga.platform.serving.settings import Settings
 from comoga.v1.jobs_pb2_grpc import add_JobServiceServicer_to_server
 from comoga_gateway.app import create_app
-from comoga_gateway.manager import JobManager
+from comoga_gateway.backend import Backend
 from comoga_gateway.metrics import PlatformCollector
 from comoga_gateway.servicer import JobServicer
 
@@ -40,12 +40,12 @@ def main() -> None:
 
 
 async def _serve(settings: Settings) -> None:
-    stop, manager = stop_event(), JobManager(settings)
-    REGISTRY.register(PlatformCollector(manager))
+    stop, backend = stop_event(), Backend(settings)
+    REGISTRY.register(PlatformCollector(backend))
     listener = listen(settings.host, settings.http_port, "http_port")
     http = _HttpServer(
         uvicorn.Config(
-            create_app(settings, manager),
+            create_app(backend),
             ssl_certfile=settings.tls_cert,
             ssl_keyfile=settings.tls_key,
             log_config=None,
@@ -54,31 +54,33 @@ async def _serve(settings: Settings) -> None:
             timeout_graceful_shutdown=int(DRAIN_S),
         )
     )
-    server = grpc.aio.server(interceptors=[AsyncGuard(settings)], options=server_options(settings))
+    server = grpc.aio.server(interceptors=[AsyncGuard(settings, "read")], options=server_options(settings))
     health = health_aio.HealthServicer()
-    add_JobServiceServicer_to_server(JobServicer(manager), server)
+    add_JobServiceServicer_to_server(JobServicer(backend), server)
     describe(server, _SERVICE, health)
     await health.set(_SERVICE, SERVING)
     address = bind(server, settings, "grpc_port")
     await server.start()
     serving_http = asyncio.create_task(http.serve([listener]))
     serving_http.add_done_callback(lambda _: stop.set())
-    upkeep = asyncio.create_task(_keep_up(manager, health))
+    backend.dispatcher.keep_sweeping()
+    upkeep = asyncio.create_task(_keep_up(backend, health))
     announce_ready(grpc=address, http=settings.address(listener.getsockname()[1]))
     await stop.wait()
     upkeep.cancel()
-    manager.drain()
+    backend.drain()
     http.should_exit = True
     await health.enter_graceful_shutdown()
     await asyncio.gather(server.stop(DRAIN_S), serving_http)
+    backend.executors.close()
 
 
-async def _keep_up(manager: JobManager, health: Any) -> None:
+async def _keep_up(backend: Backend, health: Any) -> None:
     """Keeps gRPC health true to the job store, and deletes jobs past their retention."""
     was_ready = True
     while True:
         try:
-            await manager.check_ready()
+            await backend.check_ready()
             is_ready = True
         except ServiceError as error:
             is_ready = False
@@ -87,6 +89,7 @@ async def _keep_up(manager: JobManager, health: Any) -> None:
         was_ready = is_ready
         for name in ("", _SERVICE):
             await health.set(name, SERVING if is_ready else NOT_SERVING)
-        with suppress(ServiceError):
-            await manager.expire()
+        if is_ready:
+            with suppress(ServiceError):
+                await backend.expire()
         await asyncio.sleep(1)

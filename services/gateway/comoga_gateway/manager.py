@@ -1,171 +1,191 @@
-"""What the gateway does with jobs, whatever the protocol. `rpc.status` has each error's status."""
+"""What the gateway does with jobs for one caller, whatever the protocol."""
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator, Callable, Collection, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import AsyncGenerator, Callable, Mapping
 from contextlib import aclosing, suppress
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from comoga.errors import Fault, InputError, ServiceError, printable
+from comoga.errors import Fault, InputError
 from comoga.network.network import network_of
 from comoga.network.problem import Problem
-from comoga.platform.jobs.database import Database
-from comoga.platform.jobs.queue import TurnQueue
-from comoga.platform.jobs.store import JobStore
-from comoga.platform.rpc.errors import LimitError, UnavailableError
-from comoga.platform.rpc.job import Job, JobPage, JobState
-from comoga.platform.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
-from comoga.platform.serving.settings import Settings
+from comoga.platform.jobs.store import unknown_job
+from comoga.platform.jobs.submission import Submission
+from comoga.platform.rpc.errors import ConflictError, ForbiddenError, LimitError
+from comoga.platform.rpc.job import UNFINISHED_STATES, Job, JobPage
+from comoga.platform.rpc.remote_evaluator import RemoteEvaluator
+from comoga.platform.rpc.requests import JobFilter, validated
+from comoga.platform.serving.tokens import Caller
+from comoga.report.title_block import TitleBlock
 from comoga.results.result import Result
-from comoga.search.options import SearchOptions
-from comoga_gateway.changes import Changes
+from comoga_gateway.backend import Backend
+from comoga_gateway.changes import EVERY_JOB
+from comoga_gateway.files import FileName, stored_file
 
 _PAGE_SIZE, _MAX_PAGE_SIZE = 100, 1000
-_LONGEST_REQUEST_ID = 256
-_MOST_WARNING_TEXT = 100_000
 _CANCEL_WAIT_S = 5.0
-_WATCH_POLL_S = 2.0
+_RELIST_S = 5.0
 
 _Value = TypeVar("_Value")
 _log = logging.getLogger("comoga")
 
 
 class JobManager:
-    """Made and used on the event loop, which it never blocks."""
+    """Used on the event loop, which it never blocks. Another client's job is as unknown as one never made."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._database = Database(settings.required_redis_url(), settings.credentials.tls_ca)
-        self._queue = TurnQueue(self._database)
-        self._evaluators = EvaluatorPool(settings.evaluators, settings.credentials)
-        self._heavy = ThreadPoolExecutor(4, thread_name_prefix="heavy")
-        self._is_draining = False
-        self.store = JobStore(self._database)
-        self.changes = Changes(self.store, settings.max_watchers)
+    def __init__(self, backend: Backend, caller: Caller) -> None:
+        self._backend, self._store, self.caller = backend, backend.store, caller
+        self._in_store = backend.executors.store
+        self.compute, self.render = backend.executors.compute, backend.executors.render
 
-    async def compute(self, work: Callable[..., _Value], *arguments: Any) -> _Value:
-        """Runs what grows with a problem's size, such as parsing it, where it holds up no small call."""
-        return await asyncio.get_running_loop().run_in_executor(self._heavy, work, *arguments)
+    async def read_request(self, read: Callable[[], _Value], request_bytes: int) -> _Value:
+        """Parses what only a caller who may submit can send, where a large request holds up no small one."""
+        self.caller.require("submit")
+        return await self._backend.executors.intake(request_bytes)(read)
 
-    async def create(
-        self, problem: Problem, options: SearchOptions, request_id: str, warnings: Sequence[str]
-    ) -> Job:
-        """The job is durable once this returns. The same `request_id` gives the same job."""
-        self._check_request(options, request_id, warnings)
-        job = await self.compute(
-            self.store.create,
-            problem,
-            options,
-            request_id,
-            self._settings.max_queue,
-            [*map(printable, warnings)],
-        )
-        _log.info(
-            "job accepted", extra={"job_id": job.id, "method": options.method, "pipes": len(problem.pipes)}
-        )
-        await self._call_workers()
-        return job
+    async def create(self, read: Callable[[], Submission], request_bytes: int) -> tuple[Job, Submission]:
+        """The job is durable once this returns. The same request id gives the same job."""
+
+        def read_and_store() -> tuple[Job, Submission]:
+            self._check_limits(submission := read())
+            most = self._backend.settings.max_queue
+            return self._store.create(submission, most, self.caller.client, self.caller.max_jobs), submission
+
+        job, submission = await self.read_request(read_and_store, request_bytes)
+        told = {"token": self.caller.name, "question": job.question, "pipes": len(submission.problem.pipes)}
+        _log.info("job accepted", extra={"job_id": job.id, "method": job.options.method, **told})
+        await self._in_store(self._backend.dispatcher.admit)
+        return job, submission
 
     async def get(self, job_id: str, *, with_result: bool = True) -> Job:
-        job = await asyncio.to_thread(self.store.get, job_id)
+        job = await self._in_store(self._store.get, job_id)
+        if not (self.caller.sees_every_job or job.owner == self.caller.client):
+            raise unknown_job(job_id)
         if with_result and job.feasible is not None:
-            return job.model_copy(update={"result": await self.compute(self.store.result, job_id)})
+            return job.with_answer(await self.compute(self._store.answer, job))
         return job
 
     async def problem(self, job_id: str) -> Problem:
-        return await self.compute(self.store.problem, job_id)
+        await self._check_visible(job_id)
+        return await self.compute(self._store.problem, job_id)
 
-    async def list(
-        self,
-        states: Collection[JobState] = (),
-        name_contains: str = "",
-        page_size: int = 0,
-        page_token: str = "",
-    ) -> JobPage:
+    async def file(self, job_id: str, name: FileName, title_block: TitleBlock) -> tuple[Job, bytes]:
+        job = await self.get(job_id, with_result=False)
+        if job.feasible is None:
+            raise ConflictError(f"job {job.id} has no result: it is {job.state}")
+        return job, await self.render(stored_file, self._backend.address, job, name, title_block)
+
+    async def page(self, wanted: JobFilter, page_size: int = 0, page_token: str = "") -> JobPage:
         if page_size < 0:
             raise InputError([Fault("page_size", "must not be negative", ("page_size",))])
         size = min(page_size or _PAGE_SIZE, _MAX_PAGE_SIZE)
-        return await asyncio.to_thread(self.store.page, states, name_contains, size, page_token)
+        return await self._in_store(self._backend.listing.page, self._visible(wanted), size, page_token)
 
     async def watch(self, job_id: str) -> AsyncGenerator[Job, None]:
         """The job, without its result, until it has ended. Nothing piles up for a reader that is slow."""
         last = None
-        with self.changes.of(job_id) as changed:
-            while not self._is_draining:
-                changed.clear()
+        with self._backend.changes.of(job_id) as watcher:
+            while True:
+                self._backend.check_not_draining()
                 if (job := await self.get(job_id, with_result=False)) != last:
                     yield (last := job)
                 if job.ended:
                     return
-                await asyncio.sleep(self.changes.watchers * 0.002)  # all together get a bounded share
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(_WATCH_POLL_S):
-                        await changed.wait()
-        raise UnavailableError("the gateway is stopping")
+                await watcher.next_changes()
+
+    def watch_batch(self, labels: Mapping[str, str]) -> AsyncGenerator[Job, None]:
+        """Each job with these labels, and each again as it changes, until all have ended."""
+        return self._watch_all(self._batch(labels))
 
     async def cancel(self, job_id: str) -> Job:
         """The job once it has stopped, or as it is after a few seconds."""
-        await asyncio.to_thread(self.store.cancel, job_id)
-        await self._call_workers()
+        self.caller.require("submit")
+        await self._check_visible(job_id)
+        await self._cancel([job_id])
         with suppress(TimeoutError, LimitError):
             async with asyncio.timeout(_CANCEL_WAIT_S), aclosing(self.watch(job_id)) as updates:
                 async for _ in updates:
                     pass
-        job = await self.get(job_id, with_result=False)
-        _log.info("job asked to stop", extra={"job_id": job.id, "state": job.state})
-        return job
+        return await self.get(job_id, with_result=False)
+
+    async def cancel_batch(self, labels: Mapping[str, str]) -> list[str]:
+        """Gives the ids of the jobs that were asked to stop."""
+        self.caller.require("submit")
+        unfinished = self._batch(labels).model_copy(update={"states": UNFINISHED_STATES})
+        job_ids = [job.id for job in await self._every(unfinished)]
+        await self._cancel(job_ids)
+        return job_ids
 
     async def delete(self, job_id: str) -> None:
-        await asyncio.to_thread(self.store.delete, job_id)
-        _log.info("job deleted", extra={"job_id": job_id})
+        self.caller.require("submit")
+        await self._check_visible(job_id)
+        await self._in_store(self._store.delete, job_id)
+        _log.info("job deleted", extra={"job_id": job_id, "token": self.caller.name})
 
     async def check(self, problem: Problem, sizes: Mapping[str, str | None] | None) -> Result:
         def solve() -> Result:
             from comoga.results.check import result_of  # slow to import, and few gateways need it
 
-            network = network_of(problem)
-            return result_of(
-                network, network.genome.design(sizes or {}), RemoteEvaluator(self._evaluators, problem)
-            )
+            network, hydraulics = network_of(problem), RemoteEvaluator(self._backend.evaluators, problem)
+            return result_of(network, network.genome.design(sizes or {}), hydraulics)
 
-        return await self.compute(solve)
+        self.caller.require("submit")
+        return await self._backend.executors.checks(solve)
 
-    async def check_ready(self) -> None:
-        """Raises `UnavailableError`, saying why, unless jobs can be read."""
-        if self._is_draining:
-            raise UnavailableError("the gateway is stopping")
-        await asyncio.to_thread(self._database.ping)
+    async def _watch_all(self, batch: JobFilter) -> AsyncGenerator[Job, None]:
+        told, relist_at, changed = dict[str, Job](), 0.0, set[str]()
+        with self._backend.changes.of(EVERY_JOB) as watcher:
+            while True:
+                self._backend.check_not_draining()
+                if lists_all := time.monotonic() >= relist_at or not changed:
+                    jobs, relist_at = await self._every(batch), time.monotonic() + _RELIST_S
+                else:
+                    jobs = await self._in_store(self._backend.listing.read, sorted(changed))
+                for job in reversed(jobs):
+                    if batch.matches(job) and told.get(job.id) != job:
+                        told[job.id] = job
+                        yield job
+                if lists_all and all(job.ended for job in jobs):
+                    return
+                changed = set() if all(job.ended for job in told.values()) else await watcher.next_changes()
 
-    async def expire(self) -> None:
-        if self._settings.retention is not None:
-            await asyncio.to_thread(self.store.expire, self._settings.retention)
+    async def _cancel(self, job_ids: list[str]) -> None:
+        await self._in_store(self._store.cancel, job_ids)
+        for job_id in job_ids:
+            _log.info("job asked to stop", extra={"job_id": job_id, "token": self.caller.name})
+        await self._in_store(self._backend.dispatcher.admit)
 
-    def drain(self) -> None:
-        """Sends the watchers away, to come back to another gateway."""
-        self._is_draining = True
-        self.changes.wake_all()
+    async def _every(self, wanted: JobFilter) -> list[Job]:
+        return await self._in_store(lambda: list(self._backend.listing.every(wanted)))
 
-    async def _call_workers(self) -> None:
-        with suppress(ServiceError):  # the workers' own pulse makes up for it
-            await asyncio.to_thread(self._queue.top_up)
+    async def _check_visible(self, job_id: str) -> None:
+        if not self.caller.sees_every_job:
+            await self.get(job_id, with_result=False)
 
-    def _check_request(self, options: SearchOptions, request_id: str, warnings: Sequence[str]) -> None:
-        faults = []
+    def _batch(self, labels: Mapping[str, str]) -> JobFilter:
+        if not labels:
+            raise InputError([Fault("labels", "give at least one, to say which jobs are meant", ("labels",))])
+        return self._visible(validated(JobFilter, {"labels": dict(labels)}))
+
+    def _visible(self, wanted: JobFilter) -> JobFilter:
+        if self.caller.sees_every_job:
+            return wanted
+        if wanted.owner not in ("", self.caller.client):
+            raise ForbiddenError(f"the token {self.caller.name} sees only the jobs of {self.caller.client}")
+        return wanted.model_copy(update={"owner": self.caller.client})
+
+    def _check_limits(self, submission: Submission) -> None:
+        options, settings, faults = submission.options, self._backend.settings, []
         for name, asked, limit, setting in (
-            ("time_limit", options.time_limit, self._settings.max_time_limit, "MAX_TIME_LIMIT"),
-            ("max_evaluations", options.max_evaluations, self._settings.max_evaluations, "MAX_EVALUATIONS"),
+            ("time_limit", options.time_limit, settings.max_time_limit, "MAX_TIME_LIMIT"),
+            ("max_evaluations", options.max_evaluations, settings.max_evaluations, "MAX_EVALUATIONS"),
         ):
             if asked is not None and asked > limit:
                 message = f"is past this server's limit of {limit:,.15g} (COMOGA_{setting})"
                 faults.append(Fault(name, message, ("options", name)))
-        if len(request_id) > _LONGEST_REQUEST_ID:
-            faults.append(
-                Fault("request_id", f"is longer than {_LONGEST_REQUEST_ID} characters", ("request_id",))
-            )
-        if sum(len(warning) + 1 for warning in warnings) > _MOST_WARNING_TEXT:
-            faults.append(
-                Fault("warnings", f"are longer than {_MOST_WARNING_TEXT:,} characters in all", ("warnings",))
-            )
+        if submission.handling.priority > self.caller.max_priority:
+            message = f"is past this token's max_priority of {self.caller.max_priority}"
+            faults.append(Fault("priority", message, ("priority",)))
         if faults:
             raise InputError(faults)

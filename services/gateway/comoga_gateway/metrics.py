@@ -7,12 +7,13 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from comoga.errors import ServiceError
-from comoga_gateway.manager import JobManager
+from comoga.platform.jobs.census import take_census
+from comoga_gateway.backend import Backend
 
 
 class PlatformCollector(Collector):
-    def __init__(self, manager: JobManager) -> None:
-        self._manager = manager
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
 
     def describe(self) -> list[Metric]:
         """Keeps registration from reading the store."""
@@ -21,13 +22,14 @@ class PlatformCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         gauge = GaugeMetricFamily
         yield gauge(
-            "comoga_watchers", "Streams of progress that this gateway serves", self._manager.changes.watchers
+            "comoga_watchers", "Streams of progress that this gateway serves", self._backend.changes.watchers
         )
         try:
-            census = self._manager.store.census()
+            self._backend.probed_database.check_ready()
+            census = take_census(self._backend.probed_database)
         except ServiceError:
             census = None
-        yield gauge("comoga_store_up", "Whether the job store answers", census is not None)
+        yield gauge("comoga_store_up", "Whether the job store answers, and takes writes", census is not None)
         if census is None:
             return
         jobs = gauge("comoga_jobs", "Jobs in the store", labels=["state"])
@@ -38,12 +40,17 @@ class PlatformCollector(Collector):
             ended.add_metric([state], count)
         yield from (jobs, ended)
         yield CounterMetricFamily("comoga_retries", "Attempts at a piece of work that failed", census.retries)
-        yield gauge("comoga_queue_depth", "Pieces of work that wait for a worker", census.due)
+        yield gauge("comoga_queue_depth", "Tasks in Celery's queues", census.queue_length)
+        yield gauge(
+            "comoga_stalled_seconds",
+            "For how long there have been jobs and none has advanced",
+            census.stalled_s,
+        )
         yield gauge(
             "comoga_queue_oldest_seconds", "Age of the oldest job not yet started", census.oldest_wait_s
         )
-        yield gauge("comoga_pieces_running", "Pieces of work that workers hold", census.leased)
+        yield gauge("comoga_pieces_running", "Pieces of work that workers hold", census.held)
         yield gauge("comoga_workers", "Live workers", census.workers)
-        used, limit = self._manager.store.memory()
+        used, limit = census.memory.used, census.memory.limit
         yield gauge("comoga_store_bytes", "Memory that the job store uses", used)
         yield gauge("comoga_store_max_bytes", "The job store's maxmemory, or 0 without one", limit)

@@ -1,8 +1,12 @@
 """`comoga-optimizer`: one Celery worker, which runs one piece of work at a time in its own process.
 
-So a job that kills a worker takes no other job's work with it.
+So a job that kills a worker takes no other job's work with it. The piece runs on a thread, which leaves
+Celery free to answer `inspect`.
 """
 
+import logging
+import os
+import socket
 import threading
 from typing import Any, get_args
 
@@ -10,8 +14,8 @@ from celery.exceptions import WorkerShutdown
 from celery.worker import state
 from celery.worker.consumer import Consumer
 
-from comoga.platform.jobs.database import Database
-from comoga.platform.jobs.queue import TASK, TurnQueue
+from comoga.platform.jobs.database import PROBE_TIMEOUT_S, Database
+from comoga.platform.jobs.queue import TASK, Piece, celery_app, may_broadcast
 from comoga.platform.rpc.errors import UnavailableError
 from comoga.platform.serving.allocator import keep_freed_memory
 from comoga.platform.serving.lifecycle import announce_ready, on_stop, run_service
@@ -19,10 +23,12 @@ from comoga.platform.serving.probes import serve_probes
 from comoga.platform.serving.settings import Settings
 from comoga.search.options import Method
 from comoga.search.precompiling import precompile
-from comoga_optimizer.patience import STOPPING, StoppingError, persist
+from comoga_optimizer.retrying import STOPPING, StoppingError, retry_while_unavailable
 from comoga_optimizer.worker import Worker
 
 _METRICS_PORT = 9152
+
+_log = logging.getLogger("comoga")
 
 
 def main() -> None:
@@ -30,38 +36,45 @@ def main() -> None:
 
 
 def _run(settings: Settings) -> None:
-    database = Database(settings.required_redis_url(), settings.credentials.tls_ca)
-    queue = TurnQueue(database)
-    worker = Worker(settings, database, queue)
+    address = settings.store_address()
+    database, worker = Database(address, PROBE_TIMEOUT_S), Worker(settings, Database(address))
     consuming = threading.Event()
 
     def check_ready() -> None:
         if STOPPING.is_set() or not consuming.is_set():
             raise UnavailableError("starting, or stopping")
-        database.ping()
+        database.check_ready()
 
-    def take_turn() -> None:
-        worker.take_turn()
+    def run_piece(job: str, epoch: int, island: int | None) -> str:
+        return worker.run(Piece(job, epoch, island))
 
     def on_consuming(_: object) -> None:
         consuming.set()
-        threading.Thread(target=worker.pulse, name="pulse", daemon=True).start()
+        worker.join()
         announce_ready(metrics_port=metrics_port)
 
+    database.check_at_start()
     metrics_port = serve_probes(settings, _METRICS_PORT, check_ready)
     keep_freed_memory()
     for method in get_args(Method):
         precompile(method)
-    queue.app.task(name=TASK)(take_turn)
+    app = celery_app(address)
+    app.task(name=TASK)(run_piece)
+    app.conf.worker_enable_remote_control = broadcasts = retry_while_unavailable(
+        lambda: may_broadcast(database)
+    )
+    if not broadcasts:
+        _log.warning("celery inspect and Flower will not see this worker: give its Redis user allchannels")
     on_stop(_drain)
-    queue.app.WorkController(
-        pool="solo",
+    app.WorkController(
+        hostname=f"optimizer-{os.getpid()}@{socket.gethostname()}",
+        pool_cls="threads",
         concurrency=1,
         consumer_cls=_prompt_consumer(database),
         ready_callback=on_consuming,
         without_gossip=True,
         without_mingle=True,
-        without_heartbeat=True,
+        without_heartbeat=not broadcasts,
     ).start()
     worker.leave()
 
@@ -79,7 +92,7 @@ def _prompt_consumer(database: Database) -> type:
 
         def ensure_connected(self, conn: Any) -> Any:
             try:
-                persist(database.ping)
+                retry_while_unavailable(lambda: database.run("check_writable"))
             except StoppingError:
                 raise WorkerShutdown(0) from None
             return super().ensure_connected(conn)

@@ -1,21 +1,30 @@
-"""Runs one piece of a job with the library's search, and stores what comes of it."""
+"""Runs one piece of a job with the library, and stores what comes of it."""
 
 import logging
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
+from comoga.platform.jobs.queue import Piece
 from comoga.platform.jobs.store import JobStore
-from comoga.platform.jobs.work import Effort, Piece, WorkStore
-from comoga.platform.rpc.errors import NotFoundError
+from comoga.platform.jobs.work import Claim, WorkStore
+from comoga.platform.rpc.errors import UnavailableError
+from comoga.platform.rpc.job import Job, JobAnswer
 from comoga.platform.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
+from comoga.platform.rpc.requests import CapacityRequest, StudyRequest
 from comoga.platform.serving.cache import BoundedCache
-from comoga.search.checkpoint import Checkpoint
+from comoga.search.checkpoint import Checkpoint, Progress
 from comoga.search.search import Search
+from comoga.search.staged.driver import StagedSearch, search_for
 from comoga.search.stop import Stop
+from comoga.studies.answers import CapacityStudy, OutageStudy
+from comoga.studies.capacity import capacity
+from comoga.studies.outages import outages
 from comoga_optimizer import metrics
-from comoga_optimizer.patience import persist
+from comoga_optimizer.retrying import retry_while_unavailable
 
 _CACHED_PIPES = 300_000
 _LEAST_WEIGHT = 3000  # so that no more than 100 jobs are cached
@@ -26,13 +35,13 @@ _log = logging.getLogger("comoga")
 
 @dataclass
 class _Prepared:
-    """What this worker keeps of a job from one piece to the next."""
+    """What this worker keeps of a search from one piece to the next."""
 
-    search: Search
+    search: Search | StagedSearch
     hydraulics: RemoteEvaluator
     time_limit: float | None
     pipes: int
-    round: int = 0
+    epoch: int = 0
     checkpoint: Checkpoint | None = None
 
 
@@ -46,84 +55,105 @@ class Runner:
             _CACHED_PIPES, lambda job: max(job.pipes, _LEAST_WEIGHT)
         )
 
-    def _prepare(self, piece: Piece) -> _Prepared | None:
-        """The job at the piece's round, or `None` if that is over."""
-        try:
-            job = self._prepared.get_or_build(piece.job_id, partial(self._build, piece.job_id))
-        except NotFoundError:
-            return None
-        if job.round != piece.round:
-            if (packed := persist(lambda: self._work.checkpoint(piece))) is None:
-                return None
-            job.round, job.checkpoint = piece.round, Checkpoint.from_bytes(packed)
-        return job
+    def run(self, piece: Piece, claim: Claim) -> bool:
+        """Whether the piece ended its job."""
+        if (prepared := self._prepared.get(piece.job)) is None:
+            job = retry_while_unavailable(partial(self._jobs.get, piece.job))
+            if study := retry_while_unavailable(partial(self._jobs.study, job)):
+                self._run_study(piece, claim, study)
+                return True
+            prepared = self._prepared.get_or_build(piece.job, partial(self._prepare, job))
+        if prepared.epoch != piece.epoch:
+            read = partial(self._work.checkpoint, piece)
+            prepared.checkpoint = retry_while_unavailable(read) if piece.epoch else None
+            prepared.epoch = piece.epoch
+        if piece.island is None:
+            return self._close_epoch(piece, claim, prepared)
+        self._advance(piece, piece.island, claim, prepared)
+        return False
 
-    def run(self, piece: Piece) -> bool:
-        """Whether the outcome was stored. It is not when the lease was lost."""
-        claimed = time.monotonic()
-        if (job := self._prepare(piece)) is None:
-            return False
-        started = time.monotonic()
+    def _run_study(self, piece: Piece, claim: Claim, study: StudyRequest) -> None:
+        """A study is one piece, solved in this process, as its variations are no batch of designs."""
+        problem = retry_while_unavailable(partial(self._jobs.problem, piece.job))
+        started, progress, is_cancelled = time.monotonic(), Progress(), self._cancellation(piece, claim)
 
-        def effort() -> Effort:
-            return Effort(search_s=time.monotonic() - started, worker_s=time.monotonic() - claimed)
+        def report(done: int, _: int) -> None:
+            nonlocal progress
+            progress = Progress(evaluations=done, seconds=time.monotonic() - started)
+            with suppress(UnavailableError):
+                self._work.report_progress(piece, progress)
 
-        if piece.island is not None and job.checkpoint is not None:
-            stop = self._stop(piece, job.time_limit, job.checkpoint)
-            island = job.search.advance(job.checkpoint.islands[piece.island], job.hydraulics, stop)
-            return persist(partial(self._work.store_island, piece, island, effort()))
-        checkpoint = self._next_checkpoint(piece, job)
-        if checkpoint is None:
-            return False
-        if checkpoint.stopped_by is not None:
-            return self._finish(piece, job, checkpoint, effort)
-        if is_stored := persist(partial(self._work.open_round, piece, checkpoint, effort())):
-            job.round, job.checkpoint = piece.round + 1, checkpoint
-            metrics.EPOCHS.inc()
-        return is_stored
+        def is_overdue() -> bool:
+            return time.monotonic() - started >= self._max_seconds
 
-    def _build(self, job_id: str) -> _Prepared:
-        options = persist(lambda: self._jobs.get(job_id)).options
-        problem = persist(lambda: self._jobs.problem(job_id))
+        control: dict[str, Any] = {"threads": 1, "on_progress": report}
+        control["cancelled"] = lambda: is_cancelled() or is_overdue()
+        answer: CapacityStudy | OutageStudy
+        if isinstance(study, CapacityRequest):
+            answer = capacity(
+                problem, study.sizes, nodes=study.nodes or None, injection=study.injection, **control
+            )
+        else:
+            answer = outages(problem, study.sizes, demand_factor=study.demand_factor, **control)
+        self._finish(piece, answer, progress, not answer.complete, is_overdue())
+
+    def _prepare(self, job: Job) -> _Prepared:
+        problem = retry_while_unavailable(partial(self._jobs.problem, job.id))
         hydraulics = RemoteEvaluator(self._evaluators, problem)
         hydraulics.load()  # before the time limit's clock runs
-        return _Prepared(Search(problem, options), hydraulics, options.time_limit, len(problem.pipes))
+        return _Prepared(
+            search_for(problem, job.options), hydraulics, job.options.time_limit, len(problem.pipes)
+        )
 
-    def _stop(self, piece: Piece, time_limit: float | None, checkpoint: Checkpoint) -> Stop:
-        next_poll, is_cancelled = time.monotonic() + _CANCEL_POLL_S, piece.cancelled
+    def _advance(self, piece: Piece, number: int, claim: Claim, job: _Prepared) -> None:
+        assert job.checkpoint is not None
+        started, spent = time.monotonic(), job.checkpoint.seconds + claim.epoch_seconds
+        stop = Stop(job.time_limit and job.time_limit - spent, self._cancellation(piece, claim))
+        island = job.search.advance(job.checkpoint.islands[number], job.hydraulics, stop)
+        retry_while_unavailable(partial(self._work.store_island, piece, island, time.monotonic() - started))
+
+    def _close_epoch(self, piece: Piece, claim: Claim, job: _Prepared) -> bool:
+        advanced = retry_while_unavailable(partial(self._work.advanced, piece))
+        started = time.monotonic()
+        if job.checkpoint is None:
+            checkpoint = job.search.start()
+        else:
+            is_overdue = job.time_limit is None and job.checkpoint.seconds >= self._max_seconds
+            stops = claim.cancelled or is_overdue
+            checkpoint = job.search.close_epoch(job.checkpoint, advanced, claim.epoch_seconds, stops)
+        if checkpoint.stopped_by is not None:
+            result = job.search.result(checkpoint, job.hydraulics)
+            self._finish(
+                piece, result, checkpoint.progress, result.stopped_by == "cancelled", not claim.cancelled
+            )
+            self._prepared.discard(piece.job)
+            return True
+        retry_while_unavailable(partial(self._work.open_epoch, piece, checkpoint, time.monotonic() - started))
+        job.epoch, job.checkpoint = piece.epoch + 1, checkpoint
+        metrics.EPOCHS.inc()
+        return False
+
+    def _cancellation(self, piece: Piece, claim: Claim) -> Callable[[], bool]:
+        """Whether the job is cancelled. Asking raises `SupersededError` once the piece is not wanted."""
+        next_poll, is_cancelled = time.monotonic() + _CANCEL_POLL_S, claim.cancelled
 
         def cancelled() -> bool:
             nonlocal next_poll, is_cancelled
             if not is_cancelled and time.monotonic() >= next_poll:
-                is_cancelled = not persist(lambda: self._work.is_wanted(piece))
+                with suppress(UnavailableError):  # the work goes on while the store is down
+                    is_cancelled = self._work.is_cancelled(piece)
                 next_poll = time.monotonic() + _CANCEL_POLL_S
             return is_cancelled
 
-        spent = checkpoint.seconds + piece.epoch_seconds
-        return Stop(None if time_limit is None else time_limit - spent, cancelled)
-
-    def _next_checkpoint(self, piece: Piece, job: _Prepared) -> Checkpoint | None:
-        if job.checkpoint is None:
-            return job.search.start()
-        advanced = persist(lambda: self._work.advanced(piece))
-        if advanced is None:
-            return None
-        is_overdue = job.time_limit is None and job.checkpoint.seconds >= self._max_seconds
-        return job.search.close_epoch(
-            job.checkpoint, advanced, piece.epoch_seconds, piece.cancelled or is_overdue
-        )
+        return cancelled
 
     def _finish(
-        self, piece: Piece, job: _Prepared, checkpoint: Checkpoint, effort: Callable[[], Effort]
-    ) -> bool:
-        result = job.search.result(checkpoint, job.hydraulics)
-        if result.stopped_by == "cancelled" and not piece.cancelled:
-            warning = f"The search was stopped at the server's limit of {self._max_seconds:g} s for a job."
-            result = result.model_copy(update={"warnings": (*result.warnings, warning)})
-        seconds = persist(partial(self._work.finish, piece, result, checkpoint.progress, effort()))
-        self._prepared.discard(piece.job_id)
-        if seconds is not None:
-            metrics.JOB_DURATION.observe(seconds)
-            outcome = {"stopped_by": result.stopped_by, "feasible": result.feasible, "cost": result.cost}
-            _log.info("job ended", extra={"job_id": piece.job_id, **outcome})
-        return seconds is not None
+        self, piece: Piece, answer: JobAnswer, progress: Progress, was_stopped: bool, by_limit: bool
+    ) -> None:
+        if was_stopped and by_limit:
+            warning = f"The job was stopped at the server's limit of {self._max_seconds:g} s for a job."
+            answer = answer.model_copy(update={"warnings": (*answer.warnings, warning)})
+        seconds = retry_while_unavailable(partial(self._work.finish, piece, answer, progress, was_stopped))
+        metrics.JOB_DURATION.observe(seconds)
+        told = answer.model_dump(include={"stopped_by", "feasible", "cost"})
+        _log.info("job ended", extra={"job_id": piece.job, **told})

@@ -3,7 +3,8 @@
 import os
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
+from io import StringIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,10 +17,22 @@ if TYPE_CHECKING:
     from comoga.network.problem import Problem, Units
     from comoga.platform.rpc.client import Client
     from comoga.platform.rpc.job import Job
+    from comoga.report.studies.output import AnyStudy
+    from comoga.report.title_block import TitleBlock
 
 Server = Annotated[
     str | None, Option(metavar="HOST:PORT", help="The gateway. By default COMOGA_SERVER, or localhost:50051.")
 ]
+Labels = Annotated[
+    list[str] | None,
+    Option("--label", metavar="NAME=VALUE", help="Jobs that share a label are a batch. May be repeated."),
+]
+
+
+def labels_of(pairs: list[str] | None) -> dict[str, str]:
+    from comoga.platform.rpc import requests
+
+    return requests.validated(requests.JobFilter, {"labels": requests.labels_of(pairs or ())}).labels
 
 
 def connect(server: str | None) -> "Client":
@@ -63,15 +76,31 @@ def cancelling_on_interrupt(client: "Client", jobs: Sequence["Job"]) -> Iterator
 
 
 def conclude_job(
-    problem: "Problem", job: "Job", prints: bool, outputs: Sequence[Path] | None, said: Sequence[str] = ()
+    problem: "Problem",
+    job: "Job",
+    prints: bool,
+    outputs: Sequence[Path] | None,
+    said: Sequence[str] = (),
+    title_block: "TitleBlock | None" = None,
 ) -> int:
     """Tells how a job that has ended went, writes its files, and gives the exit status."""
     from comoga.cli.outcome import conclude, deliver, warn
 
+    if study := job.capacity or job.outages:
+        return _conclude_study(study.about(problem), prints, outputs, said)
     if job.result is None:
         say(f"error: job {job.id} failed: {job.error}" if job.error else f"Job {job.id} never started.")
         return 3 if job.error else 1
     if prints:
-        return conclude(problem, job.result, False, outputs, said)
+        return conclude(problem, job.result, False, outputs, said, title_block)
     warn(job.result.warnings, said)
-    return deliver(problem, job.result, outputs)
+    return deliver(problem, job.result, outputs, title_block)
+
+
+def _conclude_study(
+    study: "AnyStudy", prints: bool, outputs: Sequence[Path] | None, said: Sequence[str]
+) -> int:
+    from comoga.cli.studies import conclude_study
+
+    with nullcontext() if prints else redirect_stdout(StringIO()):
+        return conclude_study(study, False, outputs, said)

@@ -26,11 +26,12 @@ if _version_not_supported:
 
 
 class JobServiceStub:
-    """Sizes networks as durable jobs.
+    """Sizes networks, and answers questions about them, as durable jobs.
 
     Where the server has a token, send the metadata "authorization: Bearer TOKEN". Bad input is answered
     with INVALID_ARGUMENT and a google.rpc.BadRequest that names the faulty fields, a limit with
-    RESOURCE_EXHAUSTED, and an unknown job with NOT_FOUND. UNAVAILABLE is worth trying again.
+    RESOURCE_EXHAUSTED, a call beyond the token's scope with PERMISSION_DENIED, and a job that is unknown or
+    another client's with NOT_FOUND. UNAVAILABLE is worth trying again.
     """
 
     def __init__(self, channel):
@@ -64,6 +65,21 @@ class JobServiceStub:
                 request_serializer=comoga_dot_v1_dot_jobs__pb2.CancelJobRequest.SerializeToString,
                 response_deserializer=comoga_dot_v1_dot_jobs__pb2.CancelJobResponse.FromString,
                 _registered_method=True)
+        self.WatchJobs = channel.unary_stream(
+                '/comoga.v1.JobService/WatchJobs',
+                request_serializer=comoga_dot_v1_dot_jobs__pb2.WatchJobsRequest.SerializeToString,
+                response_deserializer=comoga_dot_v1_dot_jobs__pb2.WatchJobsResponse.FromString,
+                _registered_method=True)
+        self.CancelJobs = channel.unary_unary(
+                '/comoga.v1.JobService/CancelJobs',
+                request_serializer=comoga_dot_v1_dot_jobs__pb2.CancelJobsRequest.SerializeToString,
+                response_deserializer=comoga_dot_v1_dot_jobs__pb2.CancelJobsResponse.FromString,
+                _registered_method=True)
+        self.GetJobFile = channel.unary_stream(
+                '/comoga.v1.JobService/GetJobFile',
+                request_serializer=comoga_dot_v1_dot_jobs__pb2.GetJobFileRequest.SerializeToString,
+                response_deserializer=comoga_dot_v1_dot_jobs__pb2.GetJobFileResponse.FromString,
+                _registered_method=True)
         self.DeleteJob = channel.unary_unary(
                 '/comoga.v1.JobService/DeleteJob',
                 request_serializer=comoga_dot_v1_dot_jobs__pb2.DeleteJobRequest.SerializeToString,
@@ -77,11 +93,12 @@ class JobServiceStub:
 
 
 class JobServiceServicer:
-    """Sizes networks as durable jobs.
+    """Sizes networks, and answers questions about them, as durable jobs.
 
     Where the server has a token, send the metadata "authorization: Bearer TOKEN". Bad input is answered
     with INVALID_ARGUMENT and a google.rpc.BadRequest that names the faulty fields, a limit with
-    RESOURCE_EXHAUSTED, and an unknown job with NOT_FOUND. UNAVAILABLE is worth trying again.
+    RESOURCE_EXHAUSTED, a call beyond the token's scope with PERMISSION_DENIED, and a job that is unknown or
+    another client's with NOT_FOUND. UNAVAILABLE is worth trying again.
     """
 
     def CreateJob(self, request, context):
@@ -116,6 +133,27 @@ class JobServiceServicer:
     def CancelJob(self, request, context):
         """Stops the search. A job that has started keeps its best design, and stays running for as long as
         it takes a worker to write that down. A job that has ended is left as it is.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WatchJobs(self, request, context):
+        """Every job that has these labels, now and as each changes, until all of them have ended.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CancelJobs(self, request, context):
+        """Cancels every unfinished job that has these labels, and does not wait for them to stop.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetJobFile(self, request, context):
+        """A job's report, map or schedule, in chunks, once the job has a result.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -163,6 +201,21 @@ def add_JobServiceServicer_to_server(servicer, server):
                     request_deserializer=comoga_dot_v1_dot_jobs__pb2.CancelJobRequest.FromString,
                     response_serializer=comoga_dot_v1_dot_jobs__pb2.CancelJobResponse.SerializeToString,
             ),
+            'WatchJobs': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchJobs,
+                    request_deserializer=comoga_dot_v1_dot_jobs__pb2.WatchJobsRequest.FromString,
+                    response_serializer=comoga_dot_v1_dot_jobs__pb2.WatchJobsResponse.SerializeToString,
+            ),
+            'CancelJobs': grpc.unary_unary_rpc_method_handler(
+                    servicer.CancelJobs,
+                    request_deserializer=comoga_dot_v1_dot_jobs__pb2.CancelJobsRequest.FromString,
+                    response_serializer=comoga_dot_v1_dot_jobs__pb2.CancelJobsResponse.SerializeToString,
+            ),
+            'GetJobFile': grpc.unary_stream_rpc_method_handler(
+                    servicer.GetJobFile,
+                    request_deserializer=comoga_dot_v1_dot_jobs__pb2.GetJobFileRequest.FromString,
+                    response_serializer=comoga_dot_v1_dot_jobs__pb2.GetJobFileResponse.SerializeToString,
+            ),
             'DeleteJob': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteJob,
                     request_deserializer=comoga_dot_v1_dot_jobs__pb2.DeleteJobRequest.FromString,
@@ -182,11 +235,12 @@ def add_JobServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class JobService:
-    """Sizes networks as durable jobs.
+    """Sizes networks, and answers questions about them, as durable jobs.
 
     Where the server has a token, send the metadata "authorization: Bearer TOKEN". Bad input is answered
     with INVALID_ARGUMENT and a google.rpc.BadRequest that names the faulty fields, a limit with
-    RESOURCE_EXHAUSTED, and an unknown job with NOT_FOUND. UNAVAILABLE is worth trying again.
+    RESOURCE_EXHAUSTED, a call beyond the token's scope with PERMISSION_DENIED, and a job that is unknown or
+    another client's with NOT_FOUND. UNAVAILABLE is worth trying again.
     """
 
     @staticmethod
@@ -314,6 +368,87 @@ class JobService:
             '/comoga.v1.JobService/CancelJob',
             comoga_dot_v1_dot_jobs__pb2.CancelJobRequest.SerializeToString,
             comoga_dot_v1_dot_jobs__pb2.CancelJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchJobs(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/comoga.v1.JobService/WatchJobs',
+            comoga_dot_v1_dot_jobs__pb2.WatchJobsRequest.SerializeToString,
+            comoga_dot_v1_dot_jobs__pb2.WatchJobsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CancelJobs(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/comoga.v1.JobService/CancelJobs',
+            comoga_dot_v1_dot_jobs__pb2.CancelJobsRequest.SerializeToString,
+            comoga_dot_v1_dot_jobs__pb2.CancelJobsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetJobFile(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/comoga.v1.JobService/GetJobFile',
+            comoga_dot_v1_dot_jobs__pb2.GetJobFileRequest.SerializeToString,
+            comoga_dot_v1_dot_jobs__pb2.GetJobFileResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -27,11 +27,12 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class JobServiceStub:
-    """Sizes networks as durable jobs.
+    """Sizes networks, and answers questions about them, as durable jobs.
 
     Where the server has a token, send the metadata "authorization: Bearer TOKEN". Bad input is answered
     with INVALID_ARGUMENT and a google.rpc.BadRequest that names the faulty fields, a limit with
-    RESOURCE_EXHAUSTED, and an unknown job with NOT_FOUND. UNAVAILABLE is worth trying again.
+    RESOURCE_EXHAUSTED, a call beyond the token's scope with PERMISSION_DENIED, and a job that is unknown or
+    another client's with NOT_FOUND. UNAVAILABLE is worth trying again.
     """
 
     @_typing.overload
@@ -52,6 +53,12 @@ class JobServiceStub:
     """Stops the search. A job that has started keeps its best design, and stays running for as long as
     it takes a worker to write that down. A job that has ended is left as it is.
     """
+    WatchJobs: _grpc.UnaryStreamMultiCallable[_jobs_pb2.WatchJobsRequest, _jobs_pb2.WatchJobsResponse]
+    """Every job that has these labels, now and as each changes, until all of them have ended."""
+    CancelJobs: _grpc.UnaryUnaryMultiCallable[_jobs_pb2.CancelJobsRequest, _jobs_pb2.CancelJobsResponse]
+    """Cancels every unfinished job that has these labels, and does not wait for them to stop."""
+    GetJobFile: _grpc.UnaryStreamMultiCallable[_jobs_pb2.GetJobFileRequest, _jobs_pb2.GetJobFileResponse]
+    """A job's report, map or schedule, in chunks, once the job has a result."""
     DeleteJob: _grpc.UnaryUnaryMultiCallable[_jobs_pb2.DeleteJobRequest, _jobs_pb2.DeleteJobResponse]
     """Forgets the job, its result and its request id, and stops it if it is running."""
     CheckDesign: _grpc.UnaryUnaryMultiCallable[_jobs_pb2.CheckDesignRequest, _jobs_pb2.CheckDesignResponse]
@@ -59,11 +66,12 @@ class JobServiceStub:
 
 @_typing.type_check_only
 class JobServiceAsyncStub(JobServiceStub):
-    """Sizes networks as durable jobs.
+    """Sizes networks, and answers questions about them, as durable jobs.
 
     Where the server has a token, send the metadata "authorization: Bearer TOKEN". Bad input is answered
     with INVALID_ARGUMENT and a google.rpc.BadRequest that names the faulty fields, a limit with
-    RESOURCE_EXHAUSTED, and an unknown job with NOT_FOUND. UNAVAILABLE is worth trying again.
+    RESOURCE_EXHAUSTED, a call beyond the token's scope with PERMISSION_DENIED, and a job that is unknown or
+    another client's with NOT_FOUND. UNAVAILABLE is worth trying again.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -81,17 +89,24 @@ class JobServiceAsyncStub(JobServiceStub):
     """Stops the search. A job that has started keeps its best design, and stays running for as long as
     it takes a worker to write that down. A job that has ended is left as it is.
     """
+    WatchJobs: _aio.UnaryStreamMultiCallable[_jobs_pb2.WatchJobsRequest, _jobs_pb2.WatchJobsResponse]  # type: ignore[assignment]
+    """Every job that has these labels, now and as each changes, until all of them have ended."""
+    CancelJobs: _aio.UnaryUnaryMultiCallable[_jobs_pb2.CancelJobsRequest, _jobs_pb2.CancelJobsResponse]  # type: ignore[assignment]
+    """Cancels every unfinished job that has these labels, and does not wait for them to stop."""
+    GetJobFile: _aio.UnaryStreamMultiCallable[_jobs_pb2.GetJobFileRequest, _jobs_pb2.GetJobFileResponse]  # type: ignore[assignment]
+    """A job's report, map or schedule, in chunks, once the job has a result."""
     DeleteJob: _aio.UnaryUnaryMultiCallable[_jobs_pb2.DeleteJobRequest, _jobs_pb2.DeleteJobResponse]  # type: ignore[assignment]
     """Forgets the job, its result and its request id, and stops it if it is running."""
     CheckDesign: _aio.UnaryUnaryMultiCallable[_jobs_pb2.CheckDesignRequest, _jobs_pb2.CheckDesignResponse]  # type: ignore[assignment]
     """Solves one design, without a job."""
 
 class JobServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Sizes networks as durable jobs.
+    """Sizes networks, and answers questions about them, as durable jobs.
 
     Where the server has a token, send the metadata "authorization: Bearer TOKEN". Bad input is answered
     with INVALID_ARGUMENT and a google.rpc.BadRequest that names the faulty fields, a limit with
-    RESOURCE_EXHAUSTED, and an unknown job with NOT_FOUND. UNAVAILABLE is worth trying again.
+    RESOURCE_EXHAUSTED, a call beyond the token's scope with PERMISSION_DENIED, and a job that is unknown or
+    another client's with NOT_FOUND. UNAVAILABLE is worth trying again.
     """
 
     @_abc_1.abstractmethod
@@ -137,6 +152,30 @@ class JobServiceServicer(metaclass=_abc_1.ABCMeta):
         """Stops the search. A job that has started keeps its best design, and stays running for as long as
         it takes a worker to write that down. A job that has ended is left as it is.
         """
+
+    @_abc_1.abstractmethod
+    def WatchJobs(
+        self,
+        request: _jobs_pb2.WatchJobsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_jobs_pb2.WatchJobsResponse], _abc.AsyncIterator[_jobs_pb2.WatchJobsResponse]]:
+        """Every job that has these labels, now and as each changes, until all of them have ended."""
+
+    @_abc_1.abstractmethod
+    def CancelJobs(
+        self,
+        request: _jobs_pb2.CancelJobsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_jobs_pb2.CancelJobsResponse, _abc.Awaitable[_jobs_pb2.CancelJobsResponse]]:
+        """Cancels every unfinished job that has these labels, and does not wait for them to stop."""
+
+    @_abc_1.abstractmethod
+    def GetJobFile(
+        self,
+        request: _jobs_pb2.GetJobFileRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_jobs_pb2.GetJobFileResponse], _abc.AsyncIterator[_jobs_pb2.GetJobFileResponse]]:
+        """A job's report, map or schedule, in chunks, once the job has a result."""
 
     @_abc_1.abstractmethod
     def DeleteJob(

@@ -1,6 +1,8 @@
 import pytest
 
+from comoga.platform.jobs.address import StoreAddress
 from comoga.platform.jobs.database import Database
+from tests.platform.jobs.bench import Bench
 from tests.processes import Services
 
 
@@ -12,8 +14,8 @@ def _redis_url(tmp_path_factory):
 
 
 @pytest.fixture
-def database(_redis_url):
-    database = Database(_redis_url)
-    with database.connection() as client:
-        client.flushall()
-    return database
+def bench(_redis_url):
+    made = Bench(Database(StoreAddress.parse(_redis_url)))
+    made.redis.config_set("maxmemory", 0)
+    made.redis.flushall()
+    return made

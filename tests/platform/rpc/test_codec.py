@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import comoga
 from comoga.network.problem import MAX_PIPES
 from comoga.network.validation import parse_problem
-from comoga.platform.rpc import codec
+from comoga.platform.rpc import codec, job_codec
 from comoga.search.options import parse_options
 from comoga.v1 import problem_pb2, result_pb2
 from tests.random_problems import random_designs, random_problem
@@ -82,7 +82,7 @@ def test_a_job_with_a_searched_result_comes_back_the_same():
         feasible=False,
         result=comoga.size(comoga.load(ESTATE), **options.model_dump()),
     )
-    assert codec.job_of(sent(codec.job_message(job))) == job
+    assert job_codec.job_of(sent(job_codec.job_message(job))) == job
 
 
 def test_a_problem_past_the_limit_is_refused_by_its_length():

@@ -15,10 +15,10 @@ import comoga
 from comoga.formats.writing import write_problem
 from comoga.report.html import render_report
 from comoga.results.result import Result
-from comoga_gateway.web.downloads import FileName
+from comoga_gateway.files import FileName
 from tests.processes import COMOGA, environment
 from tests.report.designs import EXAMPLES, MARKUP, example, fork, with_markup
-from tests.services.web.calls import Api, running
+from tests.services.web.calls import Api
 from tests.services.workloads import ENDLESS, ESTATE, QUICK, TOWN, untimed
 
 EPANET = (
@@ -26,10 +26,10 @@ EPANET = (
 )
 
 
-@pytest.fixture(scope="module")
-def services(tmp_path_factory):
-    with running(tmp_path_factory.mktemp("api")) as started:
-        yield started
+@pytest.fixture
+def services(platform):
+    Api(platform).delete_all()
+    return platform
 
 
 @pytest.fixture

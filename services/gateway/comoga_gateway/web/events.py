@@ -1,4 +1,4 @@
-"""A job's progress as server-sent events."""
+"""Jobs' progress as server-sent events."""
 
 import asyncio
 import json
@@ -20,7 +20,7 @@ class EventStream(Response):
 
     media_type = "text/event-stream"
 
-    def __init__(self, first: Job, rest: AsyncGenerator[Job, None]) -> None:
+    def __init__(self, first: Job | None, rest: AsyncGenerator[Job, None]) -> None:
         super().__init__(headers={"X-Accel-Buffering": "no"})
         del self.headers["Content-Length"]
         self._first, self._rest = first, rest
@@ -31,7 +31,8 @@ class EventStream(Response):
                 await send({"type": "http.response.body", "body": text.encode(), "more_body": more})
 
         async def relay() -> None:
-            await write(_event("job", self._first.to_dict()))
+            if self._first:
+                await write(_event("job", self._first.to_dict()))
             try:
                 async for job in self._rest:
                     await write(_event("job", job.to_dict()))

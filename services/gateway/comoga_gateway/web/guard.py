@@ -12,7 +12,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from comoga.errors import ComogaError, ServiceError, quoted
-from comoga.platform.serving.access import check_token
+from comoga.platform.serving.access import identify
 from comoga.platform.serving.settings import Settings, variable
 from comoga_gateway.web.answers import refusal
 from comoga_gateway.web.exchange import Exchange
@@ -58,7 +58,7 @@ class Guard:
         if _is_from_another_site(method, headers, host):
             raise HTTPException(HTTPStatus.FORBIDDEN, "requests from another site's pages are refused")
         if path.startswith(_NEED_THE_TOKEN):
-            check_token(self._settings, headers.get("authorization"))
+            identify(self._settings, headers.get("authorization")).require("read")
 
     def _is_ours(self, host: str) -> bool:
         """Another site can point a name of its own at this machine, but it cannot own a bare address."""

@@ -15,7 +15,7 @@ from comoga.formats.catalogues.built_in import BUILT_IN_CATALOGUES
 from comoga.formats.reading import SINGLE_FILE_SUFFIXES
 from comoga.report.rendering import script_hash, static_text, style_hash
 from comoga.search.options import DEFAULT_METHOD, Method
-from comoga_gateway.web.reading import CATALOGUE_SUFFIXES
+from comoga_gateway.web.uploads import CATALOGUE_SUFFIXES
 
 _HERE = Path(__file__).parent
 _FROM_THE_REPORT = ("base.css", "map.css", "map.js")

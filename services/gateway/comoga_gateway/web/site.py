@@ -8,19 +8,18 @@ from pydantic.json_schema import models_json_schema
 from starlette.exceptions import HTTPException
 
 from comoga.errors import ComogaError
-from comoga.platform.serving.settings import Settings
-from comoga_gateway.manager import JobManager
+from comoga_gateway.backend import Backend
 from comoga_gateway.web import page, routes
 from comoga_gateway.web.answers import refusal
 from comoga_gateway.web.guard import Guard
-from comoga_gateway.web.messages import CheckRequest, JobRequest, JobUpload
+from comoga_gateway.web.messages import CheckRequest, JobRequest, JobUpload, ProblemUpload
 
 
-def add_site(app: FastAPI, settings: Settings, manager: JobManager) -> None:
-    app.state.manager = manager
+def add_site(app: FastAPI, backend: Backend) -> None:
+    app.state.backend = backend
     app.include_router(routes.router)
     app.include_router(page.router)
-    app.add_middleware(Guard, settings=settings)
+    app.add_middleware(Guard, settings=backend.settings)
     for kind in (ComogaError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, lambda _, error: refusal(error))
     describe_routes = app.openapi
@@ -30,7 +29,7 @@ def add_site(app: FastAPI, settings: Settings, manager: JobManager) -> None:
 def _with_requests(description: dict[str, Any]) -> dict[str, Any]:
     """The routes read their own bodies, off the event loop, and so FastAPI does not know of them."""
     _, found = models_json_schema(
-        [(model, "validation") for model in (JobRequest, JobUpload, CheckRequest)],
+        [(model, "validation") for model in (JobRequest, JobUpload, ProblemUpload, CheckRequest)],
         ref_template="#/components/schemas/{model}",
     )
     components = description["components"]

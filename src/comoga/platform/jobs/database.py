@@ -1,50 +1,61 @@
 """The connection to Redis or Valkey, and the scripts that change the job store."""
 
-import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from hashlib import sha1
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import redis
-from redis.backoff import NoBackoff
-from redis.commands.core import Script
-from redis.retry import Retry
+from redis.exceptions import NoPermissionError, NoScriptError
 
 from comoga.errors import InputError
-from comoga.platform.rpc.errors import LimitError, UnavailableError
+from comoga.platform.jobs.address import StoreAddress
+from comoga.platform.rpc.errors import DamagedError, LimitError, UnavailableError
 
 TIMEOUT_S = 15.0
-_SOURCE = files("comoga.platform.jobs").joinpath("store.lua").read_text(encoding="utf-8")
-# Redis refuses a script beforehand when it is full or cannot write, unless a flag says otherwise.
-_FLAGS = dict.fromkeys(("cancel", "delete", "expire", "heartbeat", "fail", "abandon"), "allow-oom")
-_FLAGS["backlog"] = "no-writes"
+PROBE_TIMEOUT_S = 2.0
+"""For probes, metrics and heartbeats, which must report a frozen store before their own callers give up."""
+
+_REPLICA_WAIT_MS = 1000
+_SOURCE = "\n".join(
+    files("comoga.platform.jobs").joinpath("scripts", f"{name}.lua").read_text(encoding="utf-8")
+    for name in ("shared", "jobs", "pieces", "sweep")
+)
+# A full store refuses only what would bring more work. All else leads to a job's end, which frees memory.
+_FLAGS = dict.fromkeys(("create", "send"), "") | dict.fromkeys(
+    ("census", "lineup", "newest", "standing", "unsent"), "no-writes"
+)
+_SCRIPTS = {
+    flags: f"#!lua flags={flags}\n{_SOURCE}\nreturn operations[ARGV[1]](unpack(ARGV, 2))"
+    for flags in ("", "no-writes", "allow-oom")
+}
+_DIGESTS = {flags: sha1(text.encode(), usedforsecurity=False).hexdigest() for flags, text in _SCRIPTS.items()}
 
 
 def key(*parts: str) -> str:
     return ":".join(("comoga", *parts))
 
 
+class StoreFullError(LimitError):
+    def __str__(self) -> str:
+        return "the job store is full: delete jobs, or raise its maxmemory"
+
+
+@dataclass(frozen=True)
+class Memory:
+    """In bytes. Both are 0 where a managed Redis forbids asking, and `limit` is 0 without a maxmemory."""
+
+    used: int = 0
+    limit: int = 0
+    policy: str = ""
+
+
 class Database:
-    def __init__(self, url: str, tls_ca: Path | None = None) -> None:
-        self.url = url
-        self.tls_options: dict[str, Any] = {}
-        if url.startswith("rediss://"):
-            self.tls_options = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
-            self.tls_options |= {"ssl_ca_certs": str(tls_ca)} if tls_ca else {}
-        try:
-            self._client = redis.Redis.from_url(
-                url,
-                protocol=2,
-                socket_timeout=TIMEOUT_S,
-                socket_connect_timeout=3,
-                retry=Retry(NoBackoff(), 0),  # whether a script may run twice is its caller's to say
-                **self.tls_options,
-            )
-        except ValueError as error:
-            raise InputError(f"COMOGA_REDIS_URL: {error}") from None
-        self._scripts: dict[str, Script] = {}
+    def __init__(self, address: StoreAddress, timeout_s: float | None = None) -> None:
+        self.address = address
+        self._client = address.client(timeout_s or address.socket_options.get("socket_timeout", TIMEOUT_S))
 
     @contextmanager
     def connection(self) -> Iterator[Any]:
@@ -53,20 +64,62 @@ class Database:
             yield self._client
         except redis.RedisError as error:
             if isinstance(error, redis.OutOfMemoryError) or "OOM " in str(error):
-                raise LimitError("the job store is full: delete jobs, or raise its maxmemory") from error
+                raise StoreFullError from error
+            if "WRONGTYPE" in str(error):
+                raise DamagedError("a key in the job store is damaged: it holds the wrong type") from error
             is_down = isinstance(error, redis.ConnectionError | redis.TimeoutError)
             trouble = "cannot be reached" if is_down else "refused a command"
             raise UnavailableError(f"the job store {trouble}: {error}") from error
 
-    def run(self, operation: str, *arguments: str | bytes | float) -> Any:
-        """Calls one of the operations in store.lua."""
-        with self.connection() as client:
-            if operation not in self._scripts:
-                header = f"#!lua flags={_FLAGS[operation]}" if operation in _FLAGS else "#!lua"
-                source = f"{header}\n{_SOURCE}\nreturn operations.{operation}(unpack(ARGV))"
-                self._scripts[operation] = client.register_script(source)
-            return self._scripts[operation](args=arguments)
+    def run(self, operation: str, *arguments: object, replicated: bool = False) -> Any:
+        """Calls an operation in scripts/. `replicated` waits a moment for a replica, if any, to have it."""
+        flags = _FLAGS.get(operation, "allow-oom")
+        waits = replicated and self._info("replication").get("connected_slaves")
 
-    def ping(self) -> None:
+        def call(client: Any) -> Any:
+            if not waits:
+                return client.evalsha(_DIGESTS[flags], 0, operation, *arguments)
+            commands = client.pipeline(transaction=False).evalsha(_DIGESTS[flags], 0, operation, *arguments)
+            return commands.wait(1, _REPLICA_WAIT_MS).execute()[0]
+
         with self.connection() as client:
-            client.ping()
+            try:
+                return call(client)
+            except NoScriptError:
+                client.script_load(_SCRIPTS[flags])
+                return call(client)
+
+    def memory(self) -> Memory:
+        stated = self._info("memory")
+        used = stated.get("used_memory", 0) - stated.get("mem_not_counted_for_evict", 0)
+        return Memory(used, stated.get("maxmemory", 0), stated.get("maxmemory_policy", ""))
+
+    def check_ready(self) -> None:
+        """Raises `UnavailableError`, saying why, unless the store takes writes and keeps them."""
+        self.run("check_writable")
+        if fault := self.eviction_fault():
+            raise UnavailableError(fault)
+
+    def check_at_start(self) -> None:
+        """Raises `InputError` for a store that would evict jobs. One that is down is waited for later."""
+        try:
+            fault = self.eviction_fault()
+        except UnavailableError:
+            return
+        if fault:
+            raise InputError(fault)
+
+    def eviction_fault(self) -> str | None:
+        memory = self.memory()
+        if not (memory.limit and memory.policy.startswith("allkeys")):
+            return None
+        return f"the job store's maxmemory-policy is {memory.policy}, which loses jobs: set it to noeviction"
+
+    def _info(self, section: str) -> dict[str, Any]:
+        with self.connection() as client:
+            try:
+                return dict(client.info(section))
+            except redis.ResponseError as error:
+                if isinstance(error, NoPermissionError) or "unknown command" in str(error):
+                    return {}
+                raise

@@ -2,37 +2,28 @@
 
 import hashlib
 import json
-import re
 import secrets
-import zlib
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
-from comoga.errors import Fault, InputError, quoted
+from comoga.errors import Fault, quoted
 from comoga.network.problem import Problem
 from comoga.platform.jobs import records
 from comoga.platform.jobs.database import Database, key
-from comoga.platform.rpc.errors import ConflictError, LimitError, NotFoundError, UnavailableError
-from comoga.platform.rpc.job import JOB_STATES, Job, JobPage, JobState
-from comoga.results.result import Result, with_warnings
-from comoga.search.options import SearchOptions
+from comoga.platform.jobs.listing import indexes_of
+from comoga.platform.jobs.submission import Submission
+from comoga.platform.rpc.errors import (
+    ConflictError,
+    DamagedError,
+    LimitError,
+    NotFoundError,
+    UnavailableError,
+)
+from comoga.platform.rpc.job import ADMIN, Job, JobAnswer
+from comoga.platform.rpc.requests import STUDY_REQUESTS, StudyRequest
 
-_FULLEST = 0.8  # of Redis's maxmemory: the rest is for accepted jobs to finish in
-_MOST_SCANNED = 2000
-
-
-@dataclass(frozen=True)
-class Census:
-    jobs: dict[JobState, int]
-    ended: dict[JobState, int]
-    """Ever, deleted jobs included."""
-    retries: int
-    due: int
-    """Pieces of work that wait for a worker."""
-    leased: int
-    workers: int
-    oldest_wait_s: float
-    """Of a job that no worker has taken yet."""
+_FULLEST = 0.8  # of Redis's maxmemory, counting results to come: the rest is for jobs to run in
+_MOST_CANCELLED_AT_ONCE = 500
 
 
 class JobStore:
@@ -40,77 +31,53 @@ class JobStore:
         self._database = database
 
     def create(
-        self,
-        problem: Problem,
-        options: SearchOptions,
-        request_id: str,
-        max_unfinished: int,
-        warnings: Sequence[str] = (),
+        self, submission: Submission, max_unfinished: int, owner: str = ADMIN, quota: int | None = None
     ) -> Job:
-        """The new job, or the one that this request id made before."""
-        packed, stated = records.pack(problem), options.model_dump_json()
-        fingerprint = hashlib.sha256(zlib.decompress(packed) + stated.encode()).hexdigest()
-        request = request_id and hashlib.sha256(request_id.encode()).hexdigest()
+        """The new job, or the one that this owner's request id made before."""
+        request = _request_key(owner, submission.handling.request_id)
         with self._database.connection() as client:
-            job_id = request and client.get(key("request", request))
-        if not job_id:
-            self._check_room(len(packed))
-            fields = ("name", problem.name, "options", stated, "fingerprint", fingerprint)
-            doubts = ("warnings", json.dumps(list(warnings))) if warnings else ()
-            job_id = self._database.run(
-                "create", secrets.token_hex(8), request, max_unfinished, packed, *fields, *doubts
-            )
-        if not job_id:
-            raise LimitError(f"the queue is at its limit of {max_unfinished:,} jobs (COMOGA_MAX_QUEUE)")
-        record = self._record(job_id.decode())
-        if record[b"fingerprint"].decode() != fingerprint:
-            message = f"made job {job_id.decode()}, of another problem or with other options"
-            raise ConflictError([Fault(f"request id {quoted(request_id)}", message, ("request_id",))])
-        return records.unpack_job(job_id.decode(), record)
+            earlier = request and client.get(key("request", request))
+        new_id = secrets.token_hex(8)
+        job = self.get(
+            earlier.decode()
+            if earlier
+            else self._add(new_id, request, submission, max_unfinished, owner, quota)
+        )
+        if job.id != new_id and not self._asks_the_same(job, submission):
+            message = f"made job {job.id}, of another problem or with other options"
+            where = f"request id {quoted(submission.handling.request_id)}"
+            raise ConflictError([Fault(where, message, ("request_id",))])
+        return job
 
     def get(self, job_id: str) -> Job:
-        """The job without its result."""
-        return records.unpack_job(job_id, self._record(job_id))
+        """The job without its answer."""
+        with self._database.connection() as client:
+            record = client.hgetall(key("job", job_id))
+        if not record:
+            raise unknown_job(job_id)
+        return records.unpack_job(job_id, record)
 
-    def result(self, job_id: str) -> Result:
-        warnings = json.loads(self._record(job_id).get(b"warnings", b"[]"))
-        return with_warnings(records.unpack_result(self._part("result", job_id)), warnings)
+    def answer(self, job: Job) -> JobAnswer:
+        with self._database.connection() as client:
+            warnings = json.loads(client.hget(key("job", job.id), "warnings") or "[]")
+        return records.unpack_answer(job.question, self._part("result", job.id), warnings)
 
     def problem(self, job_id: str) -> Problem:
-        return records.unpack_problem(self._part("problem", job_id))
+        return records.unpack(Problem, self._part("problem", job_id))
 
-    def page(self, states: Collection[JobState], name_contains: str, size: int, token: str) -> JobPage:
-        """Newest first. A page ends early when it has looked at many jobs."""
-        if token and not re.fullmatch(r"[0-9]{1,15}", token):
-            raise InputError([Fault("page_token", "is not one that this server gave", ("page_token",))])
-        count = _MOST_SCANNED if name_contains else size
-        with self._database.connection() as client:
-            snapshot = client.pipeline()
-            for state in set(states or JOB_STATES):
-                newest = f"({token}" if token else "+inf"
-                snapshot.zrevrangebyscore(key("state", state), newest, 0, 0, count + 1, withscores=True)
-            found = sorted(
-                ((int(n), i.decode()) for part in snapshot.execute() for i, n in part), reverse=True
-            )
-            reads = client.pipeline(transaction=False)
-            for _, job_id in found[:count]:
-                reads.hgetall(key("job", job_id))
-            stored = reads.execute()
-        jobs: list[Job] = []
-        for position, ((order, job_id), record) in enumerate(zip(found, stored, strict=False), 1):
-            if record and name_contains.casefold() in record[b"name"].decode().casefold():
-                job = records.unpack_job(job_id, record)
-                jobs += [job] if not states or job.state in states else []
-            if position < len(found) and (len(jobs) == size or position == count):
-                return JobPage(tuple(jobs), str(order))
-        return JobPage(tuple(jobs), "")
+    def study(self, job: Job) -> StudyRequest | None:
+        if job.question == "size":
+            return None
+        study: StudyRequest = records.unpack(STUDY_REQUESTS[job.question], self._part("study", job.id))
+        return study
 
-    def cancel(self, job_id: str) -> None:
-        self._database.run("cancel", job_id)
+    def cancel(self, job_ids: Sequence[str]) -> None:
+        for first in range(0, len(job_ids), _MOST_CANCELLED_AT_ONCE):
+            self._database.run("cancel", *job_ids[first : first + _MOST_CANCELLED_AT_ONCE], replicated=True)
 
     def delete(self, job_id: str) -> None:
-        if not self._database.run("delete", job_id):
-            raise _unknown(job_id)
+        if not self._database.run("delete", job_id, replicated=True):
+            raise unknown_job(job_id)
 
     def expire(self, retention_s: float) -> None:
         """Deletes the jobs that ended longer ago than this."""
@@ -125,53 +92,63 @@ class JobStore:
                 message = news.get_message(timeout=pause_s)
                 yield message and message["data"].decode()
 
-    def census(self) -> Census:
-        due, workers, leased, waited = self._database.run("backlog", 0)
-        with self._database.connection() as client:
-            reads = client.pipeline(transaction=False).hgetall(key("totals"))
-            for state in JOB_STATES:
-                reads.zcard(key("state", state))
-            totals, *counts = reads.execute()
-        return Census(
-            jobs=dict(zip(JOB_STATES, counts, strict=True)),
-            ended={state: int(totals.get(f"ended:{state}".encode(), 0)) for state in JOB_STATES[2:]},
-            retries=int(totals.get(b"retries", 0)),
-            due=due,
-            leased=leased,
-            workers=workers,
-            oldest_wait_s=float(waited),
+    def _add(
+        self, job_id: str, request: str, submission: Submission, most: int, owner: str, quota: int | None
+    ) -> str:
+        if fault := self._database.eviction_fault():
+            raise UnavailableError(fault)
+        memory, problem, handling = self._database.memory(), submission.packed_problem, submission.handling
+        study = records.pack(submission.study) if submission.study else b""
+        needed = len(problem) + len(study) + submission.result_bytes
+        room = _FULLEST * memory.limit - memory.used - needed if memory.limit else ""
+        fields = {
+            "name": submission.problem.name,
+            "question": submission.question,
+            "options": submission.options.model_dump_json(),
+            "warnings": json.dumps(handling.warnings),
+            "input_warnings": len(submission.input_warnings),
+            "priority": handling.priority,
+            "labels": json.dumps(handling.labels),
+            "indexes": json.dumps(indexes_of(owner, handling.labels)),
+            "expected_s": submission.expected_s,
+            "state_bytes": submission.state_bytes,
+            "result_bytes": submission.result_bytes,
+        }
+        arguments = (job_id, request, most, owner, quota or "", room, problem, study, *chain(*fields.items()))
+        outcome, *made = self._database.run("create", *arguments, replicated=True)
+        if made:
+            return str(made[0].decode())
+        raise LimitError(
+            {
+                b"queue": f"the queue is at its limit of {most:,} jobs (COMOGA_MAX_QUEUE)",
+                b"quota": f"{owner} is at its quota of {quota} jobs queued or running (the token's max_jobs)",
+                b"memory": f"the job store is full, at {_FULLEST:.0%} of its maxmemory with the results to "
+                "come: delete jobs, or raise that",
+            }[outcome]
         )
 
-    def memory(self) -> tuple[int, int]:
-        """The bytes that Redis uses, and its limit. Either is 0 if there is none to know."""
-        try:
-            with self._database.connection() as client:
-                memory = client.info("memory")
-        except UnavailableError:  # a managed Redis may forbid INFO
-            return 0, 0
-        return memory["used_memory"] - memory.get("mem_not_counted_for_evict", 0), memory.get("maxmemory", 0)
-
-    def _check_room(self, needed: int) -> None:
-        used, limit = self.memory()
-        if limit and used + needed > _FULLEST * limit:
-            raise LimitError(
-                f"the job store is full, at {_FULLEST:.0%} of its maxmemory: delete jobs, or raise that"
-            )
-
-    def _record(self, job_id: str) -> dict[bytes, bytes]:
-        with self._database.connection() as client:
-            record: dict[bytes, bytes] = client.hgetall(key("job", job_id))
-        if not record:
-            raise _unknown(job_id)
-        return record
+    def _asks_the_same(self, job: Job, submission: Submission) -> bool:
+        """Compares what was read, not its text, which a later version may write otherwise."""
+        asked = records.unpack(Problem, submission.packed_problem), submission.options, submission.study
+        return (self.problem(job.id), job.options, self.study(job)) == asked
 
     def _part(self, kind: str, job_id: str) -> bytes:
         with self._database.connection() as client:
-            packed: bytes | None = client.get(key(kind, job_id))
+            packed, is_known = (
+                client.pipeline(transaction=False).get(key(kind, job_id)).exists(key("job", job_id)).execute()
+            )
+        if not is_known:
+            raise unknown_job(job_id)
         if packed is None:
-            raise _unknown(job_id)
-        return packed
+            raise DamagedError(f"the {kind} of job {job_id} is missing from the job store")
+        return bytes(packed)
 
 
-def _unknown(job_id: str) -> NotFoundError:
+def unknown_job(job_id: str) -> NotFoundError:
     return NotFoundError(f"there is no job {quoted(job_id)}")
+
+
+def _request_key(owner: str, request_id: str) -> str:
+    """Each client has request ids of its own. Format 1 had only the administrator's."""
+    digest = request_id and hashlib.sha256(request_id.encode()).hexdigest()
+    return f"{owner}:{digest}" if digest and owner != ADMIN else digest

@@ -1,29 +1,29 @@
-"""The pieces of work that workers lease from the job store."""
+"""A worker's side of the job store: it leases a piece, reads what the piece needs, and stores its outcome."""
 
+import secrets
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from comoga.errors import InputError
 from comoga.platform.jobs import records
-from comoga.platform.jobs.database import Database, key
-from comoga.results.result import Result
+from comoga.platform.jobs.database import PROBE_TIMEOUT_S, Database, StoreFullError, key
+from comoga.platform.jobs.queue import Piece
+from comoga.platform.rpc.errors import DamagedError
+from comoga.platform.rpc.job import JobAnswer
 from comoga.search.checkpoint import Checkpoint, Progress
+
+_LARGEST_SHARE = 0.5  # of the store's maxmemory, for one job's working state
+
+
+class SupersededError(Exception):
+    """The piece is no longer wanted: it was stored by another worker, or its job has ended or gone."""
 
 
 @dataclass(frozen=True)
-class Piece:
-    """One island's share of an epoch, or the step between two epochs."""
-
-    lease: str
-    job_id: str
-    round: int
-    """0 before the job has a checkpoint."""
-    island: int | None
-    """`None` for the step between epochs."""
+class Claim:
     attempt: int
     """From 1."""
-    more_due: bool
-    """Whether the job has pieces left for other workers."""
     cancelled: bool
     epoch_seconds: float
     """For how long some piece of this epoch has run. Waits for a worker fall between the pieces."""
@@ -31,95 +31,99 @@ class Piece:
     """Given with a job's first piece."""
 
 
-@dataclass(frozen=True)
-class Effort:
-    search_s: float
-    """Counts against the job's time limit."""
-    worker_s: float
-    """Counts against its share of the workers."""
-
-
 class WorkStore:
-    """What is stored under a lease that was lost is dropped, so a piece may safely run twice."""
+    """Each call about a piece raises `SupersededError` once that piece is no longer wanted."""
 
     def __init__(self, database: Database, lease_s: float) -> None:
-        self._database = database
-        self._lease_s = lease_s
+        self._database, self._lease_s = database, lease_s
+        self._prompt_database = Database(database.address, PROBE_TIMEOUT_S)
+        self._worker = secrets.token_hex(8)
 
-    def claim(self, job_id: str = "") -> Piece | None:
-        """A piece of this job or, without one, of the job that has had least of the workers."""
-        if not (claimed := self._database.run("claim", job_id, self._lease_s)):
+    def claim(self, piece: Piece) -> Claim | None:
+        """`None` for a task that came twice, too late, or while another piece of its job is suspected."""
+        if not (claimed := self._database.run("claim", *piece.in_store, self._worker, self._lease_s)):
             return None
-        lease, attempt, more_due, cancelled, waited, spans = claimed
-        job_id, round_, piece, _ = lease.decode().split()
-        return Piece(
-            lease=lease.decode(),
-            job_id=job_id,
-            round=int(round_),
-            island=int(piece) if int(piece) >= 0 else None,
-            attempt=attempt,
-            more_due=bool(more_due),
-            cancelled=bool(cancelled),
-            epoch_seconds=_covered((float(start), float(end)) for start, end in map(bytes.split, spans)),
-            queue_wait_s=waited and float(waited),
-        )
+        attempt, cancelled, waited, spans = claimed
+        ran = _covered((float(start), float(end)) for start, end in map(bytes.split, spans))
+        return Claim(attempt, bool(cancelled), ran, waited and float(waited))
 
-    def checkpoint(self, piece: Piece) -> bytes | None:
-        """The checkpoint of the piece's round, or `None` if that round is over."""
-        packed: bytes | None = self._of_round(piece, lambda reads: reads.get(key("checkpoint", piece.job_id)))
-        return packed
+    def checkpoint(self, piece: Piece) -> Checkpoint:
+        packed = self._read(piece, lambda reads: reads.get(key("checkpoint", piece.job)))
+        if packed is None:
+            raise DamagedError("its checkpoint is missing from the job store")
+        return Checkpoint.from_bytes(packed)
 
-    def advanced(self, piece: Piece) -> dict[int, bytes] | None:
-        """The islands that the piece's round advanced, or `None` if that round is over."""
-        stored = self._of_round(piece, lambda reads: reads.hgetall(key("round", piece.job_id)))
-        if stored is None:
-            return None
+    def advanced(self, piece: Piece) -> dict[int, bytes]:
+        """The islands that the piece's epoch has advanced."""
+        stored = self._read(piece, lambda reads: reads.hgetall(key("round", piece.job)))
         return {int(name[7:]): island for name, island in stored.items() if name.startswith(b"island:")}
 
-    def is_wanted(self, piece: Piece) -> bool:
-        """False once the job is cancelled, failed or deleted, or has gone on without this piece."""
-        with self._database.connection() as client:
-            round_, cancel = client.hmget(key("job", piece.job_id), "round", "cancel")
-        return bool(round_) and int(round_) == piece.round and not cancel
+    def is_cancelled(self, piece: Piece) -> bool:
+        return bool(_wanted(self._prompt_database.run("standing", *piece.in_store))[0])
 
-    def store_island(self, piece: Piece, island: bytes, effort: Effort) -> bool:
-        return bool(self._database.run("store_island", piece.lease, effort.search_s, effort.worker_s, island))
+    def store_island(self, piece: Piece, island: bytes, seconds: float) -> None:
+        self._check_room(piece, len(island))
+        _wanted(self._database.run("store_island", *piece.in_store, seconds, island))
 
-    def open_round(self, piece: Piece, checkpoint: Checkpoint, effort: Effort) -> bool:
-        state: list[bytes | int] = [checkpoint.to_bytes(), records.pack_progress(checkpoint.progress)]
-        state += checkpoint.due
-        return bool(self._database.run("open_round", piece.lease, effort.search_s, effort.worker_s, *state))
+    def open_epoch(self, piece: Piece, checkpoint: Checkpoint, seconds: float) -> None:
+        packed, progress = checkpoint.to_bytes(), records.pack_progress(checkpoint.progress)
+        self._check_room(piece, len(packed))
+        islands = " ".join(map(str, checkpoint.due))
+        _wanted(self._database.run("open_epoch", *piece.in_store, seconds, packed, progress, islands))
 
-    def finish(self, piece: Piece, result: Result, progress: Progress, effort: Effort) -> float | None:
-        """The seconds since the job was created, or `None` if the lease was lost."""
-        state = "cancelled" if result.stopped_by == "cancelled" else "succeeded"
-        outcome = (state, records.pack(result), records.pack_progress(progress), int(result.feasible))
-        seconds = self._database.run("finish", piece.lease, effort.worker_s, *outcome)
-        return float(seconds) if seconds else None
+    def report_progress(self, piece: Piece, progress: Progress) -> None:
+        self._prompt_database.run("report_progress", *piece.in_store, records.pack_progress(progress))
+
+    def finish(self, piece: Piece, answer: JobAnswer, progress: Progress, cancelled: bool) -> float:
+        """Gives the seconds since the job was created."""
+        state = "cancelled" if cancelled else "succeeded"
+        outcome = (state, records.pack(answer), records.pack_progress(progress), int(answer.feasible))
+        return float(_wanted(self._database.run("finish", *piece.in_store, *outcome)))
 
     def fail(self, piece: Piece, reason: str) -> None:
-        self._database.run("fail", piece.lease, reason)
+        self._database.run("fail", piece.job, piece.epoch, reason)
 
-    def abandon(self, piece: Piece, reason: str, delay_s: float) -> None:
-        """Counts a failed attempt, and has the piece tried again after the delay."""
-        self._database.run("abandon", piece.lease, reason, delay_s)
+    def give_back(self, piece: Piece, delay_s: float, failure: str = "") -> None:
+        """Has the piece tried again after the delay. With a `failure`, the attempt counts against the job."""
+        self._database.run("give_back", *piece.in_store, self._worker, delay_s, failure)
 
-    def heartbeat(self, worker: str, piece: Piece | None) -> None:
-        self._database.run("heartbeat", worker, piece.lease if piece else "", self._lease_s)
+    def heartbeat(self, piece: Piece | None) -> None:
+        self._prompt_database.run(
+            "heartbeat", self._worker, self._lease_s, *(piece.in_store if piece else ())
+        )
 
-    def leave(self, worker: str) -> None:
-        with self._database.connection() as client:
-            client.zrem(key("workers"), worker)
+    def leave(self) -> None:
+        with self._prompt_database.connection() as client:
+            client.zrem(key("workers"), self._worker)
 
-    def reap(self) -> list[tuple[str, str]]:
-        """Takes back the pieces whose leases ran out, and gives the job and the reason of each."""
-        return [(job_id.decode(), reason.decode()) for job_id, reason in self._database.run("reap")]
+    def _check_room(self, piece: Piece, added: int) -> None:
+        """Running jobs may write to a full store, as only that lets them end. This bounds how much."""
+        if not (memory := self._database.memory()).limit:
+            return
+        cancelled, held = _wanted(self._database.run("standing", *piece.in_store))
+        needed = added + (0 if piece.island is None else held)
+        if needed <= _LARGEST_SHARE * memory.limit or (cancelled and piece.island is None):
+            return
+        if memory.used - held >= memory.limit:
+            raise StoreFullError
+        raise InputError(
+            f"it is too large for the job store: its search needs at least {needed / 2**20:,.1f} MiB, and a "
+            f"job may take half of the store's {memory.limit / 2**20:,.1f} MiB. Raise maxmemory, or ask for "
+            "a smaller population or fewer islands"
+        )
 
-    def _of_round(self, piece: Piece, read: Callable[[Any], Any]) -> Any:
+    def _read(self, piece: Piece, read: Callable[[Any], Any]) -> Any:
         with self._database.connection() as client:
             reads = read(client.pipeline(transaction=False))
-            value, round_ = reads.hget(key("job", piece.job_id), "round").execute()
-        return value if round_ and int(round_) == piece.round else None
+            value, epoch = reads.hget(key("job", piece.job), "round").execute()
+        _wanted(epoch and int(epoch) == piece.epoch)
+        return value
+
+
+def _wanted(answer: Any) -> Any:
+    if not answer:
+        raise SupersededError
+    return answer
 
 
 def _covered(spans: Iterable[tuple[float, float]]) -> float:

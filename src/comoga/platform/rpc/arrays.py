@@ -14,7 +14,7 @@ from comoga.v1 import evaluator_pb2 as pb
 
 MAX_BATCH = 65_536
 _REPLICA = secrets.token_hex(8)  # this process
-SCORE_BYTES = 64  # at most, for one design
+SCORE_BYTES = 128  # at most, for one design
 _FLOAT, _POSITION = np.dtype("<f8"), np.dtype("<i4")
 SOLUTION_ARRAYS = ("pressures", "flows", "velocities", "upstream_excess")
 
@@ -74,7 +74,9 @@ def solutions_of(message: pb.SimulateResponse) -> Solutions:
 def solution_bytes(problem: Problem, nodes: Sized | None, pipes: Sized | None, detailed: bool) -> int:
     """What one solved design takes in an answer, at most."""
     readings = len(problem.nodes if nodes is None else nodes)
-    readings += len(problem.pipes if pipes is None else pipes) * (3 if detailed else 1)
+    readings += (len(problem.pipes) + len(problem.devices) if pipes is None else len(pipes)) * (
+        3 if detailed else 1
+    )
     return SCORE_BYTES + _FLOAT.itemsize * readings * (len(problem.load_cases) or 1)
 
 

@@ -1,4 +1,4 @@
-"""Problems, results and jobs as messages, and back. Fields share the documents' names."""
+"""Problems, options and results as messages, and back. Fields share the documents' names."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -10,7 +10,6 @@ from google.protobuf.message import Message
 from comoga.errors import Fault, InputError, quoted
 from comoga.network.problem import MAX_NODES, MAX_PIPES, Problem, whole_document
 from comoga.network.validation import parse_problem
-from comoga.platform.rpc.job import JOB_STATES, Job, JobState
 from comoga.results.result import Result
 from comoga.search.options import SearchOptions, parse_options
 from comoga.v1 import jobs_pb2, problem_pb2, result_pb2
@@ -35,7 +34,7 @@ def problem_of(message: problem_pb2.Problem) -> Problem:
         if field.is_repeated and len(items) > max(MAX_NODES, MAX_PIPES):
             # Refused by its length alone, before anything is unpacked.
             return parse_problem({field.name: [None] * len(items)})
-    return parse_problem(_stated(message))
+    return parse_problem(stated_fields(message))
 
 
 def options_message(options: SearchOptions) -> jobs_pb2.SearchOptions:
@@ -45,7 +44,7 @@ def options_message(options: SearchOptions) -> jobs_pb2.SearchOptions:
 
 
 def options_of(message: jobs_pb2.SearchOptions) -> SearchOptions:
-    return parse_options(**_stated(message))
+    return parse_options(**stated_fields(message))
 
 
 def size_messages(sizes: Mapping[str, str | None]) -> list[result_pb2.PipeSize]:
@@ -76,7 +75,7 @@ def result_message(result: Result) -> result_pb2.Result:
         for key in _READINGS:
             case[key] = [{"id": name, "value": value} for name, value in case[key].items()]
     for violation in document["violations"]:
-        violation["kind"] = f"VIOLATION_KIND_{violation['kind'].upper()}"
+        violation["kind"] = violation_name(violation["kind"])
     document["sizes"] = size_messages(result.sizes)
     for alternative in document["alternatives"]:
         alternative["sizes"] = size_messages(alternative["sizes"])
@@ -89,29 +88,12 @@ def result_of(message: result_pb2.Result) -> Result:
     return Result.model_validate(_result_document(message))
 
 
-def state_message(state: JobState) -> "jobs_pb2.JobState.ValueType":
-    return jobs_pb2.JobState.Value(f"JOB_STATE_{state.upper()}")
-
-
-def state_of(number: int) -> JobState:
-    for state in JOB_STATES:
-        if state_message(state) == number:
-            return state
-    raise InputError([Fault("states", f"{number} is not the state of any job", ("states",))])
-
-
-def job_message(job: Job) -> jobs_pb2.Job:
-    document = job.model_dump(exclude={"result"})
-    document["state"] = state_message(job.state)
-    return jobs_pb2.Job(**document, result=result_message(job.result) if job.result else None)
-
-
-def job_of(message: jobs_pb2.Job) -> Job:
-    return Job.model_validate(_whole(message))
+def violation_name(kind: str) -> str:
+    return f"VIOLATION_KIND_{kind.upper()}"
 
 
 def _result_document(message: result_pb2.Result) -> dict[str, Any]:
-    document = _whole(message)
+    document = every_field(message)
     if document["heuristic_cost"] is None and not document["heuristic_sizes"]:
         document["heuristic_sizes"] = None
     return document
@@ -119,27 +101,28 @@ def _result_document(message: result_pb2.Result) -> dict[str, Any]:
 
 def _stated_critical(message: result_pb2.Critical) -> dict[str, Any]:
     """An older gateway sends no `limit`, and means the minimum."""
-    return {**_whole(message), "limit": message.limit or "min_pressure"}
+    return {**every_field(message), "limit": message.limit or "min_pressure"}
 
 
-def _stated(message: Message) -> dict[str, Any]:
+def stated_fields(message: Message) -> dict[str, Any]:
     """The fields that are set."""
-    return {field.name: _plain(field, value, _stated) for field, value in message.ListFields()}
+    return {field.name: _plain(field, value, stated_fields) for field, value in message.ListFields()}
 
 
-def _whole(message: Message) -> dict[str, Any]:
+def every_field(message: Message) -> dict[str, Any]:
     """Every field, with `None` for one that is absent."""
     document: dict[str, Any] = {}
     for field in message.DESCRIPTOR.fields:
         is_absent = field.has_presence and not message.HasField(field.name)
-        document[field.name] = None if is_absent else _plain(field, getattr(message, field.name), _whole)
+        document[field.name] = None if is_absent else _plain(field, getattr(message, field.name), every_field)
     return document
 
 
 def _plain(field: Any, value: Any, unpack: Any) -> Any:
     if field.enum_type:
         prefix = field.enum_type.values[0].name.removesuffix("UNSPECIFIED")
-        return field.enum_type.values_by_number[value].name.removeprefix(prefix).lower() if value else None
+        words = {v.number: v.name.removeprefix(prefix).lower() for v in field.enum_type.values[1:]}
+        return [words[number] for number in value] if field.is_repeated else words[value] if value else None
     if field.message_type is None:
         return list(value) if field.is_repeated else value
     if field.message_type.GetOptions().map_entry:
@@ -157,7 +140,7 @@ _SPECIAL_FORMS: dict[str, Any] = {
     "Point": lambda points: [[point.x, point.y] for point in points],
     "Reading": lambda readings: {r.id: r.value if r.HasField("value") else None for r in readings},
     "Result": _result_document,
-    "SearchOptions": _stated,
+    "SearchOptions": stated_fields,
     "Timestamp": lambda time: time.ToDatetime(UTC),
-    "Units": _stated,
+    "Units": stated_fields,
 }

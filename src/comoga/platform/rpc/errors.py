@@ -15,6 +15,14 @@ class TokenError(ServiceError):
     """The token is missing or wrong."""
 
 
+class ForbiddenError(TokenError):
+    """The token's scope does not allow the call."""
+
+
+class DamagedError(ServiceError):
+    """What the job store holds of a job is missing or unreadable."""
+
+
 class LimitError(ServiceError):
     """A stated limit was reached, or the job store is full."""
 

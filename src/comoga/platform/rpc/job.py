@@ -9,9 +9,16 @@ from pydantic import BaseModel, ConfigDict
 from comoga.results.result import Result
 from comoga.search.checkpoint import Progress
 from comoga.search.options import SearchOptions
+from comoga.studies.answers import CapacityStudy, OutageStudy
 
 JobState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 JOB_STATES: tuple[JobState, ...] = get_args(JobState)
+UNFINISHED_STATES: tuple[JobState, ...] = ("queued", "running")
+Question = Literal["size", "capacity", "outages"]
+JobAnswer = Result | CapacityStudy | OutageStudy
+ANSWER_FIELDS: dict[Question, str] = {"size": "result", "capacity": "capacity", "outages": "outages"}
+ADMIN = "admin"
+"""The owner of the jobs made with COMOGA_TOKEN, or on a server without tokens."""
 
 
 class Job(BaseModel):
@@ -34,15 +41,33 @@ class Job(BaseModel):
     feasible: bool | None = None
     """Whether its result is feasible; `None` while it has no result."""
     result: Result | None = None
-    """Left out of lists and progress reports."""
+    """Left out of lists and progress reports, as are `capacity` and `outages`."""
+    input_warnings: int = 0
+    """How many doubts there are about the problem's data. They qualify `feasible`."""
+    owner: str = ADMIN
+    priority: int = 0
+    labels: dict[str, str] = {}
+    question: Question = "size"
+    """Which of `result`, `capacity` and `outages` it will have."""
+    capacity: CapacityStudy | None = None
+    outages: OutageStudy | None = None
+
+    @property
+    def answer(self) -> JobAnswer | None:
+        """Whichever of `result`, `capacity` and `outages` is here."""
+        return self.result or self.capacity or self.outages
+
+    def with_answer(self, answer: JobAnswer | None) -> "Job":
+        return self.model_copy(update={ANSWER_FIELDS[self.question]: answer})
 
     @property
     def ended(self) -> bool:
-        return self.state not in ("queued", "running")
+        return self.state not in UNFINISHED_STATES
 
     def to_dict(self) -> dict[str, Any]:
-        """The job as a JSON document, with `result` only if it is here."""
-        return self.model_dump(mode="json", exclude=None if self.result else {"result"})
+        """The job as a JSON document, with its answer only if that is here."""
+        absent = {name for name in ANSWER_FIELDS.values() if getattr(self, name) is None}
+        return self.model_dump(mode="json", exclude=absent)
 
 
 @dataclass(frozen=True)

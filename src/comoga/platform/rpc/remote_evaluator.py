@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.scores import Scores, Solutions
-from comoga.network.problem import Problem
+from comoga.network.problem import Problem, ReadingLog
 from comoga.platform.rpc import arrays
 from comoga.platform.rpc.codec import problem_message
 from comoga.platform.rpc.errors import NotFoundError
@@ -73,7 +73,7 @@ class RemoteEvaluator:
     def __init__(self, pool: EvaluatorPool, problem: Problem) -> None:
         self._pool = pool
         self._problem = problem
-        self._message = problem_message(problem)
+        self._message = problem_message(_hydraulic_part(problem))
         self._network_id = ""
         self._told: set[str] | None = None
 
@@ -130,6 +130,12 @@ class RemoteEvaluator:
         if (told := self._told) is not None:
             self._told = None if replica in told else told | {replica}
         return answer
+
+
+def _hydraulic_part(problem: Problem) -> Problem:
+    """What a `Solver` reads. Outages and `max_sizes` would add columns, and are checked by whoever asks."""
+    limits = problem.limits.model_copy(update={"max_sizes": None})
+    return problem.model_copy(update={"limits": limits, "outages": None, "reading": ReadingLog()})
 
 
 def _split(designs: NDArray[np.uint8], answer_bytes: int) -> list[NDArray[np.uint8]]:

@@ -11,7 +11,14 @@ from google.rpc import error_details_pb2, status_pb2  # type: ignore[import-unty
 from grpc_status import rpc_status
 
 from comoga.errors import Fault, InputError, Location, ServiceError, printable
-from comoga.platform.rpc.errors import ConflictError, LimitError, NotFoundError, TokenError, UnavailableError
+from comoga.platform.rpc.errors import (
+    ConflictError,
+    ForbiddenError,
+    LimitError,
+    NotFoundError,
+    TokenError,
+    UnavailableError,
+)
 
 # A client refuses trailers past 8 KiB, and they hold the message twice.
 _MESSAGE_BYTES = 1200
@@ -28,6 +35,7 @@ _STATUSES: dict[type[Exception], Status] = {
     NotFoundError: Status(grpc.StatusCode.NOT_FOUND, HTTPStatus.NOT_FOUND),
     ConflictError: Status(grpc.StatusCode.ALREADY_EXISTS, HTTPStatus.CONFLICT),
     TokenError: Status(grpc.StatusCode.UNAUTHENTICATED, HTTPStatus.UNAUTHORIZED),
+    ForbiddenError: Status(grpc.StatusCode.PERMISSION_DENIED, HTTPStatus.FORBIDDEN),
     LimitError: Status(grpc.StatusCode.RESOURCE_EXHAUSTED, HTTPStatus.TOO_MANY_REQUESTS),
     UnavailableError: Status(grpc.StatusCode.UNAVAILABLE, HTTPStatus.SERVICE_UNAVAILABLE),
     Exception: Status(grpc.StatusCode.INTERNAL, HTTPStatus.INTERNAL_SERVER_ERROR),

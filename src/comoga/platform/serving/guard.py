@@ -13,18 +13,23 @@ from google.protobuf.message import DecodeError
 from comoga.errors import InputError, ServiceError
 from comoga.platform.rpc.errors import TokenError
 from comoga.platform.rpc.status import rich_status
-from comoga.platform.serving.access import check_token
+from comoga.platform.serving.access import identify
 from comoga.platform.serving.metrics import RPC_SECONDS, RPCS
 from comoga.platform.serving.settings import Settings
+from comoga.platform.serving.tokens import Caller, Scope
 
 _OPEN_TO_ALL = "/grpc.health.v1.Health/Check"
 
 _log = logging.getLogger("comoga")
 
 
+def caller_of(settings: Settings, metadata: Any) -> Caller:
+    return identify(settings, str(dict(metadata or ()).get("authorization")))
+
+
 class _Guard:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, least_scope: Scope) -> None:
+        self._settings, self._least_scope = settings, least_scope
         self._guarded: dict[str, Any] = {}
 
     def _admit(self, call: grpc.HandlerCallDetails, handler: Any) -> Any:
@@ -33,7 +38,7 @@ class _Guard:
             return handler
         method = path.rpartition("/")[2]
         try:
-            check_token(self._settings, str(dict(call.invocation_metadata or ()).get("authorization")))
+            caller_of(self._settings, call.invocation_metadata).require(self._least_scope)
         except TokenError as error:
             # As a stream, so that the request is never read.
             return grpc.stream_stream_rpc_method_handler(self._refusing(_status(method, error)))

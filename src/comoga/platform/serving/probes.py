@@ -10,7 +10,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from comoga.errors import ServiceError
 from comoga.platform.rpc.status import status_of
-from comoga.platform.serving.access import check_token
+from comoga.platform.serving.access import identify
 from comoga.platform.serving.ports import listen
 from comoga.platform.serving.settings import Settings
 
@@ -25,7 +25,7 @@ def serve_probes(settings: Settings, default_port: int, check_ready: Callable[[]
             path = self.path.partition("?")[0]
             try:
                 if path == "/metrics":
-                    check_token(settings, self.headers.get("Authorization"))
+                    identify(settings, self.headers.get("Authorization")).require("metrics")
                     return self._answer(HTTPStatus.OK, generate_latest(), CONTENT_TYPE_LATEST)
                 if path == "/readyz":
                     check_ready()
@@ -35,12 +35,16 @@ def serve_probes(settings: Settings, default_port: int, check_ready: Callable[[]
                 return self._answer(status_of(error).http, f"{error}\n".encode())
             return self._answer(HTTPStatus.OK, b"ok\n")
 
+        def do_HEAD(self) -> None:
+            self.do_GET()
+
         def _answer(self, status: HTTPStatus, body: bytes, kind: str = "text/plain; charset=utf-8") -> None:
             self.send_response(status)
             self.send_header("Content-Type", kind)
             self.send_header("Content-Length", str(len(body)))
             self.end_headers()
-            self.wfile.write(body)
+            if self.command != "HEAD":
+                self.wfile.write(body)
 
         def log_message(self, *_: Any, **__: Any) -> None:
             """Probes are too many to log."""

@@ -4,13 +4,16 @@ import ipaddress
 import os
 import ssl
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from comoga.errors import Fault, InputError
+from comoga.platform.jobs.address import StoreAddress
 from comoga.platform.rpc.link import Credentials, read_secret
+from comoga.platform.serving.tokens import Caller, callers_by_token
 from comoga.schema_faults import schema_faults
 
 Port = Annotated[int, Field(ge=0, le=65535)]
@@ -30,6 +33,8 @@ class Settings(BaseModel):
     redis_url: str | None = Field(default=None, repr=False)
 
     credentials: Credentials = Credentials()
+    metrics_token: str | None = Field(default=None, repr=False)
+    tokens_file: Path | None = None
     allow_no_token: bool = False
     allowed_hosts: str = ""
     tls_cert: Path | None = None
@@ -75,10 +80,15 @@ class Settings(BaseModel):
     def address(self, port: int) -> str:
         return f"[{self.host}]:{port}" if ":" in self.host else f"{self.host}:{port}"
 
-    def required_redis_url(self) -> str:
+    @cached_property
+    def callers(self) -> dict[str, Caller]:
+        """By token. Empty on a server that anyone may use."""
+        return callers_by_token(self.credentials.token, self.metrics_token, self.tokens_file)
+
+    def store_address(self) -> StoreAddress:
         if self.redis_url is None:
             raise InputError("set COMOGA_REDIS_URL to a Redis or Valkey, such as redis://127.0.0.1:6379/0")
-        return self.redis_url
+        return StoreAddress.parse(self.redis_url, self.credentials.tls_ca)
 
     def tls_context(self) -> ssl.SSLContext | None:
         """For serving, if there is a certificate."""
@@ -98,7 +108,7 @@ class Settings(BaseModel):
         if bool(self.tls_cert) != bool(self.tls_key):
             raise InputError("set both COMOGA_TLS_CERT and COMOGA_TLS_KEY, or neither")
         self.tls_context()
-        if not (self.is_loopback or self.credentials.token or self.allow_no_token):
+        if not (self.callers or self.is_loopback or self.allow_no_token):
             raise InputError(
                 f"COMOGA_HOST={self.host} is open to other machines: set COMOGA_TOKEN, "
                 "or COMOGA_ALLOW_NO_TOKEN=1 if anyone who can reach it may use it"

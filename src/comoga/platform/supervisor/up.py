@@ -2,6 +2,7 @@
 
 import logging
 import os
+import secrets
 import signal
 import sys
 import time
@@ -11,8 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from comoga.errors import InputError, ServiceError, quoted
+from comoga.platform.jobs.address import StoreAddress
 from comoga.platform.jobs.database import Database
 from comoga.platform.rpc.errors import UnavailableError
+from comoga.platform.rpc.link import Credentials
 from comoga.platform.serving.lifecycle import DRAIN_S, on_stop
 from comoga.platform.serving.logs import start_logging
 from comoga.platform.serving.settings import Settings
@@ -38,6 +41,8 @@ def run_platform(
 ) -> None:
     """Runs until SIGINT, SIGTERM or SIGHUP. `overrides` go before the COMOGA_* environment."""
     environment = {**os.environ, **overrides}
+    if environment.get("COMOGA_TOKENS_FILE") and not Credentials.from_environment(environment).token:
+        environment["COMOGA_TOKEN"] = secrets.token_hex(24)  # for the services' calls to each other
     settings = Settings.from_environment(environment)
     start_logging("up", settings)
     with ExitStack() as stack:
@@ -48,9 +53,10 @@ def run_platform(
         else:
             valkey, url = stack.enter_context(embedded_valkey(data_dir))
             stores = [valkey]
-        database = Database(url, settings.credentials.tls_ca)
+        database = Database(StoreAddress.parse(url, settings.credentials.tls_ca))
         if not stores:
-            database.ping()
+            database.check_at_start()
+            database.check_ready()
         host = "127.0.0.1" if settings.host in ("0.0.0.0", "::") else settings.host
         near, scheme = settings.model_copy(update={"host": host}), "https" if settings.tls_cert else "http"
         addresses = Addresses(near.address(layout.grpc_port), f"{scheme}://{near.address(layout.http_port)}")
@@ -124,7 +130,7 @@ def _made(folder: Path) -> Path:
 
 def _answers(database: Database) -> bool:
     try:
-        database.ping()
+        database.check_ready()
     except UnavailableError:
         return False
     return True

@@ -1,4 +1,4 @@
-"""Waiting out a job store that is down or full, for as long as the worker is not stopping."""
+"""Waiting for a job store or an evaluator that is down, for as long as the worker is not stopping."""
 
 import logging
 import threading
@@ -6,12 +6,12 @@ from collections.abc import Callable
 from itertools import count
 from typing import TypeVar
 
-from comoga.platform.rpc.errors import LimitError, UnavailableError
+from comoga.platform.rpc.errors import UnavailableError
 
-STORE_TROUBLE = (UnavailableError, LimitError)
 STOPPING = threading.Event()
 
 _PAUSE_S = 0.25
+_ATTEMPTS_PER_WARNING = 120
 _Value = TypeVar("_Value")
 _log = logging.getLogger("comoga")
 
@@ -20,13 +20,13 @@ class StoppingError(Exception):
     """The worker was told to stop while it waited."""
 
 
-def persist(call: Callable[[], _Value]) -> _Value:
+def retry_while_unavailable(call: Callable[[], _Value]) -> _Value:
     attempts = count()
     while True:
         try:
             return call()
-        except STORE_TROUBLE as error:
-            if next(attempts) % 120 == 0:
+        except UnavailableError as error:
+            if next(attempts) % _ATTEMPTS_PER_WARNING == 0:
                 _log.warning("waiting: %s", error)
             if STOPPING.wait(_PAUSE_S):
                 raise StoppingError from error
