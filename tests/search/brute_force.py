@@ -15,7 +15,9 @@ def design_count(problem):
 def least_cost(problem):
     """`None` if no design is feasible."""
     evaluator = comoga.Evaluator(problem)
-    scores = evaluator.evaluate(np.indices(evaluator.cardinalities).reshape(len(evaluator.genes), -1).T)
+    scores = evaluator.evaluate(
+        np.indices(evaluator.cardinalities).reshape(len(evaluator.genes), design_count(problem)).T
+    )
     return scores.cost[scores.feasible].min() if scores.feasible.any() else None
 
 

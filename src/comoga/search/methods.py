@@ -11,6 +11,8 @@ from comoga.evolve.settings import GeneticSettings
 from comoga.hydraulics.drops import Physics
 from comoga.search.bounds.branched import Branched, is_branched
 from comoga.search.bounds.enumeration import enumerate_designs, is_enumerable
+from comoga.search.bounds.looped.effort import effort_of
+from comoga.search.bounds.looped.method import Looped, relaxable_cases
 from comoga.search.budget import BudgetedSolver
 from comoga.search.hybrid.descent import Descent
 from comoga.search.hybrid.method import Hybrid
@@ -24,6 +26,8 @@ HEURISTIC = "heuristic"
 BASELINE = "baseline"
 """The heuristic run only for comparison: its design is never the answer, nor its evaluations counted."""
 PROOF = "proof"
+BOUND = "bound"
+"""The lower bound for a network with loops. It solves no designs, so it takes no share of a budget."""
 DESCENT = "descent"
 
 Step = Callable[[Island, BudgetedSolver], None]
@@ -61,10 +65,14 @@ def plan_islands(
         return IslandPlan(
             (PROOF, HEURISTIC), {PROOF: partial(enumerate_designs, network), **others}, is_exhaustive=True
         )
+    hybrid, descent = Hybrid(physics, settings, options.seed, start), Descent(network)
+    islands, island_work = hybrid.schedule.islands, hybrid.schedule.epoch_work
     if settings.prove and is_branched(network):
         others[PROOF] = Branched(physics).advance
-    hybrid = Hybrid(physics, settings, options.seed, start)
-    kinds = (*[options.method] * hybrid.schedule.islands, *others)
-    descent = Descent(network)
+    elif settings.prove and (cases := relaxable_cases(network)):
+        effort = effort_of(islands, island_work, aims_for_gap=options.gap is not None)
+        others = {BOUND: Looped(physics, cases, effort).advance, **others}
+    incidental = BOUND if options.gap is None else None
+    kinds = (*[options.method] * islands, *others)
     steps = {options.method: hybrid.advance, DESCENT: descent.advance, **others}
-    return IslandPlan(kinds, steps, open_ended=options.method, descent=descent)
+    return IslandPlan(kinds, steps, open_ended=options.method, incidental=incidental, descent=descent)

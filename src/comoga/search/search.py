@@ -17,13 +17,13 @@ from comoga.network.problem import Problem
 from comoga.network.rounding import significant
 from comoga.results.check import cost_of, result_of
 from comoga.results.result import Improvement, Result, StopReason
-from comoga.search.bounds.gap import checked_bound, gap_between
+from comoga.search.bounds.gap import NO_BOUND, checked_bound, gap_between
 from comoga.search.budget import BudgetedSolver, Interrupted, nominal_violations
 from comoga.search.checkpoint import Checkpoint, Progress
 from comoga.search.history import extended, with_bound
 from comoga.search.hybrid.tuning import DESCENT_OVERRUN_S
 from comoga.search.island import Candidate, Island, best_of
-from comoga.search.methods import BASELINE, DESCENT, HEURISTIC, plan_islands
+from comoga.search.methods import BASELINE, BOUND, DESCENT, HEURISTIC, PROOF, plan_islands
 from comoga.search.options import SearchOptions
 from comoga.search.paper.heuristic import is_fair_baseline
 from comoga.search.parameters import PARAMETERS
@@ -109,7 +109,7 @@ class Search:
 
     def result(self, checkpoint: Checkpoint, hydraulics: Hydraulics) -> Result:
         """The best design so far or, before there is any, the widest."""
-        islands = [Island.from_bytes(saved) for saved in checkpoint.islands]
+        islands = [Island.from_bytes(saved, writable=False) for saved in checkpoint.islands]
         best, genome = _best([island for island in islands if island.kind != BASELINE]), self.network.genome
         checked = result_of(self.network, best.design if best else genome.widest, hydraulics)
         heuristic = _best([i for i in islands if i.kind in (HEURISTIC, BASELINE) and i.is_finished])
@@ -126,6 +126,8 @@ class Search:
             searched["bound_history"] = _improvements(checkpoint.bound_history)
         if reasons := [island.impossible for island in islands if island.impossible]:
             searched["warnings"] = (*reasons, *checked.warnings)
+        elif self.options.gap is not None and genome.names and not {PROOF, BOUND} & set(self._plan.kinds):
+            searched["warnings"] = (*checked.warnings, NO_BOUND)
         if not genome.names and any(pipe.existing for pipe in self.network.problem.pipes):
             searched["notes"] = (*checked.notes, _NOTHING_MAY_CHANGE)
         elif self._plan.is_exhaustive and checkpoint.stopped_by == "stalled" and not checked.feasible:
@@ -202,7 +204,7 @@ class Search:
         working = [island for island in working if island.kind == DESCENT or not checkpoint.ending]
         # The heuristic and the proof go first, so that a small budget still leaves room for them.
         working.sort(key=lambda island: island.kind == self._plan.open_ended)
-        sharing = [island for island in working if island.kind != BASELINE]
+        sharing = [island for island in working if island.kind not in (BASELINE, BOUND)]
         share, rest = divmod(budget - checkpoint.progress.evaluations, max(len(sharing), 1))
         for island in islands:
             island.marks, island.epoch, island.allowance = [], checkpoint.epoch, budget - island.evaluations

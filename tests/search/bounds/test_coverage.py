@@ -10,8 +10,6 @@ from comoga.search.bounds.coverage import BRANCHED, covers, uncovered_keys
 CHANGES = {
     "check valve": lambda tree: tree["pipes"][3].update(check_valve=True),
     "own law": lambda tree: tree["pipes"][3].update(flow_law="pole"),
-    "closed pipe": lambda tree: tree["pipes"].append({**tree["pipes"][3], "id": "twin", "closed": True}),
-    "slope of Z": lambda tree: tree.setdefault("fluid", {}).update(compressibility_slope=-0.002),
     "diversity": lambda tree: tree.update(diversity=[[1, 1], [10, 0.5]]),
     "surplus": lambda tree: tree["nodes"][-1].update(demand=-1e4),
     "regulator": lambda tree: tree.update(

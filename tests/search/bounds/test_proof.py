@@ -42,10 +42,6 @@ def test_a_tree_too_large_to_solve_gets_a_bound_below_its_optimum(monkeypatch):
     assert 0.9 * optimum < result.lower_bound < optimum
 
 
-def test_a_network_with_loops_gets_no_bound():
-    assert comoga.size(comoga.load(KINDS["grid"](30, 1)), max_evaluations=5000).lower_bound is None
-
-
 def test_a_tiny_network_that_cannot_work_is_said_to_be_hopeless():
     result = comoga.size(comoga.load(one_pipe(demand=4000)))
     assert (result.feasible, result.lower_bound) == (False, None)

@@ -42,9 +42,7 @@ def _shuts_a_source(network: Network, case: Case, forest: Forest) -> bool:
     supplies = case.demand_m3_s.copy()
     for node, pipe in reversed(forest.feeds.items()):
         supplies[network.start[pipe] + network.end[pipe] - node] += supplies[node]
-    by_default = not network.fluid.is_gas
-    backflows = ((source, network.problem.nodes[source].backflow) for source in case.sources)
-    return any(supplies[s] < 0 and not (by_default if stated is None else stated) for s, stated in backflows)
+    return bool(((supplies < 0) & network.is_non_return)[case.sources].any())
 
 
 class Branched:

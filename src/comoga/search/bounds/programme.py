@@ -17,6 +17,7 @@ from comoga.hydraulics.loops import Forest, grow_forest
 from comoga.jit.arrays import Floats, Indices, indices, starts
 from comoga.network.genome import NO_GENE
 from comoga.network.network import Case, Network
+from comoga.search.bounds.velocity import potentials_needed
 
 _SCALE = 1e3  # potentials span this much, which puts HiGHS's tolerances far below any drop that matters
 _LEEWAY = 1e-9  # the limits are eased by this much, so that rounding cannot cut off a feasible design
@@ -117,12 +118,12 @@ class _Builder:
         if limit is None:
             return
         bores = network.bore_m[self.genome.menus[self.genome.pipe_menu[pipe]]]
-        over = flow / (np.pi / 4 * np.maximum(bores, 1e-6) ** 2 * limit)
-        if ends and not network.fluid.is_gas:
-            self.row({}, [(pipe, 1.0 * (over > 1 + _LEEWAY))], 0, 0)
-        for end in ends if network.fluid.is_gas else ():
-            potential = self.physics.potential.at(indices([end]))
-            yield end, potential.of(over * network.fluid.density_kg_m3 * network.fluid.zrt - potential.air_pa)
+        for end in ends if network.fluid.is_gas else ends[:1]:
+            needs = potentials_needed(self.physics, indices([end]), np.array(flow * (1 - _LEEWAY)), bores)
+            if np.isposinf(needs).any():
+                self.row({}, [(pipe, np.isposinf(needs).astype(float))], 0, 0)
+            if network.fluid.is_gas:
+                yield end, needs
 
     def _add_upstream_rule(self, forest: Forest, inflows: list[float]) -> None:
         """For each bore: a pipe may be new and that wide only if one of its feeds is that wide."""

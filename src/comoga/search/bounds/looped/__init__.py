@@ -1,0 +1,1 @@
+"""A lower bound for networks with loops. `docs/lower-bound.md` has the argument."""

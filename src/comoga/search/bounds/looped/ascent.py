@@ -1,0 +1,116 @@
+"""Raising one load case's bound: sweeps of message passing, on grids that get finer in rounds.
+
+Nothing here can make the bound wrong. Any cells that cover the flows, and any messages, give a valid one.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from comoga.jit.arrays import Indices, indices
+from comoga.jit.blocks import BLOCK
+from comoga.search.bounds.looped.carrying import DEAREST, row_scratch
+from comoga.search.bounds.looped.cells import Cells, first_cells, split, with_half_unit
+from comoga.search.bounds.looped.messages import compressed, expanded, extrapolate, mixed
+from comoga.search.bounds.looped.passing import Model, scratch_for, visit
+from comoga.search.bounds.looped.relaxation import Relaxation
+
+FIRST_UNITS = 16  # in the mean flow from a source
+FIRST_POINTS = 12
+FIRST_SWEEPS, LATER_SWEEPS = 24, 6
+SPLIT_SHARE, HALVED_SHARE = 0.15, 0.3  # of the cells, in a round
+FEW_WIDE = 0.1  # of the best cells; with fewer wide ones, the unit is halved
+LEVELS_PER_CELL = 1.0  # the levels double when a chain has this many fewer than cells
+MOST_CELLS = 1500  # in a chain, as a junction's work goes with their square
+EXCESS_IN_CHAINS = 2.0  # handing over more than so many chains' mean cost only slows the next round down
+_MOST_POINT = 2**27
+_WORK_BETWEEN_STOPS = 5_000_000
+
+
+@dataclass
+class Ascent:
+    cells: Cells
+    messages: Indices
+    """By cell and level."""
+    previous: Indices
+    """The messages one sweep earlier."""
+    excess: Indices
+    """By cell: how much dearer it looks than the best of its chain."""
+    sweeps_left: int = FIRST_SWEEPS
+    sweep_work: int = 0
+    bound: float = 0.0
+    round_bounds: list[float] = field(default_factory=list)
+
+    @classmethod
+    def begin(cls, relaxation: Relaxation) -> "Ascent":
+        links, chains = relaxation.links, relaxation.chains
+        unit = (links.total_flow or 1.0) / len(relaxation.case.sources) / FIRST_UNITS
+        cells = first_cells(chains, links.total_flow, unit, FIRST_POINTS)
+        messages = np.zeros((len(cells.chain), BLOCK), np.int32)
+        return cls(cells, messages, messages.copy(), messages[:, 0].copy())
+
+    @property
+    def levels(self) -> int:
+        return int(self.messages.shape[1])
+
+    def sweep(self, relaxation: Relaxation, model: Model, is_due: Callable[[], bool]) -> Indices | None:
+        """Goes out from the supply and back. Returns each junction's gain, or `None` if it was cut short."""
+        links, count = relaxation.links, len(relaxation.chains.junction_nodes)
+        chain_cost = max(self.bound / (links.quantum or 1), DEAREST / 32) / max(len(model.chains) - 1, 1)
+        model = model._replace(most_excess=int(min(EXCESS_IN_CHAINS * chain_cost, 4 * DEAREST)))
+        rows = row_scratch(self.levels, links.costs.shape[1])
+        scratch = scratch_for(int(np.diff(self.cells.firsts).max(initial=1)), rows, self.levels)
+        gains, messages, work = np.zeros(count, np.int32), self.messages.reshape(-1), 0
+        extrapolate(messages, self.previous.reshape(-1))
+        for direction in (1, -1):
+            order = indices(range(count)[::direction])
+            for junctions in np.array_split(order, 1 + self.sweep_work // _WORK_BETWEEN_STOPS):
+                if is_due():
+                    return None
+                work += visit(model, junctions, direction, messages, self.excess, scratch, gains)
+        self.bound = max(self.bound, relaxation.bound(gains))
+        self.sweeps_left, self.sweep_work = self.sweeps_left - 1, work + len(messages) // 4
+        return gains
+
+    def refine(self, finest_levels: int, most_states: int) -> bool:
+        """Begins a round, with finer cells where they look cheap. Returns whether there was room for that."""
+        self.round_bounds.append(self.bound)
+        self.sweeps_left = LATER_SWEEPS
+        cells, below, above = self._finer_cells()
+        is_coarse = len(below) > LEVELS_PER_CELL * 2 * self.levels * (len(cells.firsts) - 1)
+        levels = min(2 * self.levels, finest_levels) if is_coarse else self.levels
+        if len(below) * levels > most_states:
+            levels = self.levels
+        if len(below) * levels > most_states or len(below) * levels == self.messages.size:
+            return False
+        self.previous = mixed(self.previous, below, above, levels)
+        self.messages = mixed(self.messages, below, above, levels)
+        self.cells, self.excess = cells, np.minimum(self.excess[below], self.excess[above])
+        return True
+
+    def _finer_cells(self) -> tuple[Cells, Indices, Indices]:
+        """A wide cell errs more, so it is split at a greater excess."""
+        cells, counts = self.cells, np.diff(self.cells.firsts)
+        widths = cells.last - cells.first + 1.0
+        ranked = np.argsort((self.excess + 1.0) / (widths + 1), kind="stable")
+        ranked = ranked[counts[cells.chain[ranked]] < MOST_CELLS]
+        is_wide, is_chosen = widths[ranked] > 1, np.zeros(len(widths), bool)
+        best_wide = np.count_nonzero(is_wide[: 3 * len(counts)])
+        if best_wide < FEW_WIDE * 3 * len(counts) and np.abs(cells.first).max() < _MOST_POINT:
+            is_chosen[ranked[: int(HALVED_SHARE * len(widths))]] = True
+            return with_half_unit(cells, is_chosen, self.excess)
+        is_chosen[ranked[is_wide][: int(SPLIT_SHARE * len(widths))]] = True
+        cells, parents = split(cells, is_chosen)
+        return cells, parents, parents
+
+    def saved(self) -> dict[str, Any]:
+        packed = {name: compressed(getattr(self, name)) for name in ("messages", "previous")}
+        return vars(self) | packed | {"cells": vars(self.cells)}
+
+    @classmethod
+    def restored(cls, saved: dict[str, Any]) -> "Ascent":
+        unpacked: dict[str, Any] = {name: expanded(saved[name]) for name in ("messages", "previous")}
+        unpacked["cells"] = Cells(**saved["cells"])
+        return cls(**saved | unpacked)

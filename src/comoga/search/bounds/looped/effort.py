@@ -1,0 +1,25 @@
+"""How much of a search's work goes into the bound."""
+
+from dataclasses import dataclass
+
+_STEPS_PER_WORK = 5  # `epoch_length` counts in 20 ns
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Work is counted in steps of some 4 ns, never by a clock."""
+
+    epoch_work: int
+    most_sweep_work: int
+    most_states: int
+    """Cells times levels. Each takes 4 bytes in a checkpoint, and about 24 in memory."""
+
+
+def effort_of(islands: int, island_work: int, aims_for_gap: bool) -> Effort:
+    """`island_work` is what each of the search's `islands` does in an epoch."""
+    if aims_for_gap:
+        work = _STEPS_PER_WORK * island_work * max(islands, 4)
+        return Effort(work, most_sweep_work=1_000_000_000, most_states=48_000_000)
+    # An epoch lasts as long as its longest island, so on many cores a greater share would hold it up.
+    work = int(_STEPS_PER_WORK * island_work * min(islands / 3, 1.5))
+    return Effort(work, most_sweep_work=150_000_000, most_states=12_000_000)
