@@ -29,6 +29,9 @@ def warnings_of(reading):
 DOUBTS = {
     'ignored the column "Commercial (m3/h)"': {"nodes": TWO_LOADS},
     'ignored the column "Load 2035"': {"nodes": NODES.replace("(m3/h)", "(m3/h),Load 2035") + ",60"},
+    'ignored the column "Industry (kW)"': {
+        "nodes": "id,pressure,Load (m3/h),Industry (kW)\nGov,40\nTee\nAsh,,30,3000\nBirch,,45,4500"
+    },
     "numbers but no header": {"nodes": NODES.replace("(m3/h)", "(m3/h),,Street") + ",60"},
     'ignored the column "Load along pipe"': {"pipes": pipes_with("Load along pipe", 12)},
     'which holds "capped in 2019"': {"pipes": pipes_with("Remarks", "capped in 2019")},

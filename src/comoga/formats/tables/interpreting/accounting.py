@@ -10,7 +10,7 @@ from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import InputWarning, Taken, listed
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell, CellError, is_flag, means_nothing
-from comoga.formats.tables.measures import DIMENSIONS, measure
+from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
 from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.tables.naming.unread import column_like
@@ -25,6 +25,7 @@ _SWITCHES = Vocabulary("include* exclude* use used in_model ignore* active enabl
 _COUNTS = Vocabulary("qty quantity count number plot properties unit anzahl nombre cantidad aantal")
 _NO_GAS_PIPES = Vocabulary("sleeve casing duct conduit cable sewer schutzrohr mantelrohr fourreau mantelbuis")
 _HAS_A_WORD = re.compile(r"[^\W\d]{4}")
+_GASES_DIFFER = 0.2  # by this much in the kW that a cubic metre an hour gives
 _COSMETIC = ("id", "name", "x", "y", "geometry", "material")
 
 
@@ -145,8 +146,14 @@ def _repeats(table: Table, index: int, key: str) -> bool:
     kind = table.headings[at].column.kind
     pairs = [(_number(cells, index), _number(cells, at)) for _, cells in table.body]
     own, read = (sum(pair[side] for pair in pairs) for side in (0, 1))
-    units = measure(kind, unit_in(table.name_at(index), kind)), measure(kind, table.headings[at].unit)
-    ratio = own / read if read and None not in units and units[0] != units[1] else 1.0
+    units = unit_in(table.name_at(index), kind), table.headings[at].unit
+    ratio = 1.0
+    if read and all(units) and measure(kind, units[0]) != measure(kind, units[1]):
+        ratio, to_default = own / read, Converter({}).factor
+        if not math.isclose(
+            ratio, to_default(kind, units[1]) / to_default(kind, units[0]), rel_tol=_GASES_DIFFER
+        ):
+            return False
     return bool(own) and all(math.isclose(one, other * ratio, rel_tol=0.02) for one, other in pairs)
 
 
