@@ -5,7 +5,7 @@ Prices are made up.
 """
 
 from collections.abc import Callable
-from math import sin
+from math import hypot, sin
 from random import Random
 from typing import Any
 
@@ -148,6 +148,37 @@ def load_cases(pipes: int, seed: int) -> Document:
     return _loaded(document)
 
 
+def tiers(pipes: int, seed: int, has_sites: bool = False) -> Document:
+    """Regulators feed a street grid from a 2 bar main. With sites, each is optional, in three models."""
+    _, streets, document = _town("tiers", pipes - pipes // 50 - 2, seed, sources=2 + pipes // 50)
+    _loaded(document)
+    demand = sum(node.get("demand", 0) for node in document["nodes"])
+    shares = {"small": (0.3, 15_000), "medium": (0.6, 24_000), "large": (1.1, 40_000)}
+    models = [
+        {"id": name, "capacity": round(share * demand, 1), "cost": cost}
+        for name, (share, cost) in shares.items()
+    ]
+    main = [{"id": "gate", "x": -100.0, "y": -100.0, "pressure": 2000}]
+    document["regulators"] = []
+    for number, source in enumerate(streets.sources, 1):
+        outlet = document["nodes"][source]
+        inlet = {"id": f"M{number}", "x": outlet["x"] + 10, "y": outlet["y"] + 10, "min_pressure": 350}
+        length, feed = min((hypot(n["x"] - inlet["x"], n["y"] - inlet["y"]), n["id"]) for n in main)
+        main.append(inlet)
+        link = {"id": f"MP{number}", "from": feed, "to": inlet["id"], "length": round(length, 1)}
+        document["pipes"].append(link | {"optional": has_sites})
+        regulator = {"id": f"G{number}", "from": inlet["id"], "to": outlet["id"], "min_differential": 500}
+        regulator["outlet_pressure"] = outlet.pop("pressure")
+        document["regulators"].append(regulator | ({"models": models, "optional": True} if has_sites else {}))
+    document["nodes"] += main
+    return document
+
+
+def siting(pipes: int, seed: int) -> Document:
+    """The search chooses which sites get a regulator, and of which model."""
+    return tiers(pipes, seed, has_sites=True)
+
+
 KINDS: dict[str, Callable[[int, int], Document]] = {
     "grid": grid,
     "paper": paper,
@@ -160,6 +191,8 @@ KINDS: dict[str, Callable[[int, int], Document]] = {
     "groups": groups,
     "layout": layout,
     "load-cases": load_cases,
+    "tiers": tiers,
+    "siting": siting,
 }
 
 

@@ -1,9 +1,13 @@
 """An island's way to the solver for one epoch. It counts evaluations, and keeps the best design."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.constraints import constraints_of, sound_speed
+from comoga.hydraulics.evaluator import Solver
 from comoga.hydraulics.scores import Hydraulics, Scores, Solutions
 from comoga.jit.arrays import Floats, Indices
 from comoga.network.network import Network
@@ -76,6 +80,15 @@ class BudgetedSolver:
         solutions = self._hydraulics.simulate(designs, nodes=nodes, pipes=pipes, detailed=detailed)
         self._record(designs, solutions.scores)
         return solutions
+
+    @contextmanager
+    def for_part(self, solver: Solver) -> Iterator["BudgetedSolver"]:
+        """For a part of the network. Its solutions are counted, but its designs are never the best."""
+        island = Island(self._island.kind, self._island.number, allowance=self.remaining)
+        try:
+            yield BudgetedSolver(island, solver, nominal_violations(solver.network), self.stop)
+        finally:
+            self._island.evaluations += island.evaluations
 
     def rescored(self, designs: NDArray[np.uint8]) -> tuple[Floats, Floats]:
         """The costs and violations of designs that were counted when they were first solved."""

@@ -16,6 +16,7 @@ from comoga.search.bounds.looped.method import Looped, relaxable_cases
 from comoga.search.budget import BudgetedSolver
 from comoga.search.hybrid.descent import Descent
 from comoga.search.hybrid.method import Hybrid
+from comoga.search.hybrid.tuning import HEURISTIC_SHARE
 from comoga.search.island import Island
 from comoga.search.options import SearchOptions
 from comoga.search.paper.genetic import Genetic
@@ -65,7 +66,9 @@ def plan_islands(
         return IslandPlan(
             (PROOF, HEURISTIC), {PROOF: partial(enumerate_designs, network), **others}, is_exhaustive=True
         )
-    hybrid, descent = Hybrid(physics, settings, options.seed, start), Descent(network)
+    hybrid, descent = Hybrid(physics, settings, options.seed, start), Descent(physics)
+    if hybrid.schedule.is_shared and options.time_limit is not None:
+        others[HEURISTIC] = Heuristic(physics, HeuristicSettings(), HEURISTIC_SHARE).advance
     islands, island_work = hybrid.schedule.islands, hybrid.schedule.epoch_work
     if settings.prove and is_branched(network):
         others[PROOF] = Branched(physics).advance

@@ -34,6 +34,8 @@ class HybridSettings(Parameters):
     retune: _Weight = 1.0
     graft: _Weight = 1.0
     breed: _Weight = 1.0
+    corridor: _Weight = 1.0
+    resite: _Weight = 1.0
     prove: Annotated[int, Field(ge=0, le=1)] = 1
 
 

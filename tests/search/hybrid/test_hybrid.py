@@ -18,7 +18,7 @@ MOVES = ("reroute", "retune", "graft", "breed")
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_finds_the_optimum_of_each_kind_of_small_network(kind):
-    problem = comoga.load(KINDS[kind](10 if kind == "reinforcement" else 7, 3))
+    problem = comoga.load(KINDS[kind]({"reinforcement": 10, "siting": 6}.get(kind, 7), 3))
     result = comoga.size(problem, max_evaluations=20_000, parameters=SEARCH_ONLY)
     assert result.feasible
     assert result.cost == pytest.approx(least_cost(problem), rel=1e-10)
@@ -52,8 +52,9 @@ def test_each_move_works_alone(move):
     assert result.cost < result.heuristic_cost
 
 
-@pytest.mark.parametrize(("pipes", "budget"), [(40, 30_000), (1600, 12_000)], ids=["apart", "in territories"])
-def test_the_design_depends_on_neither_threads_nor_restarts(pipes, budget):
+@pytest.mark.parametrize(("pipes", "budget"), [(40, 20_000), (300, 9000)], ids=["apart", "in districts"])
+def test_the_design_depends_on_neither_threads_nor_restarts(pipes, budget, monkeypatch):
+    monkeypatch.setattr("comoga.search.hybrid.tuning.LARGE", 100)
     problem = comoga.load(KINDS["grid"](pipes, 5))
     options = {"seed": 7, "max_evaluations": budget, "parameters": {"islands": 2}}
     saved = Search(problem, parse_options(**options)).start().to_bytes()

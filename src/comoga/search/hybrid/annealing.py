@@ -3,24 +3,21 @@
 Each round makes one move. A dearer child is sometimes accepted, less often as the cycle goes on.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
-from comoga.evolve.evolution import Evolution
-from comoga.jit.arrays import indices
+from comoga.jit.arrays import Indices, indices
 from comoga.search.hybrid import tuning
 from comoga.search.hybrid.context import MoveContext
 from comoga.search.hybrid.merging import merged
 from comoga.search.hybrid.moves import MOVES
+from comoga.search.hybrid.moves.breed import new_population
 from comoga.search.hybrid.moves.move import AnnealingState, Move
 from comoga.search.hybrid.moves.retune import Retune
 from comoga.search.hybrid.resizing.rounds import repaired
 from comoga.search.hybrid.schedule import Schedule
 from comoga.search.hybrid.scored import ScoredDesigns
 from comoga.search.hybrid.seeding import seed_designs
-from comoga.search.hybrid.territories import shared_design, territory
 from comoga.search.island import Candidate, Island, best_of
 
 
@@ -32,7 +29,6 @@ class Annealing:
     - `credit`: each move's recent success rate
     - `cycle_best` and `elders`: the best design of this cycle, and those of earlier ones
     - `population`: that of the breeding move
-    - `base`: the shared design as this epoch found it
     """
 
     def __init__(
@@ -40,26 +36,23 @@ class Annealing:
         island: Island,
         context: MoveContext,
         schedule: Schedule,
-        new_population: Callable[[], Evolution],
-        start: NDArray[np.uint8] | None,
+        start: NDArray[np.uint8] | None = None,
+        centres: Indices | None = None,
     ) -> None:
+        """Moves are made around `centres`, or anywhere."""
         self._island, self._saved, self._context, self._schedule = island, island.state, context, schedule
-        self._new_population, self._population, self._start = new_population, new_population(), start
+        self._population, self._start = new_population(context, schedule), start
         links = context.graph.links
-        self._centres = indices(np.unique(links["start"][links["gene"] >= 0]))
+        self._centres = indices(np.unique(links["start"][links["gene"] >= 0])) if centres is None else centres
         if "population" in self._saved:
             self._population.restore(self._saved["population"], context.solver.rescored)
 
     def advance(self) -> None:
         saved, island = self._saved, self._island
-        if self._schedule.is_shared and island.walkers:
-            self._take_shared_design()
-        elif self._schedule.is_shared and island.number > 0:
-            return  # the first island seeds for all
         for _ in range(self._schedule.epoch_rounds):
             if "cycle_best" not in saved or saved["round"] >= saved["rounds"]:
                 self._start_cycle()
-            self._run_round()
+            self.run_round()
         saved["population"] = self._population.save()
         island.feasible_share, island.p_cost = self._population.feasible_share, self._population.p_cost
 
@@ -75,7 +68,7 @@ class Annealing:
         if "cycle_best" in saved:
             earlier = _distinct([*earlier, Candidate(*saved["cycle_best"]), *self._island.migrants])
         earlier = earlier[: tuning.KEPT_DESIGNS]
-        cycle, self._population = saved.get("cycle", -1) + 1, self._new_population()
+        cycle, self._population = saved.get("cycle", -1) + 1, new_population(context, schedule)
         if schedule.is_shared and self._island.walker:
             start = self._current
         elif earlier and context.random.random() > schedule.settings.fresh_share:
@@ -89,15 +82,7 @@ class Annealing:
         saved.update(cycle=cycle, elders=earlier, round=0, rounds=schedule.cycle_rounds(cycle), credit={})
         saved["heat"] = schedule.heat(cycle, context.random)
 
-    def _take_shared_design(self) -> None:
-        island, context = self._island, self._context
-        island.walker = shared_design(context, island, self._saved.get("base"))
-        self._saved["base"] = island.walker.design
-        own = territory(context, context.solved(island.walker.design), island, self._schedule.islands)
-        if len(centres := np.intersect1d(own, self._centres)):
-            self._centres = indices(centres)
-
-    def _run_round(self) -> None:
+    def run_round(self) -> None:
         saved, context, current = self._saved, self._context, self._current
         progress, step = saved["round"] / saved["rounds"], self._cost_step()
         temperature = saved["heat"] * step * (1 - progress) ** 2
@@ -153,8 +138,6 @@ class Annealing:
         return float(np.abs(costs[genes, upper] - costs[genes, upper - 1]).mean())
 
     def _donors(self) -> list[NDArray[np.uint8]]:
-        if self._schedule.is_shared:
-            return []
         others = [*self._saved["elders"], *(self._island.migrants if self._saved["cycle"] else [])]
         return [design for _, _, design in others if not np.array_equal(design, self._current.design)]
 

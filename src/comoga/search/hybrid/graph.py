@@ -39,6 +39,7 @@ def graph_of(physics: Physics) -> Graph:
         start=topology.start,
         end=topology.end,
         is_device=by_link(np.zeros(len(twins), bool), True),
+        is_fitting=by_link((network.length_m == 0) & (genome.pipe_gene == NO_GENE) & (twins < 0)),
         is_one_way=by_link(network.has_check_valve, True),
         gene=by_link(np.append(genome.pipe_gene, genome.regulator_gene), NO_GENE),
         may_be_cut=by_link(np.append(sharers == 1, np.array([r.optional for r in regulators], bool))),
@@ -124,6 +125,13 @@ def add_neighbours(graph: Graph, nodes: Indices, count: int, wanted: int, seen: 
 
 def nearest(graph: Graph, centre: int, wanted: int) -> Indices:
     """At most `wanted` nodes, the nearest to `centre` first."""
-    nodes, seen = np.empty(wanted + 1, np.int32), np.zeros(len(graph.touch_starts) - 1, np.int32)
-    nodes[0], seen[centre] = centre, 1
-    return nodes[: add_neighbours(graph, nodes, 1, wanted, seen, 1)]
+    return around(graph, [centre], wanted - 1)
+
+
+def around(graph: Graph, centres: ArrayLike, more: int) -> Indices:
+    """These nodes, and at most so many more that are nearest to them."""
+    count = np.size(centres)
+    nodes, seen = np.empty(count + more + 1, np.int32), np.zeros(len(graph.touch_starts) - 1, np.int32)
+    nodes[:count] = centres
+    seen[nodes[:count]] = 1
+    return nodes[: add_neighbours(graph, nodes, count, int(count + more), seen, 1)]

@@ -3,19 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from comoga.evolve.evolution import Evolution
 from comoga.hydraulics.drops import Physics
 from comoga.jit.arrays import indices
 from comoga.search.budget import BudgetedSolver
 from comoga.search.hybrid.annealing import Annealing
 from comoga.search.hybrid.context import MoveContext
+from comoga.search.hybrid.districts.sharing import advance_shared
 from comoga.search.hybrid.model import sizing_model
 from comoga.search.hybrid.moves import MOVES
+from comoga.search.hybrid.moves.breed import new_population
 from comoga.search.hybrid.moves.move import AnnealingState
 from comoga.search.hybrid.schedule import schedule_of
 from comoga.search.hybrid.seeding import seed_designs
 from comoga.search.island import Island
-from comoga.search.paper.genetic import criteria_of
 from comoga.search.parameters import HybridSettings
 
 
@@ -26,22 +26,20 @@ class Hybrid:
         """The first cycle of each island, and some later ones, begin from `start` if it is given."""
         self._physics, self._model, self._seed, self._start = physics, sizing_model(physics), seed, start
         self.schedule = schedule_of(physics.network, settings)
-        self._criteria = criteria_of(physics.network, self.schedule.breeding)
 
     def advance(self, island: Island, solver: BudgetedSolver) -> None:
         context = MoveContext(self._physics, self._model, solver, (self._seed, island.number, island.epoch))
-        Annealing(island, context, self.schedule, lambda: self._population(context), self._start).advance()
+        if self.schedule.is_shared:
+            advance_shared(island, context, self.schedule, self._seed, self._start)
+        else:
+            Annealing(island, context, self.schedule, self._start).advance()
 
     def try_every_move(self, solver: BudgetedSolver) -> None:
         """Runs each of the kernels once, which compiles them."""
         context = MoveContext(self._physics, self._model, solver, (self._seed,))
-        seed, population = seed_designs(context, 1).best(), self._population(context)
+        seed, population = seed_designs(context, 1).best(), new_population(context, self.schedule)
         donors = [context.network.genome.widest]
         state = AnnealingState(seed, 1.0, 0.0, indices([0]), donors, population, self.schedule)
         for move in MOVES:
             if move.weight(context, state):
                 move.propose(context, state)
-
-    def _population(self, context: MoveContext) -> Evolution:
-        cardinalities = context.network.genome.cardinalities
-        return Evolution(cardinalities, self._criteria, self.schedule.breeding, context.stream)

@@ -52,6 +52,8 @@ MOVE_SURCHARGE, SEED_SURCHARGE, REPAIR_SURCHARGE = 0.03, 0.05, 0.3
 """On any change of size; the first two grow with each round. Without it, sizes flip back and forth."""
 MOVE_ROUNDS, REPAIR_ROUNDS = 4, 18
 """Nearly all children have stopped changing after the first, and the second lets the reserve reach 6%."""
+WIDENING_ROUNDS = 13
+"""In so many last rounds, a repair that is stuck on the upstream rule only widens. That always ends."""
 FIRST_RESERVE, RESERVE_GROWTH = 2e-4, 1.4
 """A repair keeps a growing share of the pressure range in hand, as loops undo a part of each repair."""
 
@@ -74,6 +76,15 @@ NEAR_CUT, SHARE_ANYWHERE = 3, 0.4
 
 LARGEST_GRAFT = 0.7
 """Of the nodes. With more, the child is little else than the donor."""
+
+# Corridor
+
+CORRIDOR_CHILDREN = 16
+"""Each takes many rounds of resizing, so there are only as many as the solver takes at once."""
+LENGTH_TOLL = 0.3
+"""Of the average price of widening, on every metre of a route: a long one loses more, however wide it is."""
+MOST_AVOIDANCE = 4.0
+"""The old route counts up to this many times its price, so that new ones share more or less of it."""
 
 # Resite
 
@@ -102,12 +113,18 @@ The price falls again once the limits hold, so a walk swings across them, where 
 UPSTREAM_WEIGHT = 3.0
 """Per metre of bore, which makes one size too wide count like a tenth of the pressure range."""
 
-# Territories
+# Districts
 
+DISTRICT_NODES = 500
+"""A few supply zones. A smaller district is mostly border, and a larger one is slower to solve."""
+MOST_IN_DISTRICTS = 0.6
+"""Of the nodes, in one epoch. With more, the last districts get only the scraps between the others."""
+NODES_FOR_A_VISIT = 40_000
+"""An island anneals one more district an epoch for so many nodes, so that pooling stays a small part."""
+HEURISTIC_SHARE = 0.15
+"""Of an epoch, under a time limit. On such a network it takes minutes, and its design is never the best."""
 FAR_CHEAPER = 0.98
 """Islands leave their shared design only for one this much cheaper, or annealing could never go uphill."""
-TERRITORY_SHIFT = 0.381966
-"""Of the network in each epoch. With the golden ratio, a border never returns to the same place."""
 
 # The final descent
 
@@ -117,7 +134,11 @@ DESCENT_EVALUATIONS = 2.0
 """Kept back for each choice of each gene: four passes, where half of the choices are cheaper."""
 DESCENT_SOLUTIONS = 3.0
 """The time kept back for each gene, in solutions. A pass takes about half as many."""
-MOST_FOR_DESCENT = 0.5
+SCREENED_FROM, SCREENED_NODES = 25_000_000, 400
+"""With more genes × pipes × load cases a pass takes seconds, so districts of this size are tried first."""
+HOPELESS = 0.05
+"""A change that breaks a district's limits by this share of their range is not tried on the whole network."""
+MOST_BUDGET_FOR_DESCENT, MOST_TIME_FOR_DESCENT = 0.5, 0.3
 """Of a small budget or time limit. The search needs the rest to find a design to descend from."""
 DESCENT_OVERRUN_S = 0.5
 """How long after the time limit it may go on, since a machine's speed is not known beforehand."""

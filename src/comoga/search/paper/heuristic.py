@@ -31,10 +31,11 @@ def is_fair_baseline(network: Network) -> bool:
 class Heuristic:
     """Each stage takes one short step on the state, and names the stage that follows."""
 
-    def __init__(self, physics: Physics, settings: HeuristicSettings) -> None:
+    def __init__(self, physics: Physics, settings: HeuristicSettings, share: float = 1.0) -> None:
+        """`share` is of the usual epoch."""
         self._physics, self._settings = physics, settings
         self._genome, self._costs = physics.network.genome, physics.network.gene_costs
-        self._epoch = epoch_evaluations(physics.network, _BATCH_OVERHEAD)
+        self._epoch = share * epoch_evaluations(physics.network, _BATCH_OVERHEAD)
 
     def advance(self, island: Island, solver: BudgetedSolver) -> None:
         state = island.state

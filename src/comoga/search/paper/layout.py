@@ -13,7 +13,8 @@ def first_layout(network: Network) -> tuple[NDArray[np.uint8], Flags]:
     genome = network.genome
     values = np.arange(network.gene_costs.shape[1])
     is_free = (network.gene_costs == 0) & (values < genome.cardinalities[:, None])
-    to_lay = ~np.asarray(is_free.any(axis=1))
+    # A valve of no length costs nothing in any size, but is sized like the pipes beside it.
+    to_lay = np.asarray(~is_free.any(axis=1) | (is_free.sum(axis=1) == genome.cardinalities))
     to_lay[genome.pipe_genes :] = True
     is_missing = genome.may_be_unbuilt
     for case in network.cases if is_missing.any() else ():

@@ -1,11 +1,13 @@
 """One round of a planner's repairs to a design that breaks its limits."""
 
+from heapq import heappop, heappush
+
 import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.scores import Solutions
-from comoga.jit.arrays import Flags
+from comoga.jit.arrays import Flags, starts
 from comoga.network.genome import NO_GENE
 from comoga.network.network import Network
 from comoga.search.paper.devices import floors_pa
@@ -59,26 +61,38 @@ def _steepest(network: Network, directions: Directions, can_widen: Flags, is_low
 
 def meet_upstream_rule(network: Network, directions: Directions, design: NDArray[np.uint8]) -> None:
     """From the far ends up, widens each node's main feed; a pipe whose feed cannot follow is narrowed."""
-    genome = network.genome
-    menu_bores = network.bore_m[genome.menus]
-    inflows: dict[int, list[int]] = {}
-    for pipe in np.argsort(-directions.flows_m3_s, kind="stable")[
-        : np.count_nonzero(directions.flows_m3_s)
-    ].tolist():
-        inflows.setdefault(int(directions.outlet[pipe]), []).append(pipe)
-    genes, menus = genome.pipe_gene.tolist(), genome.pipe_menu.tolist()
+    genome, inlet, outlet = network.genome, directions.inlet, directions.outlet
+    menu_bores, is_flowing = network.bore_m[genome.menus], directions.flows_m3_s > 0
+    is_ruled = network.under_upstream_rule & is_flowing
+    by_outlet = np.lexsort((-directions.flows_m3_s, outlet))
+    by_outlet = by_outlet[is_flowing[by_outlet]]
+    firsts = starts(np.bincount(outlet[by_outlet], minlength=len(directions.potential)))
+    by_gene = np.argsort(genome.pipe_gene, kind="stable")
+    gene_firsts = np.searchsorted(genome.pipe_gene[by_gene], np.arange(len(design) + 1))
+    genes, menus = genome.pipe_gene, genome.pipe_menu
 
     def value(pipe: int) -> int:
         return 0 if genes[pipe] == NO_GENE else int(design[genes[pipe]])
 
-    ruled = np.flatnonzero(network.under_upstream_rule & (directions.flows_m3_s > 0))
-    for pipe in ruled[np.argsort(directions.potential[directions.inlet[ruled]], kind="stable")].tolist():
-        bore, feeds = menu_bores[menus[pipe], value(pipe)], inflows.get(int(directions.inlet[pipe]), [])
+    bores, widest_feed = network.bore_m[genome.pipe_sizes(design)], np.zeros(len(directions.potential))
+    np.maximum.at(widest_feed, outlet[is_flowing], bores[is_flowing])
+    too_wide = np.flatnonzero(is_ruled & (bores > widest_feed[inlet]))
+    waiting = sorted(zip(directions.potential[inlet[too_wide]].tolist(), too_wide.tolist(), strict=True))
+    while waiting:
+        pipe = heappop(waiting)[1]
+        bore, feeds = (
+            menu_bores[menus[pipe], value(pipe)],
+            by_outlet[firsts[inlet[pipe]] : firsts[inlet[pipe] + 1]],
+        )
         is_kept = genome.menus[menus[pipe], value(pipe)] == genome.existing[pipe]
-        if is_kept or any(menu_bores[menus[feed], value(feed)] >= bore for feed in feeds):
+        if is_kept or not len(feeds) or any(menu_bores[menus[feed], value(feed)] >= bore for feed in feeds):
             continue
         able = next((feed for feed in feeds if menu_bores[menus[feed], -1] >= bore), None)
         if able is not None:
             design[genes[able]] = np.searchsorted(menu_bores[menus[able]], bore)
+            # The feed, and the rest of its group, may now be too wide in turn.
+            for widened_pipe in by_gene[gene_firsts[genes[able]] : gene_firsts[genes[able] + 1]].tolist():
+                if is_ruled[widened_pipe]:
+                    heappush(waiting, (directions.potential[inlet[widened_pipe]], widened_pipe))
         elif value(pipe) > 0:
             design[genes[pipe]] -= 1

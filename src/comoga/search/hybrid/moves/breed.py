@@ -1,9 +1,17 @@
 """Breed: a few generations of the paper's genetic algorithm, among the children of the other moves."""
 
+from comoga.evolve.evolution import Evolution
 from comoga.search.hybrid import tuning
 from comoga.search.hybrid.context import MoveContext
 from comoga.search.hybrid.moves.move import AnnealingState, Move
+from comoga.search.hybrid.schedule import Schedule
 from comoga.search.hybrid.scored import ScoredDesigns
+from comoga.search.paper.genetic import criteria_of
+
+
+def new_population(context: MoveContext, schedule: Schedule) -> Evolution:
+    criteria = criteria_of(context.network, schedule.breeding)
+    return Evolution(context.network.genome.cardinalities, criteria, schedule.breeding, context.stream)
 
 
 class Breed(Move):

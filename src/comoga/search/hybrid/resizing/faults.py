@@ -10,7 +10,9 @@ from comoga.search.paper.directions import directions_of
 from comoga.search.paper.repair import meet_upstream_rule
 
 
-def focus_on_faults(context: MoveContext, batch: ResizeBatch, solutions: Solutions, is_stuck: Flags) -> None:
+def focus_on_faults(
+    context: MoveContext, batch: ResizeBatch, solutions: Solutions, is_stuck: Flags, only_widens: Flags
+) -> None:
     """Puts pipes that are too fast or break the upstream rule in focus, and moves chords among them a size.
 
     Resizing finds the nodes that are short of pressure itself, but no other fault, and never sizes a chord.
@@ -18,6 +20,7 @@ def focus_on_faults(context: MoveContext, batch: ResizeBatch, solutions: Solutio
     network, genome, is_group = context.network, context.network.genome, context.model.is_group
     is_fast = (solutions.velocities > context.model.max_velocity).any(axis=1)
     steps = (is_fast.astype(int) - solutions.upstream_excess.any(axis=1))[:, : len(network.start)]
+    steps[only_widens] = np.maximum(steps[only_widens], 0)
     batch.focus[:] = -1
     for row, (design, case) in enumerate(zip(batch.designs, batch.parameters["case"], strict=True)):
         if is_stuck[row]:
@@ -32,5 +35,5 @@ def focus_on_faults(context: MoveContext, batch: ResizeBatch, solutions: Solutio
         design[genes] = np.clip(
             design[genes] + steps[row, chords], design[genes] * is_group[genes], genome.widest[genes]
         )
-        if is_stuck[row] and solutions.upstream_excess[row].any():
+        if (is_stuck[row] or only_widens[row]) and solutions.upstream_excess[row].any():
             meet_upstream_rule(network, directions_of(context.physics, solutions, 0, row), design)

@@ -116,10 +116,16 @@ def _make_room(options: Any, count: int, level: int) -> int:
 
 
 @formula
-def pass_through(state: Any, option: Any, widest: int) -> None:
-    """The one option of a device that holds no pressure: its outlet moves with its inlet."""
-    option.value, option.twin_value, option.level, option.need = 0, 0, widest, 0
-    option.price, option.extra_drop, state.options = 0.0, 0.0, 1
+def pass_through(state: Any, options: Any, is_device: bool, levels: int) -> None:
+    """The options of a link with nothing to size, whose outlet moves with its inlet.
+
+    A device feeds any bore. A valve passes on the bore that feeds it, so it has an option for each level.
+    """
+    state.options = 1 if is_device else levels
+    for level in range(state.options):
+        option = options[level]
+        option.value, option.twin_value, option.price, option.extra_drop = 0, 0, 0.0, 0.0
+        option.level, option.need = levels if is_device else level, level
 
 
 @formula

@@ -58,10 +58,8 @@ def _separate_tiers(links: Records, devices: Records, feed: Indices, flows: Floa
                 outlet.parent, outlet.potential = -1, device.setting
 
 
-@step
-def _carry_spare_upstream(
-    links: Records, feed: Indices, order: Indices, flows: Floats, spare: Floats
-) -> None:
+@kernel
+def carry_spare_upstream(links: Records, feed: Indices, order: Indices, flows: Floats, spare: Floats) -> None:
     """In one load case: up the forest, over the chords, down where flow runs against it, and up again."""
     for sweep in range(4):
         for index in range(len(links) if sweep == 1 else len(order)):
@@ -162,16 +160,17 @@ def resize(model: SizingModel, batch: ResizeBatch, stream: Stream, scratch: Scra
         _separate_tiers(graph.links, model.devices[parameters.case], feed, flows[parameters.case], states)
         for case in range(len(flows)):
             if case != parameters.case:
-                _carry_spare_upstream(graph.links, feed, order, flows[case], scratch.spare[case])
+                carry_spare_upstream(graph.links, feed, order, flows[case], scratch.spare[case])
         count = _pick_active(batch.focus[row], order, states, scratch.active)
         _lay_grids(model, feed, flows[0], parameters, scratch.active[:count], states)
         for place in range(count):
             n = as_int(scratch.active[place])
-            if graph.links[feed[n]].is_device:
-                pass_through(states[n], scratch.options[place, 0], len(graph.levels))
-                continue
             if model.has_upstream_rule:
                 read_side_pipes(graph, feed, design, flows[0], n, states)
+            link = graph.links[feed[n]]
+            if link.is_device or link.is_fitting:
+                pass_through(states[n], scratch.options[place], link.is_device, len(graph.levels))
+                continue
             weight = 1.0 + parameters.noise * (2 * uniform(stream) - 1)
             list_options(model, as_int(feed[n]), n, design, flows, pressures, parameters, weight, scratch)
         pass_up(count, scratch)

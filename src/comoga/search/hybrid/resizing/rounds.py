@@ -73,6 +73,11 @@ def resize_children(
     return _run_rounds(context, batch, [first, *later], parent.design)
 
 
+def resize_afresh(context: MoveContext, batch: ResizeBatch) -> ScoredDesigns:
+    """For a focus whose sizes are far from fitting."""
+    return _run_rounds(context, batch, _FROM_SCRATCH[1 : 6 + tuning.REPAIR_ROUNDS // 3])
+
+
 def size_from_scratch(context: MoveContext, batch: ResizeBatch) -> ScoredDesigns:
     return _run_rounds(context, batch, _FROM_SCRATCH)
 
@@ -89,11 +94,13 @@ def _run_rounds(
     """Gives the best that each design came to."""
     places, best = indices(range(len(batch.designs))), ScoredDesigns.unscored(context.solver, batch.designs)
     last, seen = np.full(len(places), np.inf), set() if parent is None else {parent.tobytes()}
+    only_widens = np.zeros(len(places), bool)
     for number, this in enumerate(rounds):
         for name in ("window", "surcharge", "reserve", "noise"):
             batch.parameters[name] = getattr(this, name)
         before = batch.designs.copy()
         resize(context.model, batch, context.stream, context.scratch)
+        np.maximum(batch.designs, before * only_widens[places, None], out=batch.designs)
         fit_models(context.network, batch.designs, batch.flows)
         if this.reserve:
             # A group's pipes would take turns at narrowing it, so a repair may only widen one.
@@ -111,12 +118,20 @@ def _run_rounds(
         if this.is_repair:
             is_stuck, goes_on = scored.infeasibility > tuning.STUCK * last[places], scored.infeasibility > 0
             last[places] = scored.infeasibility
-            focus_on_faults(context, batch, solutions, is_stuck)
+            # Narrowing one pipe to meet the upstream rule can turn a flow round and break it at the next.
+            only_widens[places] |= (
+                is_stuck
+                & solutions.upstream_excess.any(axis=(1, 2))
+                & (number >= len(rounds) - tuning.WIDENING_ROUNDS)
+            )
+            focus_on_faults(context, batch, solutions, is_stuck, only_widens[places])
             batch, places = batch.subset(goes_on), places[goes_on]
         if not len(places):
             break
-        if len(context.network.cases) > 1:
-            _follow_tightest_case(context, batch)
+        # A group cannot be narrowed at a cut alone, so the flows may settle into another forest.
+        regrows = parent is None and bool(context.model.is_group.any())
+        if regrows or len(context.network.cases) > 1:
+            _follow_tightest_case(context, batch, regrows)
     return best.subset(np.isfinite(best.infeasibility))
 
 
@@ -130,11 +145,11 @@ def _are_new(designs: NDArray[np.uint8], is_wanted: Flags, seen: set[bytes]) -> 
     return is_new
 
 
-def _follow_tightest_case(context: MoveContext, batch: ResizeBatch) -> None:
+def _follow_tightest_case(context: MoveContext, batch: ResizeBatch, regrows: bool = False) -> None:
     """A design that falls short in some load case is sized for the worst one next."""
     least, cases = context.slacks(batch.pressures).min(axis=2), batch.parameters["case"]
     changes = (least.argmin(axis=1) != cases) & ((least.min(axis=1) < 0) | (cases < 0))
-    if len(rows := np.flatnonzero(changes)):
-        cases[rows] = least[rows].argmin(axis=1)
+    if len(rows := np.flatnonzero(changes | regrows)):
+        cases[changes] = least[changes].argmin(axis=1)
         solved = batch.designs[rows], batch.flows[rows], batch.pressures[rows]
         batch.feeds[rows], batch.orders[rows] = context.forests(*solved, cases[rows])
