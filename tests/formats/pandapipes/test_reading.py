@@ -67,6 +67,7 @@ def test_each_versions_own_file(tmp_path, minor):
     assert_agree(ours.pressures, theirs, share=0.01)  # its source is colder than its junctions
 
 
+@pytest.mark.slow
 def test_nothing_that_the_file_names_is_imported(tmp_path):
     net = valved_network()
     path = stored(net, tmp_path)

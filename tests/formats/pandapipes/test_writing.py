@@ -131,10 +131,23 @@ def test_a_smooth_size_in_the_users_own_file(tmp_path):
         {"regulators": [link("BC", outlet_pressure=75), link("AC", outlet_pressure=75)]},
         {"regulators": [link("BC", outlet_pressure=300), link("SD", outlet_pressure=280)]},
         {"compressors": [link("BC", ratio=1.3)], "fluid": {"compressibility_slope": -0.01}},
+        {"compressors": [link("BC", ratio=1.3), link("BC", ratio=1.3, id="twin")]},
+        {"regulators": [link("BC", outlet_pressure=1990), link("BC", outlet_pressure=1990, id="twin")]},
         {"compressors": [link("BC", outlet_pressure=2500)]},
         {"pumps": [link("BC", curve=[[0, 900], [100, 850], [150, 700], [400, 100]])]},
     ],
-    ids=["holding", "wide open", "shut", "one setting", "sharing", "ratio", "outlet pressure", "pump"],
+    ids=[
+        "holding",
+        "wide open",
+        "shut",
+        "one setting",
+        "sharing",
+        "ratio",
+        "twins",
+        "open twins",
+        "outlet pressure",
+        "pump",
+    ],
 )
 def test_devices_are_written_in_the_state_that_they_are_in(tmp_path, devices):
     assert_runs_as_written(town({"SA": 900, "AB": 400, "CD": 200}, **devices), tmp_path)

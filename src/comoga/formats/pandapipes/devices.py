@@ -23,6 +23,8 @@ class DeviceStates:
         self.duties: dict[str, DeviceDuty] = {}
         self.shut_sources: list[str] = []
         self.shut_links: list[str] = []
+        self.fixed_flows: dict[str, float] = {}
+        """Of each device that shares its duty with an earlier one. pandapipes cannot divide a flow so."""
         check_valves = [link.pipe for link in snapshot.links if link.pipe.check_valve and link.is_open]
         sources = [junction.node for junction in snapshot.junctions if junction.pressure is not None]
         if (
@@ -44,12 +46,29 @@ class DeviceStates:
                 (self.shut_sources if duty.kind == "source" else self.shut_links).append(duty.id)
             elif duty.kind != "source":
                 self.duties[duty.id] = duty
+        self._fix_shared_flows(snapshot, notes)
         if check_valves:
             notes.append(
                 f"pandapipes has no check valves, so {listed([p.id for p in check_valves])} have none"
             )
         if shut := self.shut_sources + self.shut_links:
             notes.append(f"what shuts by itself in this load case is written out of service: {listed(shut)}")
+
+    def _fix_shared_flows(self, snapshot: Snapshot, notes: list[str]) -> None:
+        duties: set[tuple[str, ...]] = set()
+        for device in snapshot.devices:
+            duty = self.duties.get(device.id)
+            if isinstance(device, Pump) or not duty or duty.state in ("closed", "absent"):
+                continue
+            holds = isinstance(device, Regulator) and duty.state == "holding"
+            if (what := (device.end,) if holds else (device.start, device.end)) in duties:
+                self.fixed_flows[device.id] = duty.flow or 0.0
+            duties.add(what)
+        if self.fixed_flows:
+            message = "each is written out of service, with a sink and a source for its flow"
+            notes.append(
+                f"{listed(list(self.fixed_flows))} work in parallel with another device, so {message}"
+            )
 
 
 def add_devices(
@@ -60,6 +79,11 @@ def add_devices(
     for device in snapshot.devices:
         duty, ends = states.duties.get(device.id), [device.id, junctions[device.start], junctions[device.end]]
         in_service = device.id not in snapshot.closed_devices and device.id not in states.shut_links
+        if device.id in states.fixed_flows:
+            in_service, flow = False, states.fixed_flows[device.id]
+            mass = tidy(flow * snapshot.scales.flow_m3_s * snapshot.fluid.density_kg_m3)
+            for table, junction in (("sink", ends[1]), ("source", ends[2])):
+                tables[table][len(tables[table])] = [device.id, junction, mass, 1.0, True, table]
         if isinstance(device, Regulator):
             control = [ends[2], tidy(device.outlet_pressure * bar), not duty or duty.state != "open"]
             table, row = "press_control", [*ends, *control, 0.0, in_service, "pressure_control"]
