@@ -65,7 +65,7 @@ class PumpCurves:
             points.insert(0, (0.0, points[0][1]))  # EPANET shuts a pump that is asked for more than this
         elif len(points) == 3:
             points = _power_function(points, lines[0])
-        return np.array(points) * [self._units.flow, self._units.head]
+        return np.array([(flow * self._units.flow, head * self._units.head) for flow, head in points])
 
 
 def _power_function(points: list[tuple[float, float]], line: Line) -> list[tuple[float, float]]:

@@ -68,7 +68,7 @@ class Links:
         for line in self._sections["VERTICES"]:
             bends[line.words[0]].append([line.value(1, "x"), line.value(2, "y")])
         for line, settings in self._usable("PIPES", "pipe"):
-            pipe = _ends(line) | {"length": line.value(3, "length")}
+            pipe: Item = _ends(line) | {"length": line.value(3, "length")}
             if line.keyword(6) not in ("OPEN", "CLOSED", "CV"):
                 pipe["loss_coefficient"] = line.value(6, "minor loss", 0.0)
             start, end = (self._nodes.get(pipe[key], {}) for key in ("from", "to"))

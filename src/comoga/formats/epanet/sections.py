@@ -47,7 +47,7 @@ class Line:
         hint = ". EPANET files use a decimal point" if "," in word else ""
         raise self.fault(index, f"the {what} must be a number, not {quoted(word)}{hint}")
 
-    def seconds(self, index: int) -> float:
+    def seconds(self, index: int) -> int:
         """A time such as 24, 1:30, 15 MIN or 6 PM."""
         parts = Line(self.file, self.number, self.word(index, "time").split(":")[:3])
         hours = sum(parts.value(at, "time") / 60**at for at in range(len(parts.words)))

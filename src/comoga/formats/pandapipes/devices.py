@@ -110,7 +110,7 @@ def _polynomial(snapshot: Snapshot, pump: Pump, duty: DeviceDuty | None) -> list
     volumes = flows * snapshot.scales.flow_m3_s * 3600
     expansion = _expansion(snapshot, duty.inlet_pressure or 0.0 if duty else 0.0)
     bar = snapshot.scales.pressure_pa / PASCALS["bar"]
-    useful = max(2, min(len(gains), np.count_nonzero(gains > 0) + 1))
+    useful = max(2, min(len(gains), int(np.count_nonzero(gains > 0)) + 1))
     terms = np.polyfit(volumes[:useful] * expansion, gains[:useful] * bar, min(2, useful - 1))
     if duty and duty.flow is not None:
         right = int(np.clip(np.searchsorted(flows, duty.flow), 1, len(flows) - 1))
