@@ -90,7 +90,9 @@ class Physics:
         pascals = 100 if self.is_gas else self.density * G
         if name in ("colebrook", "swamee-jain"):
             reynolds = 4 * flow / 3600 * self.density / (pi * bore / 1000 * viscosity)
-            factor = darcy_factor(name, reynolds, size["roughness"] / bore, self.law.get("turbulent_from", 4000))
+            factor = darcy_factor(
+                name, reynolds, size["roughness"] / bore, self.law.get("turbulent_from", 4000)
+            )
             return factor / (bore / 1000) * self._velocity_head(size, flow)
         if name == "power":
             drop = self.law["coefficient"] * flow ** self.law["flow_exponent"]

@@ -140,7 +140,10 @@ def _case(random, name, nodes, pipes, top):
 
 def _add_devices(random, document):
     nodes, pipes, is_gas = document["nodes"], document["pipes"], document["fluid"]["phase"] == "gas"
-    top, load = max(node.get("pressure", 0) for node in nodes), sum(abs(node.get("demand", 0)) for node in nodes) + 1
+    top, load = (
+        max(node.get("pressure", 0) for node in nodes),
+        sum(abs(node.get("demand", 0)) for node in nodes) + 1,
+    )
     named = {name for case in document["load_cases"] for name in case.get("closed_pipes", ())}
     for pipe in random.sample(pipes, min(random.randint(1, 5), len(pipes))):
         kind = random.choice(["regulators"] * 4 + ["pumps", "compressors" if is_gas else "pumps", None])
@@ -152,7 +155,9 @@ def _add_devices(random, document):
         document.setdefault(kind, []).append(device)
         for case in document["load_cases"]:
             _sometimes(random, 0.1, case, **{f"closed_{kind}": [device["id"]]})
-            _sometimes(random, 0.1 * ("outlet_pressure" in device), case, outlet_pressures={device["id"]: 0.75 * top})
+            _sometimes(
+                random, 0.1 * ("outlet_pressure" in device), case, outlet_pressures={device["id"]: 0.75 * top}
+            )
     for node in nodes:
         _sometimes(random, 0.2 * ("pressure" in node), node, backflow=is_gas)
         _sometimes(random, 0.2 * ("pressure" in node), node, capacity=load / 2)
@@ -173,7 +178,9 @@ def _device_keys(random, kind, top, load):
     if kind == "pumps":
         return {"curve": [[0, 0.3 * top], [load / 2, 0.25 * top], [load, 0.1 * top]]}
     if kind == "compressors":
-        return random.choice([{"ratio": 1.01}, *({"outlet_pressure": 1.1 * top, "max_ratio": most} for most in (1.005, 1.2))])
+        return random.choice(
+            [{"ratio": 1.01}, *({"outlet_pressure": 1.1 * top, "max_ratio": most} for most in (1.005, 1.2))]
+        )
     keys = {"outlet_pressure": top * random.choice([0.7, 0.8, 0.8, 0.9, 0.99])}
     _sometimes(random, 0.3, keys, min_differential=0.05 * top)
     if random.random() < 0.3:

@@ -91,8 +91,12 @@ def test_resistances_a_trillion_apart(law, order):
     assert solved(problem, **sizes).feasible
 
 
-def test_a_source_that_takes_gas_in_is_solved_with_a_warning():
-    result = solved(document({"S": source(50), "A": 10, "T": source(30)}, [("S", "A", 100), ("A", "T", 100)]))
+def test_a_source_that_may_take_gas_in_is_solved_with_a_warning():
+    result = solved(
+        document(
+            {"S": source(50), "A": 10, "T": source(30, backflow=True)}, [("S", "A", 100), ("A", "T", 100)]
+        )
+    )
     assert result.feasible
     assert result.flows["P2"] > 0
     assert any('Source "T" takes in' in warning for warning in result.warnings)
@@ -115,7 +119,7 @@ def test_nothing_to_size_gets_a_plain_answer(problem, method):
 
 @pytest.mark.parametrize("method", [None, "comoga", "penalty", "heuristic"])
 def test_a_narrower_pipe_can_raise_a_pressure(method):
-    nodes = {"S": source(), "A": {"demand": 0, "min_pressure": 45}, "T": source(21)}
+    nodes = {"S": source(), "A": {"demand": 0, "min_pressure": 45}, "T": source(21, backflow=True)}
     problem = document(nodes, [("S", "A", 100), ("A", "T", 100)])
     assert not checked(problem, P1="D200", P2="D200").feasible
     result = comoga.size(comoga.load(problem), method)

@@ -174,12 +174,15 @@ def test_parallel_pipes_share_the_flow_by_their_resistances():
 
 def test_three_reservoirs():
     flows = {"R1": 70, "R2": -20, "R3": -50}
-    nodes = {name: source(40 + np.sign(flow) * square_drop(300, flow)) for name, flow in flows.items()}
+    nodes = {
+        name: source(40 + np.sign(flow) * square_drop(300, flow), backflow=True)
+        for name, flow in flows.items()
+    }
     result = checked(document(nodes | {"J": 0}, [(name, "J", 300) for name in flows]))
     assert result.pressures["J"] == pytest.approx(40)
     assert list(result.flows.values()) == pytest.approx(list(flows.values()))
 
 
 def test_a_pipe_between_two_sources():
-    result = checked(document({"S": source(50), "T": source(45)}, [("T", "S", 100)]))
+    result = checked(document({"S": source(50), "T": source(45, backflow=True)}, [("T", "S", 100)]))
     assert result.flows["P1"] == pytest.approx(-sqrt(5 / square_drop(100, 1)))

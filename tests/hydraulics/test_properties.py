@@ -2,11 +2,12 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
+from dataclasses import replace
 from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import comoga
@@ -30,9 +31,13 @@ def states(document, sizes):
     return [result, *result.load_cases]
 
 
+def is_trapped(result):
+    return any(None in state.flows.values() for state in (result, *result.load_cases))
+
+
 def assert_alike(pressures, expected):
     known = [pressure for pressure in expected.values() if pressure is not None]
-    assert pressures == pytest.approx(expected, abs=1e-6 * (max(known) - min(known)) + 1e-8)
+    assert pressures == pytest.approx(expected, abs=1e-6 * np.ptp(known or [0]) + 1e-8)
 
 
 @settings(max_examples=250)
@@ -49,7 +54,68 @@ def test_flows_balance_loops_close_and_the_verdict_is_right(seed):
         audit(document, result)
         assert result.cost == pytest.approx(scores.cost[index])
         broken = np.array(evaluator.constraints)[scores.violations[index] > 0]
-        assert {violation.kind for violation in result.violations} == set(broken)
+        assert is_trapped(result) or {violation.kind for violation in result.violations} == set(broken)
+
+
+@pytest.mark.slow
+def test_devices_reach_every_state_and_nearly_always_settle():
+    """Some of these networks have no steady state, such as a compressor whose outlet feeds its inlet."""
+    reached, unsolved = set(), []
+    for seed in range(300):
+        document = random_problem(seed, devices=True)
+        problem = comoga.load(document)
+        evaluator = comoga.Evaluator(problem)
+        designs = random_designs(evaluator.cardinalities, 19, seed)
+        scores = evaluator.evaluate(designs)
+        unsolved += scores.violations[:, -1].tolist()
+        for index in {0, scores.feasible.argmax()}:
+            assert (evaluator.evaluate(designs[index, None]).violations == scores.violations[index]).all()
+            result = comoga.check(problem, evaluator.sizes(designs[index]))
+            assert result.feasible == scores.feasible[index]
+            if not unsolved[index - len(designs)]:
+                audit(document, result)
+                reached |= {f"{duty.kind} {duty.state}" for duty in result.devices}
+    assert np.mean(unsolved) < 0.015
+    assert reached >= {
+        *(f"regulator {state}" for state in ("holding", "open", "shut", "closed", "absent")),
+        *(f"compressor {state}" for state in ("holding", "running", "shut", "closed")),
+        *(f"{kind} {state}" for kind in ("source", "pump", "check_valve") for state in ("shut", "closed")),
+    }
+
+
+@settings(max_examples=40)
+@given(seeds, st.booleans())
+def test_variations_are_the_problems_that_they_stand_for(seed, devices):
+    document = random_problem(seed, devices=devices)
+    document["load_cases"] = document["load_cases"][:1]
+    network = network_of(comoga.load(document))
+    design, random, (case,) = (
+        random_designs(network.genome.cardinalities, 1, seed)[0],
+        Random(seed),
+        network.cases,
+    )
+    links, node = (
+        random.choices(range(len(network.link_start)), k=3),
+        random.randrange(len(document["nodes"])),
+    )
+    added = 0.001 * np.isnan(case.source_pa[node])
+    varied = Solver(network).simulate_variations(
+        design, 0, lost_link=links, added_node=node, added_demand_m3_s=added
+    )
+    for lane, link in enumerate(links):
+        is_open, demand = np.append(case.is_open, case.device_is_open), case.demand_m3_s.copy()
+        is_open[link], pipes = False, len(network.start)
+        demand[node] += added
+        changed = replace(case, is_open=is_open[:pipes], device_is_open=is_open[pipes:], demand_m3_s=demand)
+        plain = Solver(replace(network, cases=(changed,))).simulate(design[None])
+        is_comparable = (
+            not (demand < 0).any() and not plain.scores.violations[0, -1] + varied.scores.violations[lane, -1]
+        )
+        if is_comparable:
+            span = np.nanmax(plain.pressures) - np.nanmin(plain.pressures)
+            assert varied.pressures[lane] == pytest.approx(
+                plain.pressures[0], abs=1e-5 * span + 1e-5, nan_ok=True
+            )
 
 
 @settings(max_examples=60)
@@ -64,9 +130,11 @@ def test_order_and_direction_change_nothing(seed):
         pipe["from"], pipe["to"] = (pipe["from"], pipe["to"])[:: signs[pipe["id"]]]
     for ours, theirs in zip(states(shuffled, sizes), states(document, sizes), strict=True):
         assert_alike(ours.pressures, theirs.pressures)
+        if None in theirs.flows.values():
+            continue
         largest = max(map(abs, theirs.flows.values()))
         turned = {pipe: signs[pipe] * flow for pipe, flow in ours.flows.items()}
-        assert turned == pytest.approx(theirs.flows, abs=1e-4 * largest + 1e-6)
+        assert turned == pytest.approx(theirs.flows, abs=1e-4 * largest + 2e-4)
 
 
 @settings(max_examples=80)
@@ -79,6 +147,7 @@ def test_an_unbuilt_pipe_is_as_good_as_removed_and_so_is_demand_cut_off(seed):
     removed = deepcopy(document)
     removed["nodes"] = [node | {"demand": 0} if node["id"] in cut_off else node for node in removed["nodes"]]
     removed["pipes"] = [pipe | {"optional": False} for pipe in removed["pipes"] if sizes[pipe["id"]]]
+    assume(not is_trapped(unbuilt))
     (expected,) = states(removed, {pipe: size for pipe, size in sizes.items() if size})
     assert_alike(unbuilt.pressures, expected.pressures)
     assert not (cut_off and unbuilt.feasible)

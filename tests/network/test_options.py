@@ -118,7 +118,8 @@ def test_limits_on_velocity_and_on_each_node():
     problem["nodes"][3]["min_pressure"] = 49.87
     result = checked(problem)
     assert breaches(result) == [("min_pressure", "C"), ("max_pressure", "A"), ("velocity", "P1")]
-    assert (result.critical.node, result.critical.margin) == ("C", pytest.approx(49.86 - 49.87))
+    assert (result.critical.node, result.critical.limit) == ("A", "max_pressure")
+    assert result.critical.margin == pytest.approx(49.88 - result.pressures["A"])
 
 
 def test_load_cases_and_the_one_that_governs():

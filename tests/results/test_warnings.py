@@ -4,6 +4,7 @@ from tests.problems import GAS, SQUARE_LAW, checked, document, one_pipe, source
 
 
 def warnings_of(law, pressure=50, **keys):
+    keys.setdefault("fluid", GAS | {"compressibility_slope": 0})
     return " ".join(checked(one_pipe(1, pressure=pressure, flow_law=law, **keys)).warnings)
 
 
@@ -39,7 +40,23 @@ def test_laws_that_cannot_see_the_gas():
 
 def test_an_ideal_gas_at_high_pressure():
     assert "taken as ideal" in warnings_of({}, 40_000, fluid={})
-    assert not warnings_of({}, 40_000, fluid=GAS | {"compressibility": 0.9})
+    assert "Z is held constant" in warnings_of({}, 7_100, fluid=GAS | {"compressibility": 0.9})
+    assert not warnings_of({}, 7_000, fluid=GAS)
+    assert not warnings_of({}, 40_000, fluid=GAS | {"compressibility_slope": -0.0022})
+
+
+def test_a_verdict_that_depends_on_where_flow_turns_turbulent():
+    def at(least, **law):
+        return checked(
+            one_pipe(10, 5000, flow_law={"name": "colebrook", **law}, limits={"min_pressure": least})
+        )
+
+    ours, theirs = at(0).pressures["A"], at(0, turbulent_from=2320).pressures["A"]
+    assert 0.7 < (50 - ours) / (50 - theirs) < 0.95
+    (warning,) = at((ours + theirs) / 2).warnings
+    assert "turbulent_from" in warning
+    assert not at(theirs - 0.01).warnings
+    assert not at((ours + theirs) / 2, turbulent_from=2320).feasible
 
 
 def test_ignored_heights_a_first_case_that_closes_and_nodes_without_supply():

@@ -70,7 +70,9 @@ class Genome:
 
     def design(self, sizes: Mapping[str, Choice]) -> NDArray[np.uint8]:
         """The design with these sizes. An existing pipe that they omit is kept."""
-        sizes = {str(name): None if size is None else str(size) for name, size in sizes.items()}  # ids may be numbers
+        sizes = {
+            str(name): None if size is None else str(size) for name, size in sizes.items()
+        }  # ids may be numbers
         ids, faults = _size_ids(self.problem), list(_unknown_pipes(self.problem, sizes))
         rows = zip(self.menus.tolist(), self.menu_lengths.tolist(), strict=True)
         menus = [[ids[size] for size in row[:length]] for row, length in rows]

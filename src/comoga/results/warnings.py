@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.errors import quoted
+from comoga.hydraulics.diversity import built_links
 from comoga.hydraulics.limits import STILL
 from comoga.hydraulics.potential import ignores_height, potential_of, tier_pressures_pa
 from comoga.hydraulics.scores import Solutions
@@ -39,7 +40,7 @@ def design_warnings(network: Network, design: NDArray[np.uint8], solutions: Solu
         *_about_the_laws(network),
         *_about_the_model(network),
         *_about_the_loads(network),
-        *_about_the_solution(network, solutions.pressures[0], solutions.flows[0]),
+        *_about_the_solution(network, design, solutions.pressures[0], solutions.flows[0]),
         *transition_warnings(network, design, solutions),
     ]
 
@@ -126,8 +127,12 @@ def _during(network: Network, case: Case) -> str:
     return f" in load case {quoted(case.name)}" if network.problem.load_cases else ""
 
 
-def _about_the_solution(network: Network, pressures: Floats, flows: Floats) -> Iterator[str]:
-    nodes = network.problem.nodes
+def _about_the_solution(
+    network: Network, design: NDArray[np.uint8], pressures: Floats, flows: Floats
+) -> Iterator[str]:
+    nodes, is_built = network.problem.nodes, built_links(network, design[None])[0]
+    ends = np.array([network.link_start, network.link_end])
+    is_left_out = np.isin(np.arange(len(nodes)), np.setdiff1d(ends[:, ~is_built], ends[:, is_built]))
     for case, pressure, flow in zip(network.cases, pressures, flows, strict=True):
         if is_trapped(pressure):
             continue
@@ -142,7 +147,9 @@ def _about_the_solution(network: Network, pressures: Floats, flows: Floats) -> I
             )
         if len(sinks) > _MOST_NAMED:
             yield f"{len(sinks) - _MOST_NAMED:,} more sources take in flow{during}."
-        unreached = np.flatnonzero(np.isnan(pressure) & (case.demand_m3_s == 0) & np.isfinite(case.min_pa))
+        unreached = np.flatnonzero(
+            np.isnan(pressure) & ~is_left_out & (case.demand_m3_s == 0) & np.isfinite(case.min_pa)
+        )
         if len(unreached):
             names = ", ".join(quoted(nodes[node].id) for node in unreached[:_MOST_NAMED])
             more = f" and {len(unreached) - _MOST_NAMED:,} more" if len(unreached) > _MOST_NAMED else ""

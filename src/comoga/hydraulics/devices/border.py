@@ -14,9 +14,6 @@ from comoga.jit.compiling import formula, step
 from comoga.jit.lanes import Lanes, everywhere, maximum, where
 from comoga.jit.rows import Rows
 
-# Keeps the system regular where a device cannot move its outlet, as when only injected gas passes it.
-_LEAST_BY_INLET = 1e-9
-
 
 @step
 def _respond(
@@ -40,7 +37,7 @@ def _respond(
     for d in range(len(controls.devices)):
         valve = controls.valves[d]
         flow = valve.direction * segment_flow(plan.loops, valve.segment, loop_flows)
-        by_inlet = maximum(rows.by_inlet[d], _LEAST_BY_INLET)
+        by_inlet = maximum(rows.by_inlet[d], controls.devices[d].least_by_inlet)
         rows.response[d] = rise[valve.end] - by_inlet * rise[valve.start] - rows.by_flow[d] * flow
 
 

@@ -31,6 +31,7 @@ class Controls(NamedTuple):
     watched: Records
     """The nodes whose potentials the iteration needs, with all those between them and the sources."""
     typical_flow: float
+    highest_potential: float
     layout: Indices
 
 

@@ -22,6 +22,8 @@ from comoga.network.problem import Compressor, Pump, Regulator
 # At full flow a device's outlet falls by this share of its potential. So two that hold one node share its load.
 _DROOP = 1e-11
 _DEVICE_SLOPE = 1e-4  # likewise, for the loop matrix alone. Any value gives the same answer
+# A device that passes only injected gas cannot move its outlet. This keeps its equation regular.
+_LEAST_BY_INLET = 1e-9
 _NEVER = 1e30
 
 
@@ -72,6 +74,7 @@ def plan_devices(
             last_piece=pieces[1:],
             droop=_DROOP * scale[: len(devices)] / np.minimum(capacities[:, -1], flow),
             slope=_DEVICE_SLOPE * scale[: len(devices)] / flow,
+            least_by_inlet=_LEAST_BY_INLET * graph.feeds_backward[device_links],
             least_inlet=least_inlets(network, case)[devices],
             **_aims(physics, case, devices, graph.feeds_backward[device_links]),
         ),
@@ -85,6 +88,7 @@ def plan_devices(
             plan.nodes, plan.pipes, segment_of, len(graph.roots), {*needed["start"], *needed["end"]}
         ),
         typical_flow=flow,
+        highest_potential=float(_typical_potentials(physics).max()),
         layout=layout_of(ControlRows, int(plan.layout[-1]), device_pairs=len(devices) ** 2, **counts),
     )
     valve_places = np.full(len(network.elevation_m), -1, np.int32)

@@ -2,7 +2,7 @@
 
 from comoga.hydraulics.devices.border import correct_for_devices
 from comoga.hydraulics.devices.controls import ControlRows, Controls, aim_outlets
-from comoga.hydraulics.devices.switching import judge_states, judge_step, switch_worst, unmet
+from comoga.hydraulics.devices.switching import judge_states, judge_step, push_leaks, switch_worst, unmet
 from comoga.hydraulics.friction import Law
 from comoga.hydraulics.solver.batch import Plan
 from comoga.hydraulics.solver.cholesky import solve_in_place
@@ -22,10 +22,12 @@ from comoga.jit.compiling import formula, step
 from comoga.jit.lanes import Lanes, Mask, any_lane, everywhere, maximum, minimum, sqrt, where
 
 _AIM_TOLERANCE = 1e-11  # of the outlet's potential
+_ROUNDING = 1e-17  # of the highest potential: a drop that no pressure can show
 _SCALE_TOLERANCE = 1e-9
 _ITERATIONS_PER_VALVE = 20
 # A spring that can pin its flow cuts it by far more than this in each step.
 _STEADY, _STUCK_AFTER = 1e-6, 2
+_OVERDUE = 20  # steps. States that have no solution never come to rest
 _LONGEST_STEP = 10.0  # times the largest flow. From no flow, a square law's step is boundless
 _MOST_OVERSHOOT = (
     1e7  # of the final flows. Rounding at a greater peak would have upset the balance at the nodes
@@ -91,6 +93,7 @@ def _largest_flow(plan: Plan, controls: Controls, work: Workspace) -> Lanes:
 def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -> tuple[Mask, Mask]:
     """Gives the lanes that settled, and those of them in which fluid is trapped behind shut links."""
     loops, valves, least_flow = plan.loops, controls.valves, plan.law.least_flow
+    least_drop = _ROUNDING * controls.highest_potential
     _start(plan, controls, work, rows)
     never = solved = trapped = everywhere(0.0) > 0.0
     age = switches = peak = last_leak = steady_steps = everywhere(0.0)
@@ -106,7 +109,9 @@ def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -
             )
         pin_unbuilt(loops, looped_pipes(loops), work)
         aim_outlets(plan.rules, plan.nodes, controls, work, rows)
-        is_closed = assemble(loops, plan.pipes, len(plan.pattern.rows), least_flow, work) & is_steady
+        is_closed = (
+            assemble(loops, plan.pipes, len(plan.pattern.rows), least_flow, least_drop, work) & is_steady
+        )
 
         leak, miss = unmet(controls, work, rows)
         is_met = (leak < 0.5 * least_flow) & (miss < _AIM_TOLERANCE * (1 + len(controls.devices)))
@@ -116,9 +121,10 @@ def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -
         is_stuck = (steady_steps >= _STUCK_AFTER) & (age >= _STUCK_AFTER)
         is_at_rest = ~solved & ((is_closed & is_met) | is_stuck)
         last_leak, switched = leak, never
-        if any_lane(is_at_rest):
+        is_judged = is_at_rest | (~solved & (age >= _OVERDUE))
+        if any_lane(is_judged):
             judge_states(controls, least_flow, switches > 2.0 * len(valves), work, rows)
-            switched = switch_worst(controls, is_at_rest, is_stuck, work, rows)
+            switched = switch_worst(controls, is_judged, is_stuck, work, rows)
             is_done = is_at_rest & ~switched
             solved, trapped = solved | is_done, trapped | (is_done & is_stuck)
             if not any_lane(~solved):
@@ -140,5 +146,6 @@ def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -
             change = controls.devices[d].slope * flow + rows.correction[d]
             rows.loss[d] = where(share > 0.0, rows.loss[d] + share * change, rows.loss[d])
         correct_flows(loops, plan.pipes, share, work)
+        push_leaks(controls, ~solved & (steady_steps > 0.0) & (share > 0.0), leak, work)
         age, switches = where(switched, 0.0, age + 1.0), switches + where(switched, 1.0, 0.0)
     return solved & (peak < _MOST_OVERSHOOT * _largest_flow(plan, controls, work)), trapped

@@ -67,6 +67,15 @@ def switch_worst(controls: Controls, lanes: Mask, is_stuck: Mask, work: Workspac
 
 
 @step
+def push_leaks(controls: Controls, lanes: Mask, leak: Lanes, work: Workspace) -> None:
+    """A zone that cannot balance would run to any pressure. Sends it far, to show which links it would open."""
+    for v in range(len(controls.valves)):
+        p = controls.valves[v].pipe
+        push = _WILD_RISE * controls.highest_potential * work.flow[p] / leak
+        work.held[p] += where(lanes & (work.bore[p] <= 0.0), push, 0.0)
+
+
+@step
 def unmet(controls: Controls, work: Workspace, rows: ControlRows) -> tuple[Lanes, Lanes]:
     """The flow that is forced through shut links, and how far the open devices miss their aims."""
     leak = miss = everywhere(0.0)

@@ -83,12 +83,14 @@ def pin_unbuilt(loops: Loops, looped: int, work: Workspace) -> None:
 
 
 @step
-def assemble(loops: Loops, pipes: Records, cells: int, least_flow: float, work: Workspace) -> Mask:
+def assemble(
+    loops: Loops, pipes: Records, cells: int, least_flow: float, least_drop: float, work: Workspace
+) -> Mask:
     """Fills in the residuals and their matrix. Gives the lanes in which every loop closes."""
     segments, memberships, couplings, forcing, _, _ = loops
     for loop in range(len(forcing)):
         work.residual[loop] = forcing[loop]
-        work.tolerance[loop] = 0.0
+        work.tolerance[loop] = least_drop * (1 / _DROP_TOLERANCE)
         work.diagonal[loop] = 0.0
     for cell in range(cells):
         work.lower[cell] = 0.0
@@ -147,7 +149,7 @@ def balance_loops(law: Law, loops: Loops, pattern: Pattern, pipes: Records, work
             apply_law(law, pipes, (0, looped), work)
         if len(loops.pins):
             pin_unbuilt(loops, looped, work)
-        closed = assemble(loops, pipes, len(pattern.rows), law.least_flow, work)
+        closed = assemble(loops, pipes, len(pattern.rows), law.least_flow, 0.0, work)
         if iteration > 0:
             solved = solved | closed
             if not any_lane(~solved):
