@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from comoga.cli import options, revising
+from comoga.cli.launch import exiting_on_interrupt
 from comoga.cli.messages import outliving_readers, say, say_compiling
 from comoga.errors import InputError, printable, quoted
 from comoga.formats.options import ReadOptions
@@ -147,8 +148,11 @@ def _read(
 def _running(noun: str) -> Iterator[dict[str, Any]]:
     """The keywords by which a study shows its progress and hears Ctrl-C."""
     from comoga.cli.progress import interruption, live_line
+    from comoga.hydraulics.evaluator import warm_up
     from comoga.jit.compiling import announcing
 
+    with exiting_on_interrupt(), announcing(say_compiling):
+        warm_up(devices=True)
     show: Callable[[str], None]
     with announcing(say_compiling), interruption() as interrupted, live_line("Solving") as show:
         yield {"on_progress": lambda done, of: show(f"{done:,} of {of:,} {noun}"), "cancelled": interrupted}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from comoga.cli import options, remote, revising
+from comoga.cli.launch import exiting_on_interrupt
 from comoga.cli.messages import outliving_readers
 from comoga.errors import ComogaError, ServiceError
 from comoga.formats.options import ReadOptions
@@ -117,7 +118,7 @@ def _here(problems: Problems, search: "SearchOptions", threads: int | None) -> t
     from comoga.search.precompiling import precompile
     from comoga.studies.sweep import best_points
 
-    with announcing(say_compiling):
+    with exiting_on_interrupt(), announcing(say_compiling):
         precompile(search.method)
     found = {}
     with interruption() as interrupted:

@@ -123,7 +123,7 @@ class Search:
         }
         if checked.feasible and bound is not None:
             searched["lower_bound"], searched["gap"] = bound, gap_between(checked.cost, bound)
-            searched["bound_history"] = _improvements(checkpoint.bound_history)
+            searched["bound_history"] = improvements(checkpoint.bound_history)
         if reasons := [island.impossible for island in islands if island.impossible]:
             searched["warnings"] = (*reasons, *checked.warnings)
         elif self.options.gap is not None and genome.names and not {PROOF, BOUND} & set(self._plan.kinds):
@@ -226,7 +226,7 @@ def search_record(options: SearchOptions, checkpoint: Checkpoint) -> dict[str, o
         "evaluations": checkpoint.progress.evaluations,
         "seconds": checkpoint.seconds,
         "stopped_by": checkpoint.stopped_by,
-        "history": _improvements(checkpoint.history),
+        "history": improvements(checkpoint.history),
     }
 
 
@@ -234,7 +234,7 @@ def _best(islands: Sequence[Island]) -> Candidate | None:
     return min((island.best for island in islands if island.best), key=lambda best: best.merit, default=None)
 
 
-def _improvements(history: Sequence[tuple[int, float, float]]) -> tuple[Improvement, ...]:
+def improvements(history: Sequence[tuple[int, float, float]]) -> tuple[Improvement, ...]:
     return tuple(Improvement(evaluations=e, seconds=s, cost=c) for e, s, c in history)
 
 

@@ -9,11 +9,13 @@ from comoga.hydraulics.scores import Hydraulics
 from comoga.network.network import Network, network_of
 from comoga.network.problem import Problem
 from comoga.results.result import Result, StopReason
+from comoga.search.bounds.gap import gap_between
 from comoga.search.checkpoint import Checkpoint, Progress
-from comoga.search.history import extended
+from comoga.search.history import extended, with_bound
 from comoga.search.options import SearchOptions
 from comoga.search.search import Search
 from comoga.search.staged.judge import Judge, start_design
+from comoga.search.staged.securing.search import SecuringSearch
 from comoga.search.staged.stage import Judged, Outcome, Stage
 from comoga.search.staged.state import Assignment, State, assigned, opened
 from comoga.search.staged.strategy import Strategy
@@ -41,7 +43,7 @@ class StagedSearch:
         self.network, self.options = network, options
         self._judge = Judge(self.network, options)
         self._lock = threading.Lock()
-        self._built: tuple[bytes, Search, Variant] | None = None
+        self._built: tuple[bytes, Search | SecuringSearch, Variant] | None = None
 
     def start(self) -> Checkpoint:
         known = [self.network.genome.widest, *([] if self._judge.start is None else [self._judge.start])]
@@ -65,14 +67,17 @@ class StagedSearch:
         designs = [variant.whole_design(one.design) for one in search.best_designs(inner)]
         found, failed = self._judge.judged(designs[0]) if designs else (state.best, ())
         state = replace(state, inner=inner, best=min(state.best, found, key=lambda one: one.merit))
-        closed = _with_progress(checkpoint, state, seconds)
+        closed = self._with_progress(checkpoint, state, seconds)
         holds, out_of_budget = inner.progress.best_cost is not None, self._limit_reached(closed, cancelled)
         has_run_its_course = inner.stopped_by or inner.epoch == state.assignment.stage.epochs
         if not (has_run_its_course or out_of_budget or (holds and failed)):
             return _holding(closed, state)
         others = [self._judge.judged(design)[0] for design in designs[1:] if self.options.alternatives]
-        bound = inf if search.has_ruled_out_all(inner) else search.result(inner, variant).lower_bound
-        outcomes = (*state.outcomes, Outcome(found, (state.best, *others), holds, failed, bound))
+        bound = inf if search.has_ruled_out_all(inner) else _bound_of(inner)
+        tightest: tuple[int, ...] = ()
+        if isinstance(search, SecuringSearch) and holds and not out_of_budget:
+            tightest = search.tightest_losses(variant.own_design(found.design))
+        outcomes = (*state.outcomes, Outcome(found, (state.best, *others), holds, failed, tightest, bound))
         strategy, stage = self._replayed(outcomes)
         if stage is not None and not out_of_budget:
             return self._begun(closed, stage, outcomes, state.best)
@@ -86,9 +91,39 @@ class StagedSearch:
         designs = [state.best, *strategy.judged]
         return staged_result(self._judge, self.options, checkpoint, designs, strategy.lower_bound, hydraulics)
 
+    def _with_progress(self, checkpoint: Checkpoint, state: State, seconds: float) -> Checkpoint:
+        before, cost = checkpoint.progress, state.best.cost if state.best.infeasibility == 0 else None
+        has_own_prices = bool(self.options.change_cost)
+        bounds = [before.lower_bound]
+        if state.assignment.stage.allows_every_design and not has_own_prices:
+            bounds.append(_bound_of(state.inner))
+        bound = max((one for one in bounds if one is not None), default=None)
+        progress = Progress(
+            evaluations=state.evaluations + state.inner.progress.evaluations,
+            seconds=checkpoint.seconds + seconds,
+            best_cost=cost,
+            lower_bound=bound,
+            gap=None if cost is None or bound is None else gap_between(cost, min(bound, cost)),
+        )
+        marks = [(1.0, cost)] if cost is not None and progress.evaluations else []
+        # The steps within the epoch, where what the stage calls feasible is so, and at that cost.
+        if marks and not (has_own_prices or self._judge.outages) and cost == state.inner.progress.best_cost:
+            first, spent = before.evaluations - state.evaluations, progress.evaluations - before.evaluations
+            marks += [((at - first) / spent, step) for at, _, step in state.inner.history if at > first]
+        return replace(
+            checkpoint,
+            epoch=checkpoint.epoch + 1,
+            progress=progress,
+            history=extended(checkpoint.history, marks, before, progress),
+            bound_history=with_bound(checkpoint.bound_history, progress),
+        )
+
     def _replayed(self, outcomes: Sequence[Outcome]) -> tuple[Strategy, Stage | None]:
         """The strategy once it has been told these outcomes, and the stage that it asks for next."""
-        strategy = Strategy(self.network, self._judge.start, self.options.alternatives)
+        outages = self._judge.outages
+        strategy = Strategy(
+            self.network, self.options, self._judge.start, len(outages.losses) if outages else 0
+        )
         stages = strategy.stages()
         try:
             stage = next(stages)
@@ -111,7 +146,7 @@ class StagedSearch:
         inner = self._search_of(assignment)[0].start()
         return _holding(closed, State(outcomes, best, closed.progress.evaluations, assignment, inner))
 
-    def _search_of(self, assignment: Assignment) -> tuple[Search, Variant]:
+    def _search_of(self, assignment: Assignment) -> tuple[Search | SecuringSearch, Variant]:
         key, stage, judge = assigned(assignment, b""), assignment.stage, self._judge
         with self._lock:
             if self._built is None or self._built[0] != key:
@@ -121,7 +156,11 @@ class StagedSearch:
                     update={**_PLAIN, **own, "seed": (self.options.seed + assignment.number) % 2**63}
                 )
                 start = None if stage.start is None else variant.own_design(stage.start)
-                search = Search(variant.network.problem, options, network=variant.network, start=start)
+                search = (
+                    SecuringSearch(variant, judge.outages, options, start)
+                    if stage.is_securing and judge.outages and start is not None
+                    else Search(variant.network.problem, options, network=variant.network, start=start)
+                )
                 self._built = key, search, variant
             return self._built[1:]
 
@@ -134,7 +173,8 @@ class StagedSearch:
                 return "optimal"
             if self.options.gap and strategy.lower_bound >= state.best.objective * (1 - self.options.gap):
                 return "gap_reached"
-        return out_of_budget or "stalled"
+        was_cut_off = state.inner.stopped_by in ("time_limit", "max_evaluations")
+        return out_of_budget or (state.inner.stopped_by if was_cut_off else None) or "stalled"
 
     def _limit_reached(self, closed: Checkpoint, cancelled: bool) -> StopReason | None:
         if cancelled:
@@ -144,13 +184,8 @@ class StagedSearch:
         return "time_limit" if closed.seconds >= (self.options.time_limit or inf) else None
 
 
-def _with_progress(checkpoint: Checkpoint, state: State, seconds: float) -> Checkpoint:
-    cost = state.best.cost if state.best.infeasibility == 0 else None
-    evaluations = state.evaluations + state.inner.progress.evaluations
-    progress = Progress(evaluations, checkpoint.seconds + seconds, cost)
-    marks = [(1.0, cost)] if cost is not None and evaluations else []
-    history = extended(checkpoint.history, marks, checkpoint.progress, progress)
-    return replace(checkpoint, epoch=checkpoint.epoch + 1, progress=progress, history=history)
+def _bound_of(inner: Checkpoint) -> float | None:
+    return inner.progress.best_cost if inner.stopped_by == "optimal" else inner.progress.lower_bound
 
 
 def _holding(checkpoint: Checkpoint, state: State) -> Checkpoint:

@@ -1,4 +1,4 @@
-"""One stage: an ordinary search on a variant of the problem, and what came of it."""
+"""One stage: a search on a variant of the problem, and what came of it."""
 
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -28,6 +28,13 @@ class Stage:
     """The most that it may run, or `None` to run until the search stops by itself."""
     share: float = 1.0
     """Of the time and the evaluations that are left."""
+    is_securing: bool = False
+    """Whether it sizes against every outage at once, and not by the method that the user chose."""
+
+    @property
+    def allows_every_design(self) -> bool:
+        """Then its lower bound holds for the whole problem."""
+        return self.sizes is None and not self.unlike
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,8 @@ class Outcome:
     """Whether `best` is feasible in the stage's own variant of the problem."""
     failed_losses: tuple[int, ...]
     """The outages that `best` does not survive, the worst first."""
+    tightest_losses: tuple[int, ...]
+    """All of them, by the margin that `best` has. Only a securing stage ranks them."""
     lower_bound: float | None
     """On the objective, with the stage's sizes. It is infinite where no design is feasible."""
 

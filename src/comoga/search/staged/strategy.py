@@ -6,11 +6,16 @@ from math import inf
 import numpy as np
 
 from comoga.network.network import Network
+from comoga.search.options import SearchOptions
 from comoga.search.staged.fewer_sizes import promising_size_sets
 from comoga.search.staged.likeness import Likeness
 from comoga.search.staged.stage import Design, Judged, Outcome, Stage, Stages
 
 _LOSSES_AT_ONCE = 6  # one weak main fails many outages, and the worst few cure the rest
+_FIRST_BINDING = 12
+_SEARCHABLE_GENES = 100  # with more, so many outages bind that securing does better than a search with them
+_SHARE_OF_FIRST_DESIGN = 0.2
+_SHARE_OF_SECURING = 0.4  # where a search follows it
 _SHARE_OF_FREE_SEARCH = 0.25
 _SHARE_OF_TRIALS = 0.5
 _TRIAL_EPOCHS = 2
@@ -29,8 +34,17 @@ _FIRST_LIKENESS_PRICE = (
 class Strategy:
     """`judged`, `lower_bound` and `binding` hold what the stages so far have shown."""
 
-    def __init__(self, network: Network, start: Design | None, alternatives: int) -> None:
-        self._network, self._start, self._alternatives = network, start, alternatives
+    def __init__(self, network: Network, options: SearchOptions, start: Design | None, losses: int) -> None:
+        """`losses` is how many outages the design must survive."""
+        self._network, self._start, self._alternatives = network, start, options.alternatives
+        genome = network.genome
+        self._secures = losses > 0 and options.method == "hybrid" and genome.pipe_genes > _FEW_GENES
+        # Securing only moves sizes up and down. What is laid, and whether at all, takes the search's moves.
+        is_replaceable = (genome.existing >= 0) & (genome.pipe_gene >= 0)
+        has_layout = (
+            genome.may_be_unbuilt.any() or is_replaceable.any() or genome.pipe_genes < len(genome.names)
+        )
+        self._searches_on = has_layout or genome.pipe_genes <= _SEARCHABLE_GENES or losses <= _FIRST_BINDING
         self.judged: list[Judged] = []
         self.lower_bound = 0.0
         self.binding: tuple[int, ...] = ()
@@ -55,18 +69,44 @@ class Strategy:
     def _best(self) -> Judged:
         return min(self.judged, key=lambda one: one.merit)
 
+    def _run(self, stage: Stage) -> Stages[Outcome]:
+        outcome = yield stage
+        self.judged += [outcome.best, *outcome.others]
+        if stage.allows_every_design:
+            self.lower_bound = max(self.lower_bound, outcome.lower_bound or 0.0)
+        return outcome
+
     def _secured(self, stage: Stage) -> Stages[Outcome]:
+        """Carries the stage out so that its design survives every outage, if any design does."""
+        if not self._secures:
+            return (yield from self._with_binding_losses(stage))
+        if stage.start is None:
+            first = yield from self._run(replace(stage, epochs=1, share=stage.share * _SHARE_OF_FIRST_DESIGN))
+            if first.lower_bound == inf:
+                return first
+            stage = replace(stage, start=first.best.design)
+        share = stage.share * (_SHARE_OF_SECURING if self._searches_on else 1.0)
+        epochs = 1 if self._network.genome.pipe_genes <= _SEARCHABLE_GENES else stage.epochs
+        secured = yield from self._run(replace(stage, is_securing=True, epochs=epochs, share=share))
+        if not secured.holds_in_stage:
+            return (yield from self._with_binding_losses(stage))
+        if not self._searches_on:
+            return secured
+        self.binding = self.binding or secured.tightest_losses[:_FIRST_BINDING]
+        searched = yield from self._with_binding_losses(
+            replace(stage, start=secured.best.design), secured.best
+        )
+        return searched if searched.best.merit <= secured.best.merit else secured
+
+    def _with_binding_losses(self, stage: Stage, safe: Judged | None = None) -> Stages[Outcome]:
         """Searches with the outages that bind, and adds the worst others until its design survives all."""
         while True:
-            outcome = yield replace(stage, losses=self.binding)
-            self.judged += [outcome.best, *outcome.others]
-            if stage.sizes is None and not stage.unlike:
-                self.lower_bound = max(self.lower_bound, outcome.lower_bound or 0.0)
+            outcome = yield from self._run(replace(stage, losses=self.binding))
             failed = [loss for loss in outcome.failed_losses if loss not in self.binding]
             if not failed or not outcome.holds_in_stage:
                 return outcome
             self.binding += tuple(failed[:_LOSSES_AT_ONCE])
-            stage = replace(stage, start=outcome.best.design)
+            stage = replace(stage, start=(safe or outcome.best).design)
 
     def _with_fewer_sizes(self, main: Stage, count: int) -> Stages[Stage]:
         """Tries the most promising sets of sizes briefly, and gives the stage that goes on with the best."""

@@ -36,7 +36,7 @@ class Variant:
         for design in stage.unlike if stage.likeness_price else ():
             charges = stage.likeness_price * self._likeness.sized_lengths[:, None] * self._keeps(design)
             network = _surcharged(network, charges)
-        self.network, self._solver = network, Solver(network)
+        self.network, self.solver = network, Solver(network)
 
     def own_design(self, design: Design) -> NDArray[np.uint8]:
         """A design of the whole problem in this variant's genes. A size that it lacks is rounded up."""
@@ -55,10 +55,10 @@ class Variant:
         return _with_places(genome, places, self._genome, design)
 
     def evaluate(self, designs: NDArray[np.uint8]) -> Scores:
-        return self._with_likeness(designs, self._solver.evaluate(designs))
+        return self._with_likeness(designs, self.solver.evaluate(designs))
 
     def simulate(self, designs: NDArray[np.uint8], **wanted: Any) -> Solutions:
-        solutions = self._solver.simulate(designs, **wanted)
+        solutions = self.solver.simulate(designs, **wanted)
         return replace(solutions, scores=self._with_likeness(designs, solutions.scores))
 
     def _with_likeness(self, designs: NDArray[np.uint8], scores: Scores) -> Scores:

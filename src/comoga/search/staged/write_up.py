@@ -9,7 +9,7 @@ from comoga.results.result import Alternative, Result
 from comoga.search.bounds.gap import gap_between
 from comoga.search.checkpoint import Checkpoint
 from comoga.search.options import SearchOptions
-from comoga.search.search import search_record
+from comoga.search.search import improvements, search_record
 from comoga.search.staged.judge import Judge
 from comoga.search.staged.likeness import LEAST_DIFFERENCE, Likeness
 from comoga.search.staged.stage import Judged
@@ -34,8 +34,8 @@ def staged_result(
     notes, warnings = list(result.notes), list(result.warnings)
     if result.feasible and len(alternatives) < options.alternatives:
         notes.append(
-            f"Of the {options.alternatives} alternatives asked for, {len(alternatives)} were found "
-            f"that differ from each other in {LEAST_DIFFERENCE:.0%} of the sized length."
+            f"The search found {len(alternatives)} of the {options.alternatives} alternatives asked for. "
+            f"Each must differ from all the others in {LEAST_DIFFERENCE:.0%} of the sized length."
         )
     if lower_bound == inf and not result.feasible:
         warnings.append("Every possible design was ruled out, so none is feasible.")
@@ -47,6 +47,7 @@ def staged_result(
             **search_record(options, checkpoint),
             "lower_bound": bound,
             "gap": None if bound is None else gap_between(result.cost, bound),
+            "bound_history": () if bound is None else improvements(checkpoint.bound_history),
             "changes": tuple(judge.changes(best.design)),
             "alternatives": alternatives,
             "notes": tuple(notes),

@@ -1,0 +1,1 @@
+"""Sizing against hundreds of outages at once, by successive linear programming."""
