@@ -72,7 +72,7 @@ def test_warnings_and_files_survive_a_closed_pipe():
     command += ["--min-pressure", "20", "--out", "r.json", "--out", "r.geojson", "--out", "r.xlsx"]
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True, check=False)
     os.close(writer)
-    assert (done.returncode, done.stderr.count("lod_kW")) == (0, 1)
+    assert (done.returncode, done.stderr.count('column "lod_kW"')) == (0, 1)
     (warning,) = json.loads(Path("r.json").read_text())["warnings"]
     assert "lod_kW" in warning
     check_outputs([Path("r.json")], design=Path("r.json"))

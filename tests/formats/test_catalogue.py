@@ -99,3 +99,22 @@ def test_a_bad_diameter_is_placed_on_its_pipe(tmp_path):
     assert 'diameter: must be a number, not "six"' in refused(
         folder_of(tmp_path, pipes=BY_BORE.replace("150", "six"))
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Bezeichnung;Außendurchmesser [mm];SDR;Preis [€/m]\nPE90;90;11;37,0",
+        "Size,Price (GBP/m)\nPE90,37\nTotal,37",
+        "Size,OD (in),Wall (in),Price\nPE90,3.5433,0.3228,37",
+    ],
+)
+def test_price_lists_without_bores(tmp_path, text):
+    (tmp_path / "prices.csv").write_text(text, encoding="utf-8")
+    entry = quiet_load(SMALL, catalogue=tmp_path / "prices.csv").catalogue[0]
+    assert (entry.id, entry.diameter, entry.cost) == ("PE90", pytest.approx(73.6, abs=0.05), 37)
+
+
+def test_ratings_convert_to_the_problems_unit(tmp_path):
+    (tmp_path / "prices.csv").write_text("size,bore,price,MOP (bar)\nPE90,73.6,37,4")
+    assert quiet_load(SMALL, catalogue=tmp_path / "prices.csv").catalogue[0].max_pressure == 4000

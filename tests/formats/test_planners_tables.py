@@ -71,6 +71,7 @@ SAME = {
         "pipes": "Pipe,Node,,Length,Internal\n,From,To,(m),diameter\n" + PIPES.partition("\n")[2]
     },
     "units in a column": {"nodes": "id,pressure,Load,Unit\nGov,40\nTee\nAsh,,30,m3/h\nBirch,,12.5,l/s"},
+    "only a unit": {"nodes": NODES.replace("demand (m3/h)", "PEAK_M3H")},
     "wordy headers": {"nodes": NODES.replace("demand", "Peak hourly gas demand")},
     "ID is the bore": {"pipes": PIPES.replace("id,", "Pipe,").replace("bore", "ID")},
     "no ids": {"pipes": pipes_with("bore", 90, 51.4, 51.4)},

@@ -129,3 +129,15 @@ def test_entities_are_refused(book, tmp_path):
 def test_other_files_under_the_name(tmp_path, content, message):
     (tmp_path / "p.xlsx").write_bytes(content)
     assert message in refused(tmp_path / "p.xlsx")
+
+
+@pytest.mark.parametrize("number_format", ['0.00 "km"', r"General\ \k\m"])
+def test_a_unit_in_a_cells_format_counts(book, tmp_path, number_format):
+    book["Pipes "]["D5"] = 0.08
+    book["Pipes "]["D5"].number_format = number_format
+    assert quiet_load(saved(book, tmp_path)) == load(SMALL)
+
+
+def test_a_hidden_setting_is_a_warning(book, tmp_path):
+    book["Settings "].row_dimensions[4].hidden = True
+    assert "row 4 is hidden" in read_problem(saved(book, tmp_path)).warnings[0]

@@ -14,6 +14,7 @@ from comoga.formats.tables.interpreting.classifying import Tables, classify
 from comoga.formats.tables.interpreting.node_roles import settle_sources
 from comoga.formats.tables.interpreting.rows import read_rows, size_ids
 from comoga.formats.tables.naming.layout import unit_in
+from comoga.formats.tables.naming.unread import column_like
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.records import Records
 from comoga.formats.text import refusal
@@ -120,9 +121,18 @@ def _check_demand(records: Records, tables: Tables) -> None:
     in_cases = any("demands" in case.values for case in records["load_cases"])
     if in_cases or any(table.has("demand") for table in tables.others):
         return
-    for table in tables.of(columns.NODES):
-        if unread := [table.name_at(index) for index in table.unread if index not in table.dismissed]:
-            name = unread[0] if len(unread) == 1 else "Their name"
-            option = column_option(name, "demand" if unit_in(name, "flow") else "demand (kW)")
-            message = f"has no column demand. If one of {listed(unread)} holds the loads, give {option}"
-            raise refusal(table.place(table.header_row), message)
+    unread = [
+        (column_like(name, columns.NODES) != "demand", not table.holds_numbers(index), name, table)
+        for table in tables.of(columns.NODES)
+        for index in table.unread
+        if index not in table.dismissed
+        for name in [table.name_at(index)]
+    ]
+    if unread:
+        *_, name, table = min(unread, key=lambda column: column[:2])
+        names = [other for *_, other, own in unread if own is table]
+        option = column_option(name, "demand" if unit_in(name, "flow") else "demand (kW)")
+        message = (
+            f"has no column demand. If one of {listed(names)} holds the loads, say which, as in {option}"
+        )
+        raise refusal(table.place(table.header_row), message)

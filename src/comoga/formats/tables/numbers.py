@@ -29,8 +29,8 @@ _FOOTNOTE_MARKS = "*†‡ "
 def marks_shown(cells: Iterable[Cell]) -> set[Mark]:
     """The decimal marks that these cells leave in no doubt: 1,5 does, and 1,500 does not."""
     shown: set[Mark] = set()
-    for cell in cells:
-        if isinstance(cell, str) and ("," in cell or ("." in cell and "." not in shown)):
+    for cell in {cell for cell in cells if type(cell) is str}:
+        if "," in cell or ("." in cell and "." not in shown):
             parts = _parts(cell)
             if parts and len(marks := _possible_marks(parts)) == 1:
                 shown.update(marks)

@@ -30,6 +30,8 @@ class Table:
     """Of all its rows, where its title says."""
     equipment: str | None = None
     """What all its rows are, where its title says, such as valve."""
+    is_chosen: bool = False
+    """Whether the user said what it is, with `--column`."""
     has_ids: bool = True
     """False once its column of ids has turned out to hold labels that rows share."""
     holds_points: bool = False

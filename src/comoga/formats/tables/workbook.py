@@ -17,6 +17,7 @@ from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import layout_named
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.grid import ROWS_SEARCHED, Formatting, Grid, filled_rows
+from comoga.formats.tables.measures import measure
 from comoga.formats.tables.naming.unread import unreadable_table
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.text import name_of, read_bytes, refusal
@@ -30,6 +31,7 @@ _HIDES = rb"""\s(?:hidden=["'](?:1|true)|(?:ht|width)=["']0(?:\.0*)?["'])"""
 _MAY_HIDE = re.compile(_HIDES)
 _HIDING_TAG = re.compile(rb"<(?:\w+:)?(row|col)(?=\s)[^<>]*?" + _HIDES + rb"[^<>]*>")
 _NUMBERING = re.compile(rb"""\s(r|min|max)=["']([0-9]{1,7})""")
+_NUMBER_THEN_TEXT = re.compile(r'(?:[#0.,?]+|General)([ \\"].{1,20})')
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 _DATE = Unreadable("is a date. If the spreadsheet made it one, format the column as text and type it again")
 _NO_VALUE = Unreadable(
@@ -106,6 +108,7 @@ class Workbook:
         """Also records in `formatting` which cells are struck through."""
         sheet = self._values[title]
         sheet.reset_dimensions()  # some programs state them wrongly
+        units = {pattern: unit for pattern in self._values._number_formats if (unit := _unit_shown(pattern))}
         may_be_struck = any(font.strike for font in self._values._fonts)
         formulas: Iterator[Any] = iter(())
         if has_formulas:
@@ -121,6 +124,9 @@ class Workbook:
         above: list[Cell] = []
         for number, cells in enumerate(sheet.iter_rows(), 1):
             row = [_value(cell) for cell in cells]
+            for index, cell in enumerate(cells if units else ()):
+                if type(row[index]) in (int, float) and (unit := units.get(cell.number_format)):
+                    row[index] = f"{row[index]!r} {unit}"
             if may_be_struck and (
                 struck := {at for at, c in enumerate(cells) if c.value is not None and c.font.strike}
             ):
@@ -161,6 +167,13 @@ def _formatting(xml: bytes, is_hidden: bool) -> Formatting:
             last = min(numbers.get(b"max", 0), MAX_COLUMNS)
             formatting.hidden_columns.update(range(numbers.get(b"min", 1) - 1, last))
     return formatting
+
+
+def _unit_shown(number_format: str) -> str | None:
+    """The unit that a format such as `0.0 "kW"` shows after each number."""
+    found = _NUMBER_THEN_TEXT.fullmatch(number_format.partition(";")[0])
+    unit = re.sub(r'["\\]', "", found[1]).strip() if found else ""
+    return unit if any(measure(kind, unit) for kind in ("flow", "length", "pressure")) else None
 
 
 def _value(cell: Any) -> Cell:

@@ -132,7 +132,8 @@ class _Classifier:
 
     def _add(self, table: Table) -> None:
         title = table.grid.title
-        table.state = State.UNKNOWN if self._names.layout(title) else state_titled(title)
+        table.is_chosen = self._names.layout(title) is not None
+        table.state = State.UNKNOWN if table.is_chosen else state_titled(title)
         self._found.others.append(table)
 
     def _guess(self, grid: Grid) -> None:

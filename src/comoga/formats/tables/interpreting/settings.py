@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.formats.options import ignore_option
-from comoga.formats.source import Item, Unreadable, listed, tidy
+from comoga.formats.source import InputWarning, Item, Unreadable, listed, tidy
 from comoga.formats.tables.cells import Cell, is_dash, text_of
 from comoga.formats.tables.columns import SETTINGS
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row
@@ -70,6 +70,10 @@ def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, S
             break
     if faults:
         raise InputError(faults)
+    marked = grid.formatting.hidden_rows | grid.formatting.struck.keys()
+    if unseen := [number for number, _ in grid.rows if number in marked]:
+        message = "is hidden or struck through, and was read all the same. Show it, or delete it"
+        notes.append(InputWarning(f"{grid.place(unseen[0])} {message}"))
     notes += [f"{grid.name}: ignored {listed(ignored)}"] if ignored else []
     return settings
 

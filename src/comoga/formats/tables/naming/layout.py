@@ -104,6 +104,8 @@ class Layout:
             is_absolute = synonyms.ABSOLUTE.is_in(name)
             bare = synonyms.ABSOLUTE.removed_from(name) if is_absolute else None
             found = self._by_name.get(bare or synonyms.COLUMN_FILLERS.removed_from(name))
+            if not synonyms.COLUMN_FILLERS.removed_from(name) and unit and measure("flow", unit):
+                found = self._by_name.get("demand")  # as in `Peak (kW)`
             if found is None or (is_absolute and found[0].kind != "pressure"):
                 continue
             spelt = f"{unit} abs".strip() if is_absolute else unit

@@ -19,9 +19,9 @@ _DEMAND = """q qmax qpeak qh qn demand load usage withdrawal draw flowrate heati
     bedarf gasbedarf last spitzenlast abnahme entnahme anschlusswert anschlussleistung leistung volumenstrom
     durchfluss consommation conso debit demande puissance soutirage consumo demanda caudal potencia carga
     domanda portata prelievo potenza carico verbruik gasverbruik afname vraag debiet belasting vermogen"""
-_SETTING = """setpoint setting set solldruck sollwert ausgangsdruck hinterdruck pressionaval pressionsortie
-    consigne pressionconsigne presionsalida consigna pressioneuscita pressionevalle taratura uitlaatdruk
-    uitgangsdruk insteldruk"""
+_SETTING = """setpoint setting set outletp pout outpress outpres solldruck sollwert ausgangsdruck
+    hinterdruck pressionaval pressionsortie consigne pressionconsigne presionsalida consigna pressioneuscita
+    pressionevalle taratura uitlaatdruk uitgangsdruk insteldruk"""
 _PRESSURE = "pressure press pres p druck pression presion pressione druk"
 _SUPPLY_PRESSURE = """fixedpressure feedpressure governorpressure einspeisedruck versorgungsdruck vordruck
     pressionsource pressionalimentation presionsuministro presionentrada pressionealimentazione
@@ -51,8 +51,8 @@ COLUMNS = {
     "diameter": f"{_BORE} diameter d ø durchmesser diametre diametro middellijn",
     "outside_diameter": """od da de dext outerdiameter externaldiameter outsidedia outerdia aussendurchmesser
         diametreexterieur diametreext diametroexterior diametroesterno buitendiameter uitwendigediameter""",
-    "size": """dn nps nominalsize nominaldiameter nominal nennweite dimension diametrenominal diametronominal
-        diametronominale calibre taille tamano maat""",
+    "size": """dn nps nominalsize nominaldiameter nominaldia nominal nennweite dimension diametrenominal
+        diametronominal diametronominale calibre taille tamano maat""",
     "wall": "wallthickness thickness wanddicke wandstarke epaisseur espesor spessore wanddikte",
     "roughness": """roughness k rauheit rauhigkeit rauigkeit rugosite rugosidad rugosita scabrezza ruwheid
         wandruwheid""",
@@ -61,8 +61,8 @@ COLUMNS = {
     "demand": _DEMAND,
     "pressure": f"{_SUPPLY_PRESSURE} {_SETTING} {_PRESSURE}",
     "outlet_pressure": f"{_SETTING} {_PRESSURE}",
-    "pipes.tier": "pressure mop operatingpressure network regime pression presion pressione druck druk "
-    "netdruk",
+    "pipes.tier": "pressure mop oppress oppressure operatingpressure network regime pression presion "
+    "pressione druck druk netdruk",
     "pipes.outlet_pressure": _SETTING,
     "min_pressure": """mindestdruck mindruck druckmin pressionmin pressionminimale pressionminimum presionmin
         presionminima pressionemin pressioneminima minimumdruk minimaledruk mindruk""",

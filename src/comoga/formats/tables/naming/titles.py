@@ -17,7 +17,8 @@ _GUESSES = {name: layout for layout in ALL_LAYOUTS for name in synonyms.TABLES.g
 _EQUIPMENT = {
     "check valve": "checkvalve|nonreturnvalve|nrv|ruckschlagventil|clapet|terugslagklep",
     "regulator": "regulator|governor|prv|prs|pressurereducing(?:valve)?|regler|regulateur|detendeur|regulador"
-    "|riduttore|regelaar",
+    "|riduttore|regelaar|regstation|regelanlagen?|druckregelstation|postededetente|gruppodiriduzione"
+    "|districtstation|^(?:pri|drs|gdra|gdrm|erm)",
     "compressor": "compressor|booster|verdichter|compresseur|compresor|compressore",
     "pump": "pump|pumpe|pompe|bomba|pompa",
     "valve": "valve|schieber|vanne|valvula|valvola|afsluiter",

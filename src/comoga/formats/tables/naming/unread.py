@@ -50,7 +50,7 @@ _HARMLESS = Vocabulary(
     """note comment remark date year shape schedule result last_(?:edit|upd|mod|insp|surv|read|run)*
     meter_(?:no|id) calculated computed simulated modelled head_loss pressure_loss velocity"""
 )
-_LOADS_ALONG_PIPES = Vocabulary(_LOAD.replace("*last ", ""))
+_LOADS_ALONG_PIPES = Vocabulary(_LOAD.replace("*last ", "customer house dwelling "))
 _YEAR_AHEAD = re.compile(r"\D{0,2}20[2-9]\d(?:\.0)?")
 _CASES = Vocabulary("case scenario season period")
 
