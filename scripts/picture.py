@@ -1,4 +1,4 @@
-"""Sizes a problem, and saves the top of its report for the README: `python -m scripts.picture PROBLEM`."""
+"""Sizes a problem, and saves the verdict and map of its report for the README: `python -m scripts.picture PROBLEM`."""
 
 import sys
 from pathlib import Path
@@ -9,6 +9,7 @@ from tests.browser import chromium
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "images" / "report.png"
 BORDER = 20
+LEFT_OUT = "nav, #assumed, #sign-off, #map h2, .map-tools"
 
 
 def main(problem_file: str) -> None:
@@ -18,7 +19,7 @@ def main(problem_file: str) -> None:
         page = browser.new_page(viewport={"width": 1040, "height": 1400})
         page.set_content(report)
         page.evaluate(
-            "document.querySelectorAll('nav, #map h2, .map-tools').forEach((part) => part.remove())"
+            "hidden => document.querySelectorAll(hidden).forEach((part) => part.remove())", LEFT_OUT
         )
         page.evaluate("document.querySelector('#map').style.marginTop = '14px'")
         top, last = (page.locator(part).bounding_box() for part in ("header", "#map"))

@@ -146,12 +146,16 @@ def test_the_digest_is_that_of_the_converted_problem(tmp_path):
 @pytest.mark.parametrize("seed", range(40))
 def test_any_design_of_any_problem_gets_a_report_and_a_map(seed):
     problem, result = checked(
-        random_problem(seed), lambda genome: random_designs(genome.cardinalities, 1, seed)[0]
+        random_problem(seed, devices=seed % 2 == 1),
+        lambda genome: random_designs(genome.cardinalities, 1, seed)[0],
     )
     report = render_report(problem, result).rpartition("<script>")[0]
     assert (" Feasible" in report, "✗ Not feasible" in report) == (result.feasible, not result.feasible)
     assert not re.search(r"\b(nan|inf|None)\b", report)
-    assert sum(Design(problem, result).costs) == pytest.approx(result.cost)
+    design = Design(problem, result)
+    assert sum(design.costs) + sum(model.cost for model in design.models.values()) == pytest.approx(
+        result.cost
+    )
     assert ElementTree.fromstring(render_map(problem, result)).tag.endswith("svg")
 
 

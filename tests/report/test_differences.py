@@ -8,9 +8,12 @@ import comoga
 from comoga.cli.summary import print_summary
 from comoga.report.design import Design
 from comoga.report.html import render_overview, render_report
+from comoga.report.map.design_map import design_map
 from comoga.report.output import write_output
 from comoga.report.sections.differences import alternatives_table, works_table
 from comoga.report.sections.history import cost_history
+from comoga.report.sections.verdict import verdict_of
+from comoga.report.sections.violations import violations_table
 from comoga.report.two_designs import render_two_designs
 from comoga.results.result import Alternative, Change, Improvement
 from tests.report.designs import checked, fork
@@ -80,3 +83,19 @@ def test_designs_of_two_versions_of_a_network_are_matched_by_id_and_by_bore():
     assert "The two designs differ in 1 pipe: 1 wider in this job." in page
     assert "that are not on the map: BD." in page
     assert "<td>AB</td><td>big</td><td>small</td>" in page
+
+
+def test_a_design_that_fails_only_in_an_outage_says_so_and_marks_the_place():
+    design = Design(*checked(fork() | {"outages": {"pipes": ["CB"]}}))
+    assert verdict_of(design).sentence == "2 nodes below the minimum pressure in an outage."
+    assert {row[2] for row in cells(violations_table(design))} == {"without pipe CB"}
+    assert [layer.name for layer in design_map(design).cases[0].under] == ["Node breaks a limit in an outage"]
+    assert "pipe CB, at 100% of the first load case" in render_report(design.problem, design.result)
+
+
+def test_too_many_sizes_are_a_broken_limit_of_the_whole_network():
+    document = fork()
+    document["limits"]["max_sizes"] = 1
+    assert cells(violations_table(Design(*checked(document)))) == [
+        ["Network", "The new pipe comes in too many sizes", "2", "1", "1"]
+    ]

@@ -52,8 +52,12 @@ def render_map(problem: Problem, result: Result, title_block: TitleBlock | None 
 
 
 def render_overview(problem: Problem, result: Result) -> str:
-    """The verdict, the map and the search, for a page that has `base.css`, `map.css` and `map.js`."""
-    return render("overview.html", **_overview(Design(problem, result)))
+    return overview_of(Design(problem, result))
+
+
+def overview_of(design: Design) -> str:
+    """The verdict, the map and the main tables, for a page that has the report's styles and scripts."""
+    return render("overview.html", **_overview(design))
 
 
 def _overview(design: Design) -> dict[str, Any]:

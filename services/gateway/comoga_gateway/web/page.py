@@ -15,10 +15,11 @@ from comoga.formats.catalogues.built_in import BUILT_IN_CATALOGUES
 from comoga.formats.reading import SINGLE_FILE_SUFFIXES
 from comoga.report.rendering import script_hash, static_text, style_hash
 from comoga.search.options import DEFAULT_METHOD, Method
+from comoga_gateway.files import MEDIA_TYPES
 from comoga_gateway.web.uploads import CATALOGUE_SUFFIXES
 
 _HERE = Path(__file__).parent
-_FROM_THE_REPORT = ("base.css", "map.css", "map.js")
+_FROM_THE_REPORT = ("base.css", "map.css", "map.js", "schedule.js")
 _MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript"}
 
 router = APIRouter(include_in_schema=False)
@@ -46,6 +47,14 @@ def example(name: str) -> Response:
     if name not in _examples():
         raise HTTPException(HTTPStatus.NOT_FOUND)
     return Response(_examples()[name], media_type="application/json")
+
+
+@router.get("/template.xlsx")
+def template() -> Response:
+    """The workbook that `comoga template` writes."""
+    from comoga.formats.template import template_workbook  # openpyxl is slow to import
+
+    return Response(template_workbook(), media_type=MEDIA_TYPES[".xlsx"])
 
 
 @cache

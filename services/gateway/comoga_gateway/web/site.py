@@ -9,7 +9,7 @@ from starlette.exceptions import HTTPException
 
 from comoga.errors import ComogaError
 from comoga_gateway.backend import Backend
-from comoga_gateway.web import page, routes
+from comoga_gateway.web import page, routes, views
 from comoga_gateway.web.answers import refusal
 from comoga_gateway.web.guard import Guard
 from comoga_gateway.web.messages import CheckRequest, JobRequest, JobUpload, ProblemUpload
@@ -18,6 +18,7 @@ from comoga_gateway.web.messages import CheckRequest, JobRequest, JobUpload, Pro
 def add_site(app: FastAPI, backend: Backend) -> None:
     app.state.backend = backend
     app.include_router(routes.router)
+    app.include_router(views.router)
     app.include_router(page.router)
     app.add_middleware(Guard, settings=backend.settings)
     for kind in (ComogaError, HTTPException, RequestValidationError):

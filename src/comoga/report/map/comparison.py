@@ -51,11 +51,11 @@ def pipe_changes(problem: Problem, shown: NamedDesign, other: NamedDesign) -> di
 
 def comparison(problem: Problem, layout: Layout, shown: NamedDesign, other: NamedDesign) -> Comparison:
     """`shown` is a design of `problem`. Only its sizes are written on the map, so that none is mistaken."""
-    builder, changes = MapBuilder(problem, layout), pipe_changes(problem, shown, other)
+    left_out = [name for name, size in shown.sizes.items() if size is None]
+    builder, changes = MapBuilder(problem, layout, left_out), pipe_changes(problem, shown, other)
     sizes = [shown.sizes[pipe.id] for pipe in problem.pipes]
     layers = SizeLayers(builder, sizes)
     pipes = layers.design(sizes)
-    left_out = [name for name, size in shown.sizes.items() if size is None]
     case = CaseLayers(pins=builder.equipment(devices=dict.fromkeys(left_out, "absent")))
     for change, symbol in _MARKS.items():
         routes = [layout.routes[index] for index, kind in changes.items() if kind == change]

@@ -35,7 +35,8 @@ def flow_directions(case: Case) -> list[int]:
 class _DesignMap:
     def __init__(self, design: Design) -> None:
         self._design, self._problem, self._layout = design, design.problem, design.layout
-        self._builder = MapBuilder(design.problem, design.layout)
+        unbuilt = [name for name, size in design.result.sizes.items() if size is None]
+        self._builder = MapBuilder(design.problem, design.layout, unbuilt)
         self._sizes = SizeLayers(self._builder, design.sizes)
         self._mark = partial(self._builder.layer, MARKS)
         self._worst_shortfall = max(1e-9, *(-(m or 0) for case in design.cases for m in case.margins))

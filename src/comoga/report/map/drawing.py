@@ -1,7 +1,7 @@
 """A map as the layers, pins and legend that `templates/map.svg` draws, and its builder."""
 
 from cmath import phase
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from math import degrees, sqrt
 from typing import Literal
@@ -103,8 +103,8 @@ class Map:
 class MapBuilder:
     """Makes the layers and pins of one network's map, and keeps a legend of those that it has made."""
 
-    def __init__(self, problem: Problem, layout: Layout) -> None:
-        self.problem, self.layout = problem, layout
+    def __init__(self, problem: Problem, layout: Layout, unbuilt: Collection[str] = ()) -> None:
+        self.problem, self.layout, self._unbuilt = problem, layout, set(unbuilt)
         self.is_small = max(len(layout.nodes), len(layout.routes)) <= MOST_LABELLED
         self._crowding = symbols.crowding(layout)
         self._legend: dict[str, dict[str, Symbol | Pin]] = {}
@@ -145,10 +145,11 @@ class MapBuilder:
         """A pale band under the pipes of each tier but the lowest, as tiers cross and share streets."""
         tiers, problem = tiers_of(self.problem), self.problem
         tier_of = dict(zip((node.id for node in problem.nodes), tiers.of_node.tolist(), strict=True))
+        pairs = zip(problem.pipes, self.layout.routes, strict=True)
+        built = [(pipe, route) for pipe, route in pairs if pipe.id not in self._unbuilt]
         layers, lowest = [], len(tiers.pressures) - 1
         for tier in range(lowest):
-            pairs = zip(problem.pipes, self.layout.routes, strict=True)
-            routes = [route for pipe, route in pairs if tier_of[pipe.start] == tier]
+            routes = [route for pipe, route in built if tier_of[pipe.start] == tier]
             name = f"Pipe of tier {tier + 1} ({stated(tiers.pressures[tier], 6)} {problem.units.pressure})"
             layers += self.layer(MARKS, name, symbols.tier_band(lowest - tier), routes, bold=True)
         return layers

@@ -37,7 +37,7 @@ def value_map(
     failing_pipes: Collection[str] = (),
 ) -> Map:
     """`unbuilt` holds the pipes and regulators that the design leaves out. Failing ones are red."""
-    builder = MapBuilder(problem, layout)
+    builder = MapBuilder(problem, layout, unbuilt)
     routes = {pipe.id: route for pipe, route in zip(problem.pipes, layout.routes, strict=True)}
     points: dict[str, Route] = {node.id: (at,) for node, at in zip(problem.nodes, layout.nodes, strict=True)}
     built = {name: route for name, route in routes.items() if name not in unbuilt}

@@ -69,6 +69,7 @@ def repeat_command(result: Result) -> list[str]:
         "--seed ": result.seed,
         "--time-limit ": result.time_limit,
         "--max-evaluations ": result.max_evaluations,
+        "--gap ": result.gap if result.stopped_by == "gap_reached" else None,
         "--alternatives ": len(result.alternatives) or None,
         **{f"--set {name}=": value for name, value in result.parameters.items()},
     }

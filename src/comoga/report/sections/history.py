@@ -9,7 +9,7 @@ _HIGHEST_SHOWN, _LOWEST_SHOWN = 1.3, 0.7  # of the final cost
 
 
 def cost_history(design: Design) -> Chart | None:
-    """`None` where nothing was searched for, or nothing feasible found."""
+    """`None` where nothing was searched for, or nothing feasible was found before the end."""
     result = design.result
     if not result.history or result.method == "heuristic":
         return None
@@ -18,6 +18,8 @@ def cost_history(design: Design) -> Chart | None:
     steps = result.history[-max(near, 2) :]  # a first design of the widest pipes would flatten the rest
     points = [(float(max(step.evaluations, 1)), step.cost) for step in steps]
     first, last = points[0][0], max(float(result.evaluations), points[-1][0])
+    if last <= first:
+        return None
     label = f"Best feasible design (the first cost {money(result.history[0].cost, design.units)})"
     series = [Series(label, [*points, (last, points[-1][1])], style="steps")]
     if result.heuristic_cost:

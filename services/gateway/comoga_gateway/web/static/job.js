@@ -1,130 +1,138 @@
-// One job: its progress while it runs, and then its verdict, map and files.
+// One job: its progress while it runs, and then its answer. Also a design that is only checked, and is no job.
 
-import { refreshList } from "./list.js";
-import { call, hasToken, pause, watch } from "./server.js";
-import { count, element, hasEnded, money, nameOf, showState, when } from "./wording.js";
+import { act, complain, draw, offerFiles, overview } from "./answer.js";
+import { closeDesign, showDesign, shownSizes } from "./design.js";
+import { addStudyOptions, withDesign } from "./form.js";
+import { listedJobs, refreshList } from "./list.js";
+import { progressDisplay } from "./progress.js";
+import { call, pause, watch } from "./server.js";
+import { element, hasEnded, money, nameOf, showState, when } from "./wording.js";
 
 const RETRY_MS = 1500;
-const HIGHEST_SHOWN = 1.3; // times the best cost, since a dear first design would flatten the rest
 const view = document.querySelector("#job");
 const part = (selector) => view.querySelector(selector);
+const pathOf = (id) => `jobs/${encodeURIComponent(id)}`;
 let following = new AbortController();
-let path;
+let shown = null; // the job's id, if it is one, and a function that gives its problem as a form
 
 export function closeJob() {
   following.abort();
+  closeDesign();
+  complain("");
   view.hidden = true;
+  for (const selector of ["#next-steps", "#notes", "#changed"]) part(selector).hidden = true;
 }
 
-export async function openJob(id, notes = []) {
+// With `otherId`, the job is compared with that one.
+export async function openJob(id, otherId, notes = []) {
   closeJob();
   const { signal } = (following = new AbortController());
-  path = `v1/jobs/${encodeURIComponent(id)}`;
-  part("#notes").replaceChildren(...notes.map((note) => element("li", note)));
+  shown = { id, otherId, problemForm: () => storedProblem(id) };
+  part("#notes ul").replaceChildren(...notes.map((note) => element("li", note)));
   part("#notes").hidden = !notes.length;
-  part("#overview").replaceChildren();
-  part("#files").hidden = true;
-  complain("");
-  const costs = [];
+  const showProgress = progressDisplay();
   while (!signal.aborted) {
     try {
       for await (const job of watch(id, signal)) {
         if (signal.aborted) return;
-        showJob(job, costs);
+        showJob(job);
         if (hasEnded(job)) return await showOutcome(job, signal);
+        showProgress(job);
       }
     } catch (error) {
       if (signal.aborted) return;
-      if ([400, 404, 500].includes(error.status)) throw error;
+      if ([400, 403, 404, 409, 500].includes(error.status)) throw error;
       if (error.status === 429) document.querySelector("#status").textContent = `Waiting: ${error.message}`;
     }
     await pause(RETRY_MS);
   }
 }
 
-function showJob(job, costs) {
-  const { best_cost: cost, evaluations, seconds } = job.progress;
+// `body` is the form that holds the problem, and `checked` what the server made of it.
+export function openChecked(name, body, checked) {
+  closeJob();
+  shown = { problemForm: async () => body };
+  part("h2").textContent = name;
+  part("#about").textContent = "A given design, checked. It is not stored on the server.";
+  for (const selector of ["#state", "#cancel", "#delete", "#progress", "#compare"]) part(selector).hidden = true;
+  view.hidden = part("#next-steps").hidden = false;
+  const check = (sizes, query, signal) => call(`v1/views/design?${query}`, { method: "POST", body: withDesign(body, sizes), signal });
+  showDesign(checked, { check });
+  part("h2").focus();
+}
+
+function showJob(job) {
   const { method, seed, time_limit: limit } = job.options;
   const hadFocus = document.activeElement === part("#cancel");
   document.querySelector("#status").textContent = "";
   part("h2").textContent = nameOf(job);
   showState(part("#state"), job);
-  const about = [`Job ${job.id}`, when(job.create_time), `${method} method`, `seed ${seed}`];
-  part("#about").textContent = [...about, ...(limit ? [`at most ${limit} s`] : [])].join(" · ");
+  const search = job.question === "size" ? [`${method} method`, `seed ${seed}`, ...(limit ? [`at most ${limit} s`] : [])] : [];
+  part("#about").textContent = [`Job ${job.id}`, when(job.create_time), ...search].join(" · ");
   part("#cancel").hidden = part("#progress").hidden = hasEnded(job);
-  part("#cost").textContent = cost === null ? "none feasible yet" : money(cost);
-  part("#evaluations").textContent = count(evaluations);
-  part("#seconds").textContent = `${seconds.toFixed(0)} s`;
-  if (cost !== null && cost !== costs.at(-1)?.cost) costs.push({ seconds, cost });
-  while (costs.length > 2 && costs[0].cost > HIGHEST_SHOWN * cost) costs.shift();
-  drawFall(costs, seconds);
+  part("#state").hidden = part("#delete").hidden = false;
   if (view.hidden || (hadFocus && hasEnded(job))) {
     view.hidden = false;
     part("h2").focus();
   }
 }
 
-function drawFall(costs, now) {
-  const svg = part("#fall");
-  svg.toggleAttribute("hidden", !costs.length);
-  if (!costs.length) return;
-  const [first, last] = [costs[0], costs.at(-1)];
-  const x = (seconds) => 110 + (680 * (seconds - first.seconds)) / (now - first.seconds || 1);
-  const y = (cost) => 26 + (154 * (first.cost - cost)) / (first.cost - last.cost || 1);
-  const steps = costs.map(({ seconds, cost }) => `H${x(seconds)}V${y(cost)}`);
-  svg.querySelector(".cost").setAttribute("d", `M110 26${steps.join("")}H790`);
-  const labels = [money(first.cost), costs.length > 1 ? money(last.cost) : "", `${now.toFixed(0)} s`];
-  svg.querySelectorAll("text").forEach((text, index) => (text.textContent = labels[index]));
-}
-
 async function showOutcome(job, signal) {
-  refreshList();
+  const listed = refreshList();
   if (job.feasible === null) return complain(job.error ? `It failed: ${job.error}` : "It was cancelled before it started.");
-  for (const link of view.querySelectorAll("[data-file]")) link.href = `${path}/${link.dataset.file}`;
-  part("#files").hidden = false;
-  part("#overview").textContent = "Drawing the map…";
-  const overview = await (await call(`${path}/overview`, { signal })).text();
-  part("#overview").innerHTML = overview; // the report's own template, which escapes all that users wrote
-  activateMaps(part("#overview"));
+  const [path, { otherId }] = [pathOf(job.id), shown];
+  overview.textContent = "Drawing the map…";
+  const drawn = await (await call(`v1/views/${path}${otherId ? `/beside/${encodeURIComponent(otherId)}` : ""}`, { signal })).json();
+  if (drawn.sizes) {
+    const headers = { "Content-Type": "application/json" };
+    const check = (sizes, query, signal) =>
+      call(`v1/views/${path}/design?${query}`, { method: "POST", headers, body: JSON.stringify({ sizes }), signal });
+    showDesign(drawn, { path: `v1/${path}`, check });
+  } else {
+    draw(drawn.html);
+    if (!otherId) offerFiles({ path: `v1/${path}` });
+  }
+  part("#next-steps").hidden = job.question !== "size";
+  await listed;
+  if (!signal.aborted) offerComparisons();
 }
 
-function complain(text) {
-  part("#trouble").textContent = text;
-  part("#trouble").hidden = !text;
+function offerComparisons() {
+  const { id, otherId } = shown;
+  const others = listedJobs().filter((job) => job.id !== id && job.question === "size" && job.feasible !== null);
+  const named = (job) => [nameOf(job), when(job.create_time), job.progress.best_cost && money(job.progress.best_cost)];
+  const options = others.map((job) => new Option(named(job).filter(Boolean).join(" · "), job.id));
+  if (otherId && !others.some((job) => job.id === otherId)) options.push(new Option(`Job ${otherId}`, otherId));
+  part("#compare select").replaceChildren(new Option("no other job", ""), ...options);
+  part("#compare select").value = otherId ?? "";
+  part("#compare").hidden = !options.length;
 }
 
-function act(target, failure, action) {
-  target.addEventListener("click", (event) => {
-    complain("");
-    action(event).catch((error) => complain(`${failure}: ${error.message}`));
+async function storedProblem(id) {
+  const body = new FormData();
+  body.set("file", await (await call(`v1/${pathOf(id)}/problem`)).blob(), "problem.json");
+  return body;
+}
+
+for (const button of view.querySelectorAll("#next-steps button")) {
+  act(button, "The question was not accepted", async () => {
+    const sizes = shown.otherId ? (await (await call(`v1/${pathOf(shown.id)}/result.json`)).json()).sizes : shownSizes();
+    const body = addStudyOptions(withDesign(await shown.problemForm(), sizes), button.value);
+    body.set("question", button.value);
+    location.hash = (await (await call("v1/jobs", { method: "POST", body })).json()).id;
+    refreshList();
   });
 }
 
-act(part("#cancel"), "It was not cancelled", () => call(`${path}/cancel`, { method: "POST" }));
+part("#compare select").addEventListener("change", ({ target }) => {
+  location.hash = [shown.id, target.value].filter(Boolean).join("/");
+});
+
+act(part("#cancel"), "It was not cancelled", () => call(`v1/${pathOf(shown.id)}/cancel`, { method: "POST" }));
 
 act(part("#delete"), "It was not deleted", async () => {
   if (!confirm("Delete this job and its result for good?")) return;
-  await call(path, { method: "DELETE" });
+  await call(`v1/${pathOf(shown.id)}`, { method: "DELETE" });
   location.hash = "";
   refreshList();
 });
-
-// A plain link cannot carry the token, so with one the file is fetched here and handed over.
-for (const link of view.querySelectorAll("[data-file]")) {
-  act(link, "The file did not come", async (event) => {
-    if (!hasToken()) return;
-    event.preventDefault();
-    const tab = link.target ? open() : null; // now, while the click still allows it
-    try {
-      const response = await call(link.href);
-      const url = URL.createObjectURL(await response.blob());
-      if (tab) return void (tab.location = url);
-      const name = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
-      Object.assign(element("a"), { href: url, download: name }).click();
-      setTimeout(() => URL.revokeObjectURL(url), 60_000);
-    } catch (error) {
-      tab?.close();
-      throw error;
-    }
-  });
-}

@@ -8,6 +8,9 @@ const list = document.querySelector("#jobs");
 const older = document.querySelector("#older");
 let wanted = PAGE;
 let latest = 0;
+let listed = [];
+
+export const listedJobs = () => listed;
 
 export async function refreshList() {
   const turn = ++latest;
@@ -23,6 +26,7 @@ export async function refreshList() {
   } catch {
     return; // the banner or the token form says why
   }
+  listed = jobs;
   if (turn !== latest) return;
   older.hidden = !token;
   document.querySelector("#no-jobs").hidden = jobs.length > 0;
@@ -37,7 +41,7 @@ function show(jobs) {
     if (list.children[index]?.dataset.id !== job.id) list.insertBefore(newItem(job), list.children[index] ?? null);
     const [, badge, , cost] = list.children[index].firstElementChild.children;
     showState(badge, job);
-    cost.textContent = job.progress.best_cost === null ? "" : money(job.progress.best_cost);
+    cost.textContent = job.question !== "size" || job.progress.best_cost === null ? "" : money(job.progress.best_cost);
   });
   while (list.children.length > jobs.length) list.lastElementChild.remove();
   markCurrent();
@@ -53,7 +57,7 @@ function newItem(job) {
 }
 
 export function markCurrent() {
-  for (const link of list.querySelectorAll("a")) link.setAttribute("aria-current", link.hash === location.hash);
+  for (const link of list.querySelectorAll("a")) link.setAttribute("aria-current", link.hash === location.hash.split("/")[0]);
 }
 
 export async function keepListFresh() {

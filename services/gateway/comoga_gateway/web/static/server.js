@@ -31,7 +31,7 @@ function report(trouble) {
 
 export async function call(path, options = {}) {
   const token = sessionStorage.getItem("token");
-  const headers = token === null ? {} : { Authorization: `Bearer ${token}` };
+  const headers = { ...options.headers, ...(token === null ? {} : { Authorization: `Bearer ${token}` }) };
   let response;
   try {
     response = await fetch(path, { ...options, headers });

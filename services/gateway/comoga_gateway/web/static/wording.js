@@ -1,7 +1,8 @@
 // A job's state and numbers, in the report's style.
 
 export const hasEnded = (job) => !["queued", "running"].includes(job.state);
-export const nameOf = (job) => job.name || "Unnamed network";
+const QUESTIONS = { size: "", capacity: "Spare capacity: ", outages: "Outages: " };
+export const nameOf = (job) => QUESTIONS[job.question] + (job.name || "Unnamed network");
 export const count = (number) => number.toLocaleString("en");
 export const when = (time) => new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
@@ -13,7 +14,8 @@ export function money(amount) {
 // "Succeeded" alone would pass a design that breaks its limits.
 export function showState(badge, job) {
   let state = job.state;
-  if (state === "succeeded") state = job.feasible ? "feasible" : "not feasible";
+  if (state === "succeeded" && job.question !== "size") state = "answered";
+  else if (state === "succeeded") state = !job.feasible ? "not feasible" : job.input_warnings ? "feasible, with warnings" : "feasible";
   else if (job.cancel_requested && !hasEnded(job)) state = "stopping";
   if (badge.textContent !== state) badge.textContent = badge.dataset.state = state;
 }
