@@ -1,10 +1,12 @@
-"""The platform beside the local search, on two cores: `python -m benchmarks.platform [SECONDS [WORKERS]]`."""
+"""The platform beside the local search, on two cores: `python -m benchmarks.platform [PART...]`."""
 
+import argparse
 import os
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from statistics import median
@@ -12,46 +14,107 @@ from typing import Any
 
 import comoga
 from benchmarks.instances import ABSENT, INSTANCES, instance
-from tests.processes import Platform, until
+from benchmarks.relay import Relay
+from comoga.hydraulics.evaluator import Solver
+from comoga.platform.rpc.arrays import SOLUTION_ARRAYS
+from comoga.search.options import parse_options
+from comoga.search.search import Search
+from comoga.search.stop import Stop
+from tests.processes import Platform, Services, until
 
 Row = tuple[str, str, str]
 
-_BATCH = 20
 _REPEATS = 5
+_BATCH_JOBS, _BATCH_JOB_S = 200, 0.25
+_TRAFFIC_EVALUATIONS = 20_000
 
 
-def main(seconds: float, workers: int) -> None:
-    cores = sorted(os.sched_getaffinity(0))[:2]
-    os.sched_setaffinity(0, cores)
-    estate, district, town, city = (
-        comoga.load(instance(name)) for name in ("estate-25", "district-200", "town-1000", "city-10000")
-    )
-    budget = comoga.size(district, time_limit=seconds / 10).evaluations
-    print("| Measure | Figure | Target |\n| --- | --- | --- |")
-    with _running(cores[:1], workers) as (client, _):
-        on_one = _batch_seconds(client, district, budget)
-    with _running(cores, workers) as (client, start_s):
-        on_two = _batch_seconds(client, district, budget)
-        figure = f"{on_one / on_two:.2f}× ({on_two:.1f} s against {on_one:.1f} s)"
-        rows = [
-            *(_throughput(client, town, method, seconds) for method in ("comoga", "hybrid")),
-            (f"{_BATCH} district-200 jobs of {budget:,} evaluations, two cores over one", figure, "1.6×"),
-            *_latencies(client, estate, city),
-            ("`comoga up` to ready, warm", f"{start_s:.1f} s", "10 s"),
-        ]
-    for row in rows:
-        print(f"| {' | '.join(row)} |")
+def speed(seconds: float) -> Iterator[Row]:
+    """Both by the wall clock, so that all that the platform adds counts against it."""
+    cases = (("town-1000", "hybrid", "90%"), ("city-10000", "hybrid", "90%"), ("town-1000", "comoga", "60%"))
+    with _running(workers=2) as (client, _):
+        for name, method, target in cases:
+            problem = comoga.load(instance(name))
+            options = {
+                "method": method,
+                "parameters": {"stall_evaluations": 1e15} if method == "comoga" else {},
+            }
+            for search in (comoga.size, partial(_remotely, client)):
+                search(problem, **options, max_evaluations=200)
+            # The same budget is the same work, as both give the same design.
+            options["max_evaluations"] = comoga.size(problem, **options, time_limit=seconds).evaluations
+            here, local_s = _timed(partial(comoga.size, problem, **options))
+            there, remote_s = _timed(partial(_remotely, client, problem, **options))
+            assert here.sizes == there.sizes
+            figure = f"{local_s / remote_s:.0%} ({remote_s:.1f} s against {local_s:.1f} s)"
+            yield f"Speed over `comoga size`, {name}, `{method}`", figure, target
+
+
+def traffic(_: float) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder, Services(folder) as services:
+        relay = Relay(services.evaluator_ports[0])
+        services.redis(), services.gateway(), services.evaluator(), services.worker(evaluators=relay.address)
+        services.wait_until_ready()
+        for name in ("town-1000", "city-10000"):
+            problem, before = comoga.load(instance(name)), relay.bytes
+            with services.client() as client:
+                _remotely(client, problem, max_evaluations=_TRAFFIC_EVALUATIONS)
+            sent, whole = relay.bytes - before, _whole_batch_bytes(problem)
+            figure = f"{sent / whole:.1%} ({sent / 1e6:,.1f} MB against {whole / 1e6:,.1f} MB)"
+            yield f"Evaluator traffic over sending every batch whole, {name}", figure, "10%"
+
+
+def batch(_: float) -> Iterator[Row]:
+    estate, labels = comoga.load(instance("estate-25")), {"batch": "equal"}
+    options = {"method": "comoga", "parameters": {"stall_evaluations": 1e15}}
+    options["max_evaluations"] = comoga.size(estate, **options, time_limit=_BATCH_JOB_S).evaluations
+    with _running(workers=1) as (client, _):
+        began = client.submit(estate, **options, labels=labels).create_time
+        for _ in range(_BATCH_JOBS - 1):
+            client.submit(estate, **options, labels=labels)
+        ends = sorted({job.id: job.end_time for job in client.watch_batch(labels)}.values())
+    half, whole = ((end - began).total_seconds() for end in (ends[_BATCH_JOBS // 2 - 1], ends[-1]))
+    figure = f"{half / whole:.0%} ({half:.0f} s of {whole:.0f} s)"
+    yield f"Share of the time by which half of {_BATCH_JOBS} equal jobs have ended, one worker", figure, "60%"
+
+
+def latency(_: float) -> Iterator[Row]:
+    estate, city = (comoga.load(instance(name)) for name in ("estate-25", "city-10000"))
+
+    def seconds(search: Callable[..., object]) -> list[float]:
+        return [_timed(partial(search, estate, seed=seed))[1] for seed in range(_REPEATS)]
+
+    with _running(workers=2) as (client, start_s):
+        yield "`comoga up` to ready, warm", f"{start_s:.1f} s", "10 s"
+        local, idle = median(seconds(comoga.size)), median(seconds(partial(_remotely, client)))
+        figure = f"{idle - local:.2f} s ({idle:.2f} s against {local:.2f} s)"
+        yield f"Submit to result for estate-25, less the local search (median of {_REPEATS})", figure, "1 s"
+        large = client.submit(city, time_limit=3600)
+        until(lambda: client.get(large).progress.evaluations, "the large job to be under way")
+        busy = max(seconds(partial(_remotely, client)))
+        yield (
+            f"Submit to result for estate-25 beside city-10000 (worst of {_REPEATS})",
+            f"{busy:.1f} s",
+            "10 s",
+        )
+        client.wait(client.cancel(large))
+        submit = partial(client.submit, method="heuristic")
+        quiet = max(seconds(submit))
+        with ThreadPoolExecutor(4) as callers:
+            downloads = [callers.submit(client.file, large, "schedule.xlsx") for _ in range(4)]
+            time.sleep(1)
+            loaded = max(seconds(submit))
+            assert all(download.result() for download in downloads)
+        figure = f"{loaded:.2f} s ({quiet:.2f} s without them)"
+        yield f"CreateJob during four downloads of city-10000's workbook (worst of {_REPEATS})", figure, "1 s"
 
 
 @contextmanager
-def _running(cores: list[int], workers: int) -> Iterator[tuple[comoga.Client, float]]:
-    """A platform that inherits these cores, and how long it took to start."""
-    usual = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, cores)
+def _running(workers: int) -> Iterator[tuple[comoga.Client, float]]:
+    """A client of a new platform, and how long that took to start."""
     began = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder, Platform(folder, workers) as platform:
         start_s = time.perf_counter() - began
-        os.sched_setaffinity(0, usual)
         with platform.client() as client:
             yield client, start_s
 
@@ -65,53 +128,44 @@ def _remotely(client: comoga.Client, problem: comoga.Problem, **options: Any) ->
     return client.result(client.submit(problem, **options))
 
 
-def _throughput(client: comoga.Client, town: comoga.Problem, method: str, seconds: float) -> Row:
-    """Both by the wall clock, so that all that the platform adds counts against it."""
-    options = {"method": method, "parameters": {"stall_evaluations": 1e15} if method == "comoga" else {}}
-    rates = []
-    for search in (comoga.size, partial(_remotely, client)):
-        search(town, **options, max_evaluations=200)
-        result, taken = _timed(partial(search, town, **options, time_limit=seconds))
-        rates.append(result.evaluations / taken)
-    local, remote = rates
-    figure = f"{remote / local:.0%} ({remote:,.0f} against {local:,.0f})"
-    return f"Evaluations a second over `comoga size`, town-1000, `{method}`", figure, "60%"
+class _CountingSolver(Solver):
+    bytes = 0
+
+    def simulate(self, designs: Any, **wanted: Any) -> Any:
+        solved = super().simulate(designs, **wanted)
+        answer = [
+            solved.scores.cost,
+            solved.scores.violations,
+            *(getattr(solved, a) for a in SOLUTION_ARRAYS),
+        ]
+        self.bytes += designs.nbytes + sum(array.nbytes for array in answer)
+        return solved
 
 
-def _batch_seconds(client: comoga.Client, district: comoga.Problem, budget: int) -> float:
-    def run(count: int) -> None:
-        for job in [client.submit(district, seed=seed, max_evaluations=budget) for seed in range(count)]:
-            client.result(job)
+def _whole_batch_bytes(problem: comoga.Problem) -> int:
+    """Of the same search's designs and answers."""
+    search = Search(problem, parse_options(max_evaluations=_TRAFFIC_EVALUATIONS))
+    solver, checkpoint = _CountingSolver(search.network), search.start()
+    while checkpoint.stopped_by is None:
+        advanced = {n: search.advance(checkpoint.islands[n], solver, Stop()) for n in checkpoint.due}
+        checkpoint = search.close_epoch(checkpoint, advanced, 0.0)
+    return solver.bytes
 
-    run(2)
-    return _timed(partial(run, _BATCH))[1]
 
-
-def _latencies(client: comoga.Client, estate: comoga.Problem, city: comoga.Problem) -> list[Row]:
-    def seconds(search: Callable[..., comoga.Result]) -> list[float]:
-        return [_timed(partial(search, estate, seed=seed))[1] for seed in range(_REPEATS)]
-
-    local, idle = seconds(comoga.size), seconds(partial(_remotely, client))
-    more = median(there - here for here, there in zip(local, idle, strict=True))
-    large = client.submit(city, time_limit=3600)
-    until(lambda: client.get(large).state == "running", "the large job to start")
-    busy = seconds(partial(_remotely, client))
-    client.delete(large)
-    return [
-        (
-            f"Submit to result for estate-25, idle, less the local search (median of {_REPEATS} seeds)",
-            f"{more:.2f} s ({median(idle):.2f} s against {median(local):.2f} s)",
-            "1 s",
-        ),
-        (
-            f"Submit to result for estate-25 beside city-10000 (worst of {_REPEATS})",
-            f"{max(busy):.1f} s",
-            "10 s",
-        ),
-    ]
+def main() -> None:
+    parts = {part.__name__: part for part in (speed, traffic, batch, latency)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}. By default, all")
+    parser.add_argument("--seconds", type=float, default=15, help="that each search of `speed` takes")
+    arguments = parser.parse_args()
+    if not INSTANCES.exists():
+        sys.exit(f"Skipped: {ABSENT}.")
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    print("| Measure | Figure | Target |\n| --- | --- | --- |")
+    for name in arguments.parts or parts:
+        for row in parts[name](arguments.seconds):
+            print(f"| {' | '.join(row)} |", flush=True)
 
 
 if __name__ == "__main__":
-    if not INSTANCES.exists():
-        sys.exit(f"Skipped: {ABSENT}.")
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 15.0, int(sys.argv[2]) if len(sys.argv) > 2 else 3)
+    main()

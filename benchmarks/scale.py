@@ -7,9 +7,9 @@ is measured. The second is arithmetic on the first: no fleet is run.
 import argparse
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from math import ceil, inf, sqrt
+from math import ceil, inf
 from typing import Any, NamedTuple
 
 import psutil
@@ -18,21 +18,21 @@ import redis
 import comoga
 from benchmarks.networks import grid
 from benchmarks.relay import Relay
+from comoga.platform.jobs.address import StoreAddress
 from comoga.platform.jobs.database import Database, key
-from comoga.platform.jobs.queue import QUEUE, TurnQueue
+from comoga.platform.jobs.dispatch import Dispatcher
+from comoga.platform.jobs.queue import QUEUES, Piece
 from comoga.platform.jobs.store import JobStore
-from comoga.platform.jobs.work import Effort, WorkStore
+from comoga.platform.jobs.submission import Submission
+from comoga.platform.jobs.work import WorkStore
 from comoga.search.checkpoint import Checkpoint
-from comoga.search.options import parse_options
 from tests.processes import PATIENCE_S, Services, metric
 
 _PIPES = (25, 500, 10_000)
 _ENDLESS = {"hybrid": {}, "comoga": {"stall_evaluations": 1e15}}
-_CROWD = 500
 _REPLAYERS = 8
 _REPLAY_S = 3.0
 _CANCEL_POLLS_S = 5
-_REPEATS = 200
 
 # What a projection lets Redis use. Its commands run on one core, half of which is kept in reserve.
 _CORES = 0.5
@@ -51,7 +51,6 @@ class Cost(NamedTuple):
     gateway_bytes: float
     redis_bytes: float
     log_bytes: float
-    queue_looks: float
 
 
 class Epoch(NamedTuple):
@@ -69,15 +68,10 @@ class Rig:
         url = services.settings["redis_url"]
         self._to_evaluator, self._to_gateway = Relay(services.evaluator_ports[0]), Relay(services.grpc_port)
         services.redis("--save", "", "--auto-aof-rewrite-percentage", "0")
-        self._gateway, self._evaluator = services.gateway(), services.evaluator(threads=1)
+        self.gateway, self._evaluator = services.gateway(), services.evaluator(threads=1)
         self.worker = services.worker(evaluators=self._to_evaluator.address)
         services.wait_until_ready()
-        self.store, database = redis.Redis.from_url(url), Database(url)
-        self._queue, self._jobs, self._work = (
-            TurnQueue(database),
-            JobStore(database),
-            WorkStore(database, 3600),
-        )
+        self.store, self._database = redis.Redis.from_url(url), Database(StoreAddress.parse(url))
 
     def epoch(self, pipes: int, method: str, seconds: float) -> Epoch:
         """The mean over whole epochs. The first, which loads the network, is left out."""
@@ -106,58 +100,46 @@ class Rig:
         One worker leaves Redis nearly idle, so each of its calls pays for waking it and for an fsync of its
         own. Under a fleet they share these. But each piece then goes to a worker that lacks the checkpoint.
         """
-        checkpoint, work, effort = Checkpoint.from_bytes(epoch.checkpoint), self._work, Effort(0, 0)
+        checkpoint, jobs = Checkpoint.from_bytes(epoch.checkpoint), JobStore(self._database)
+        work, dispatcher = WorkStore(self._database, 3600), Dispatcher(self._database, 3600)
+
+        def take(piece: Piece) -> Piece:
+            dispatcher.send_due(piece.job)
+            self.store.rpop(key(QUEUES[piece.island is not None]))
+            work.claim(piece)
+            return piece
 
         def replay(job_id: str) -> int:
             epochs = 0
             while not epochs or time.monotonic() < ends:
-                work.advanced(piece := work.claim(job_id))
-                work.open_round(piece, checkpoint, effort)
-                for _ in range(ceil(epoch.cost.queue_looks)):
-                    self._queue.top_up()
-                    self.store.rpop(QUEUE)
-                for _ in checkpoint.due:
-                    work.checkpoint(piece := work.claim(job_id))
-                    work.store_island(piece, checkpoint.islands[piece.island], effort)
+                work.advanced(closing := take(Piece(job_id, epochs)))
                 for _ in range(ceil(epoch.seconds * _CANCEL_POLLS_S)):
-                    work.is_wanted(piece)
+                    work.is_cancelled(closing)
                 for _ in range(ceil(epoch.seconds)):
-                    work.heartbeat("replayer", None)
-                    work.reap()
+                    work.heartbeat(closing)
+                work.open_epoch(closing, checkpoint, 0)
                 epochs += 1
+                for island in checkpoint.due:
+                    work.checkpoint(piece := take(Piece(job_id, epochs, island)))
+                    work.store_island(piece, checkpoint.islands[island], 0)
             return epochs
 
-        job_ids = self._new_jobs(_REPLAYERS)
+        submission = Submission(comoga.load(grid(_PIPES[0], seed=1)))
+        job_ids = [jobs.create(submission, _REPLAYERS).id for _ in range(_REPLAYERS)]
+        for _ in job_ids:
+            WorkStore(self._database, 3600).heartbeat(None)  # so that every job is admitted
+        dispatcher.admit()
         before, ends = _redis_seconds(self.store.info("cpu")), time.monotonic() + _REPLAY_S
         with ThreadPoolExecutor(_REPLAYERS) as threads:
             epochs = sum(threads.map(replay, job_ids))
         seconds = _redis_seconds(self.store.info("cpu")) - before
         for job_id in job_ids:
-            self._jobs.delete(job_id)
+            jobs.delete(job_id)
         return seconds / epochs
-
-    def crowding_s(self) -> float:
-        """What a look at the queue costs more for each worker, when as many jobs wait."""
-        self._new_jobs(_CROWD)
-        alone = self._redis_seconds_of(self._queue.top_up)
-        for number in range(_CROWD):
-            self._work.heartbeat(str(number), None)
-        return max(0.0, self._redis_seconds_of(self._queue.top_up) - alone) / _CROWD
-
-    def _new_jobs(self, count: int) -> list[str]:
-        problem = comoga.load(grid(_PIPES[0], seed=1))
-        return [self._jobs.create(problem, parse_options(), "", count).id for _ in range(count)]
-
-    def _redis_seconds_of(self, call: Callable[[], object]) -> float:
-        call()
-        before = _redis_seconds(self.store.info("cpu"))
-        for _ in range(_REPEATS):
-            call()
-        return (_redis_seconds(self.store.info("cpu")) - before) / _REPEATS
 
     def _totals(self) -> Cost:
         info, worker = self.store.info("all"), self.worker.metrics_address
-        parts = (self.worker, self._evaluator, self._gateway)
+        parts = (self.worker, self._evaluator, self.gateway)
         return Cost(
             metric(worker, "comoga_epochs_total"),
             metric(worker, "comoga_pieces_total"),
@@ -167,17 +149,11 @@ class Rig:
             self._to_gateway.bytes,
             info["total_net_input_bytes"] + info["total_net_output_bytes"],
             info["aof_current_size"],
-            info["cmdstat_zcount"]["calls"],  # only a look at the queue counts the live workers
         )
 
 
 def _redis_seconds(info: dict[str, Any]) -> float:
     return float(info["used_cpu_user"] + info["used_cpu_sys"])
-
-
-def _workers_within(budget: float, each: float, each_for_each: float = 0.0) -> float:
-    """The n at which n * (each + n * each_for_each) is the budget."""
-    return 2 * budget / (each + sqrt(each**2 + 4 * each_for_each * budget))
 
 
 def measured(epoch: Epoch, busy_s: float) -> Iterator[tuple[str, str]]:
@@ -199,21 +175,16 @@ def measured(epoch: Epoch, busy_s: float) -> Iterator[tuple[str, str]]:
         ("The checkpoint", len(epoch.checkpoint)),
     ):
         yield name, f"{size / 1e3:,.1f} kB"
-    yield "Looks at the queue", f"{cost.queue_looks:.1f}"
 
 
-def projected(epoch: Epoch, busy_s: float, crowding_s: float) -> Iterator[tuple[str, str]]:
+def projected(epoch: Epoch, busy_s: float) -> Iterator[tuple[str, str]]:
     cost, rate = epoch.cost, 1 / epoch.seconds  # one worker's epochs a second
     cores = rate * busy_s
     link = rate * (cost.redis_bytes + (cost.pieces - 1) * len(epoch.checkpoint))
-    crowded = _workers_within(_CORES, cores, rate * cost.queue_looks * crowding_s)
     limits = {
-        f"{_CORES:.0%} of Redis's core, with few jobs waiting": _workers_within(_CORES, cores),
-        f"{_CORES:.0%} of Redis's core, with a job waiting for each worker": crowded,
-        f"a link of {_LINK_BYTES_S * 8 / 1e9:g} Gbit/s to Redis": _workers_within(_LINK_BYTES_S, link),
-        f"a disk that writes {_DISK_BYTES_S / 1e6:g} MB/s": _workers_within(
-            _DISK_BYTES_S, rate * cost.log_bytes
-        ),
+        f"{_CORES:.0%} of Redis's core": _CORES / cores,
+        f"a link of {_LINK_BYTES_S * 8 / 1e9:g} Gbit/s to Redis": _LINK_BYTES_S / link,
+        f"a disk that writes {_DISK_BYTES_S / 1e6:g} MB/s": _DISK_BYTES_S / (rate * cost.log_bytes),
     }
     for name, workers in limits.items():
         yield f"Workers that fill {name}", _rough(workers)
@@ -246,15 +217,12 @@ def main() -> None:
         rig = Rig(services)
         epochs = [rig.epoch(pipes, arguments.method, arguments.seconds) for pipes in _PIPES]
         rig.worker.stop()
+        rig.gateway.stop()
         costs = [(epoch, rig.busy_s(epoch)) for epoch in epochs]
-        crowding_s, version = rig.crowding_s(), rig.store.info("server")["redis_version"]
+        version = rig.store.info("server")["redis_version"]
     print(f"Method `{arguments.method}`, on street grids, with Redis {version} and `appendfsync always`.")
     _print_table("Measured, for one epoch", [dict(measured(*each)) for each in costs])
-    print(
-        f"\nAlso measured: with {_CROWD} jobs waiting, a look at the queue takes Redis "
-        f"{crowding_s * 1e6:.2f} µs more for each live worker."
-    )
-    _print_table("Projected, not run", [dict(projected(*each, crowding_s)) for each in costs])
+    _print_table("Projected, not run", [dict(projected(*each)) for each in costs])
 
 
 if __name__ == "__main__":

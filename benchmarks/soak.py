@@ -1,5 +1,6 @@
-"""Jobs from 20 clients through random kills: `python -m benchmarks.soak [JOBS]`.
+"""Jobs from 20 clients through random faults: `python -m benchmarks.soak [JOBS]`.
 
+The faults are kills, a full store, and the death of the store's master, which Sentinel replaces.
 Each result is compared with the local search's. A kill resets a process's memory, so that is measured
 afterwards, over more jobs without kills.
 """
@@ -10,7 +11,8 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 from itertools import cycle
 from random import Random
 from typing import Any
@@ -20,20 +22,67 @@ import redis
 
 import comoga
 from comoga.platform.jobs.database import key
-from tests.processes import PATIENCE_S, Platform, metric, until
+from comoga.platform.rpc.errors import LimitError
+from tests.processes import PATIENCE_S, Platform, Services, free_port, metric, until
 from tests.services.workloads import ESTATE, LONG, TOWN, untimed
 
 _CLIENTS = 20
-_PARTS = ("optimizer", "evaluator", "gateway", "valkey")
-_EVERYTHING = "everything"
+_PARTS = ("optimizer", "evaluator", "gateway")
+_EVERYTHING, _FAILOVER, _FULL_STORE = "every service killed", "a failover", "a full store"
+_FULL_S = 3.0
+
+
+class ReplicatedStore:
+    """A master and a replica, which swap places at each failover."""
+
+    def __init__(self, services: Services) -> None:
+        self._services, self._ports = services, [services.redis_port, free_port()]
+        sentinel_port = free_port()
+        self.url = f"sentinel://127.0.0.1:{sentinel_port}/jobs"
+        self._servers = {self._ports[0]: self._start(self._ports[0])}
+        self._add_replica()
+        services.sentinel(sentinel_port)
+        self._sentinel = redis.Redis("127.0.0.1", sentinel_port)
+
+    def master(self) -> redis.Redis:
+        return redis.Redis("127.0.0.1", self._ports[0])
+
+    def fail_over(self) -> None:
+        def knows_the_replica() -> bool:
+            replicas = self._sentinel.sentinel_slaves("jobs")
+            return any(one["flags"] == "slave" and one["master-link-status"] == "ok" for one in replicas)
+
+        until(knows_the_replica, "Sentinel to find the replica")
+        self._servers[self._ports[0]].kill()
+        self._ports.reverse()
+        until(lambda: self._sentinel.sentinel_master("jobs")["port"] == self._ports[0], "the failover")
+        self._add_replica()
+
+    def fill_for(self, seconds: float) -> None:
+        with self.master() as master:
+            master.config_set("maxmemory", int(0.9 * master.info("memory")["used_memory"]))
+            time.sleep(seconds)
+            master.config_set("maxmemory", 0)
+
+    def _start(self, port: int, *options: object) -> Any:
+        return self._services.redis("--repl-diskless-sync-delay", 0, *options, port=port)
+
+    def _add_replica(self) -> None:
+        master, port = self._ports
+        self._servers[port] = self._start(port, "--replicaof", "127.0.0.1", master)
+        with redis.Redis("127.0.0.1", port) as replica:
+            until(lambda: replica.info()["master_link_status"] == "up", "the replica to catch up")
 
 
 def main(count: int) -> bool:
     # A cache this small is full within a hundred jobs, as a real one comes to be.
-    with tempfile.TemporaryDirectory() as folder, Platform(folder, cache_mb=8) as platform:
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
+        store = ReplicatedStore(stack.enter_context(Services(folder)))
+        platform = stack.enter_context(Platform(folder, cache_mb=8, redis_url=store.url))
         with ThreadPoolExecutor(1) as background:
             load = background.submit(_run_jobs, platform, range(count), deletes=False)
-            resumed = _kill_at_random(platform, load.done)
+            resumed = _disturb(platform, store, load.done)
         outcomes = load.result()
         with platform.client() as client:
             stored = Counter(job.name for job in client.jobs())
@@ -48,12 +97,14 @@ def main(count: int) -> bool:
         outcome not in (None, untimed(comoga.size(_job(number)[0], **_job(number)[1])))
         for number, outcome in enumerate(outcomes)
     )
-    kills = sum(map(len, resumed.values()))
+    faults = sum(map(len, resumed.values()))
     print("| Measure | Figure | Target |\n| --- | --- | --- |")
-    print(f"| Jobs from {_CLIENTS} clients; kills; pieces run again | {count:,}; {kills}; {retries:.0f} | |")
+    print(
+        f"| Jobs from {_CLIENTS} clients; faults; pieces run again | {count:,}; {faults}; {retries:.0f} | |"
+    )
     print(f"| Jobs lost or failed; duplicated; changed | {lost}; {duplicated}; {changed} | 0; 0; 0 |")
     for part, seconds in sorted(resumed.items()):
-        measure = f"From the return of {part} until work has resumed (worst of {len(seconds)})"
+        measure = f"From the end of {part} until work has resumed (worst of {len(seconds)})"
         print(f"| {measure} | {max(seconds):.1f} s | 20 s |")
     for part in _PARTS:
         figure = f"{memory[0][part]:.0f}, then {memory[1][part]:.0f} MB"
@@ -79,7 +130,7 @@ def _run_jobs(platform: Platform, numbers: range, deletes: bool) -> list[dict[st
             for number in waiting:
                 problem, options = _job(number)
                 try:
-                    job = client.submit(problem, **options)
+                    job = _submit(client, problem, options)
                     outcomes[number] = untimed(client.result(job, timeout=2 * PATIENCE_S))
                     if deletes:
                         client.delete(job)
@@ -91,6 +142,14 @@ def _run_jobs(platform: Platform, numbers: range, deletes: bool) -> list[dict[st
     return [outcomes.get(number) for number in numbers]
 
 
+def _submit(client: comoga.Client, problem: comoga.Problem, options: dict[str, Any]) -> Any:
+    """A full store refuses new jobs, and a client asks again."""
+    while True:
+        with suppress(LimitError):
+            return client.submit(problem, **options, request_id=problem.name)
+        time.sleep(0.5)
+
+
 def _connected(platform: Platform) -> comoga.Client:
     """A client that has been answered once, and so waits out a restart."""
     client = platform.client(patience=PATIENCE_S)
@@ -98,48 +157,51 @@ def _connected(platform: Platform) -> comoga.Client:
     return client
 
 
-def _kill_at_random(platform: Platform, is_over: Callable[[], bool]) -> dict[str, list[float]]:
-    """For each kind of victim, the seconds from its return until work had resumed."""
+def _disturb(
+    platform: Platform, store: ReplicatedStore, is_over: Callable[[], bool]
+) -> dict[str, list[float]]:
+    """For each kind of fault, the seconds from its end until work had resumed."""
     random, resumed = Random(0), defaultdict(list)
+    faults = {_FAILOVER: store.fail_over, _FULL_STORE: partial(store.fill_for, _FULL_S)}
+    faults |= {f"a killed {part}": partial(_kill_and_await, platform, part, random) for part in _PARTS}
+    faults[_EVERYTHING] = partial(_kill_everything, platform)
     with _connected(platform) as client:
         until(lambda: list(client.jobs()), "the first job")
-    for part in cycle(random.sample([*_PARTS, _EVERYTHING], len(_PARTS) + 1)):
-        time.sleep(random.uniform(0.5, 4))
+    for name, fault in cycle(faults.items()):
+        time.sleep(random.uniform(0.2, 2))
         if is_over():
             break
-        _kill_and_await(platform, part, random)
+        fault()
         returned = time.monotonic()
-        _await_resumption(platform, is_over)
-        resumed[part].append(time.monotonic() - returned)
+        _await_resumption(store, is_over)
+        resumed[name].append(time.monotonic() - returned)
     return resumed
 
 
-def _await_resumption(platform: Platform, is_over: Callable[[], bool]) -> None:
-    """Every piece that was in hand is stored or back in line, and after that a job has ended."""
-    with redis.Redis(unix_socket_path=str(platform.data_dir / "valkey" / "socket")) as store:
-        in_hand = set(store.zrange(key("leases"), 0, -1))
-        until(lambda: in_hand.isdisjoint(store.zrange(key("leases"), 0, -1)), "the pieces in hand")
-        ended = store.zcard(key("ended"))
-        until(lambda: store.zcard(key("ended")) > ended or is_over(), "a job to end")
+def _await_resumption(store: ReplicatedStore, is_over: Callable[[], bool]) -> None:
+    """Every job that was running has advanced or ended."""
+    with store.master() as master:
+
+        def epochs() -> set[tuple[bytes, bytes]]:
+            running = master.zrange(key("state", "running"), 0, -1)
+            return {(job, master.hget(key("job", job.decode()), "round")) for job in running}
+
+        before = epochs()
+        until(lambda: before.isdisjoint(epochs()) or is_over(), "the running jobs to advance")
+
+
+def _kill_everything(platform: Platform) -> None:
+    for process in [platform.popen, *platform.parts()]:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    platform.popen.wait()
+    platform.start().wait_until_ready()
 
 
 def _kill_and_await(platform: Platform, part: str, random: Random) -> None:
-    if part == _EVERYTHING:
-        for process in [platform.popen, *platform.parts()]:
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
-        platform.popen.wait()
-        platform.start().wait_until_ready()
-        return
-
-    def starts() -> int:
-        if part == "valkey":
-            return (platform.data_dir / "valkey" / "valkey.log").read_text().count("Ready to accept")
-        return len(platform.records("ready", service=part))
-
-    before = starts()
+    before = len(platform.records("ready", service=part))
     random.choice(platform.parts(part)).kill()
-    while starts() == before:
+    while len(platform.records("ready", service=part)) == before:
         time.sleep(0.2)
 
 

@@ -58,6 +58,14 @@ def test_every_method_gives_what_it_gives_locally(client, method, example):
     assert outcome(client, client.submit(problem, **options)) == untimed(comoga.size(problem, **options))
 
 
+def test_a_search_that_solves_its_large_batches_in_the_worker_gives_the_same_design(platform, client):
+    (evaluator,) = platform.metrics_addresses("evaluator")
+    before = metric(evaluator, "comoga_evaluations_total")
+    result = outcome(client, client.submit(TOWN, max_evaluations=4000))
+    assert result == untimed(comoga.size(TOWN, max_evaluations=4000))
+    assert 0 < metric(evaluator, "comoga_evaluations_total") - before < result["evaluations"]
+
+
 def test_watching_follows_a_job_to_its_end(client):
     job = client.submit(TOWN, **LONG)
     updates = list(client.watch(job, timeout=PATIENCE_S))

@@ -24,6 +24,7 @@ from comoga.studies.answers import CapacityStudy, OutageStudy
 from comoga.studies.capacity import capacity
 from comoga.studies.outages import outages
 from comoga_optimizer import metrics
+from comoga_optimizer.hydraulics import SearchHydraulics
 from comoga_optimizer.retrying import retry_while_unavailable
 
 _CACHED_PIPES = 300_000
@@ -38,7 +39,7 @@ class _Prepared:
     """What this worker keeps of a search from one piece to the next."""
 
     search: Search | StagedSearch
-    hydraulics: RemoteEvaluator
+    hydraulics: SearchHydraulics
     time_limit: float | None
     pipes: int
     epoch: int = 0
@@ -99,11 +100,10 @@ class Runner:
 
     def _prepare(self, job: Job) -> _Prepared:
         problem = retry_while_unavailable(partial(self._jobs.problem, job.id))
-        hydraulics = RemoteEvaluator(self._evaluators, problem)
-        hydraulics.load()  # before the time limit's clock runs
-        return _Prepared(
-            search_for(problem, job.options), hydraulics, job.options.time_limit, len(problem.pipes)
-        )
+        search, remote = search_for(problem, job.options), RemoteEvaluator(self._evaluators, problem)
+        remote.load()  # before the time limit's clock runs
+        hydraulics = SearchHydraulics(search.network, remote)
+        return _Prepared(search, hydraulics, job.options.time_limit, len(problem.pipes))
 
     def _advance(self, piece: Piece, number: int, claim: Claim, job: _Prepared) -> None:
         assert job.checkpoint is not None
@@ -122,7 +122,7 @@ class Runner:
             stops = claim.cancelled or is_overdue
             checkpoint = job.search.close_epoch(job.checkpoint, advanced, claim.epoch_seconds, stops)
         if checkpoint.stopped_by is not None:
-            result = job.search.result(checkpoint, job.hydraulics)
+            result = job.search.result(checkpoint, job.hydraulics.remote)
             self._finish(
                 piece, result, checkpoint.progress, result.stopped_by == "cancelled", not claim.cancelled
             )

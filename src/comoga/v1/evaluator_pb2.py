@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from comoga.v1 import problem_pb2 as comoga_dot_v1_dot_problem__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x63omoga/v1/evaluator.proto\x12\tcomoga.v1\x1a\x17\x63omoga/v1/problem.proto\"o\n\x05\x42\x61tch\x12\x14\n\nnetwork_id\x18\x01 \x01(\tH\x00\x12%\n\x07problem\x18\x02 \x01(\x0b\x32\x12.comoga.v1.ProblemH\x00\x12\r\n\x05\x63ount\x18\x03 \x01(\r\x12\x0f\n\x07\x64\x65signs\x18\x04 \x01(\x0c\x42\t\n\x07network\"i\n\x06Scores\x12\x12\n\nnetwork_id\x18\x01 \x01(\t\x12\x18\n\x10\x63onstraint_count\x18\x02 \x01(\r\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x0c\x12\x12\n\nviolations\x18\x04 \x01(\x0c\x12\x0f\n\x07replica\x18\x05 \x01(\t\"\x1e\n\tSelection\x12\x11\n\tpositions\x18\x01 \x01(\x0c\"9\n\x12LoadNetworkRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.comoga.v1.Problem\"d\n\x13LoadNetworkResponse\x12\x12\n\nnetwork_id\x18\x01 \x01(\t\x12\r\n\x05genes\x18\x02 \x03(\t\x12\x15\n\rcardinalities\x18\x03 \x03(\r\x12\x13\n\x0b\x63onstraints\x18\x04 \x03(\t\"2\n\x0f\x45valuateRequest\x12\x1f\n\x05\x62\x61tch\x18\x01 \x01(\x0b\x32\x10.comoga.v1.Batch\"5\n\x10\x45valuateResponse\x12!\n\x06scores\x18\x01 \x01(\x0b\x32\x11.comoga.v1.Scores\"\x8e\x01\n\x0fSimulateRequest\x12\x1f\n\x05\x62\x61tch\x18\x01 \x01(\x0b\x32\x10.comoga.v1.Batch\x12#\n\x05nodes\x18\x02 \x01(\x0b\x32\x14.comoga.v1.Selection\x12#\n\x05pipes\x18\x03 \x01(\x0b\x32\x14.comoga.v1.Selection\x12\x10\n\x08\x64\x65tailed\x18\x04 \x01(\x08\"\xcc\x01\n\x10SimulateResponse\x12!\n\x06scores\x18\x01 \x01(\x0b\x32\x11.comoga.v1.Scores\x12#\n\tpressures\x18\x02 \x01(\x0b\x32\x10.comoga.v1.Array\x12\x1f\n\x05\x66lows\x18\x03 \x01(\x0b\x32\x10.comoga.v1.Array\x12$\n\nvelocities\x18\x04 \x01(\x0b\x32\x10.comoga.v1.Array\x12)\n\x0fupstream_excess\x18\x05 \x01(\x0b\x32\x10.comoga.v1.Array\"&\n\x05\x41rray\x12\r\n\x05shape\x18\x01 \x03(\r\x12\x0e\n\x06values\x18\x02 \x01(\x0c\x32\xf9\x01\n\x10\x45valuatorService\x12Q\n\x0bLoadNetwork\x12\x1d.comoga.v1.LoadNetworkRequest\x1a\x1e.comoga.v1.LoadNetworkResponse\"\x03\x90\x02\x02\x12H\n\x08\x45valuate\x12\x1a.comoga.v1.EvaluateRequest\x1a\x1b.comoga.v1.EvaluateResponse\"\x03\x90\x02\x02\x12H\n\x08Simulate\x12\x1a.comoga.v1.SimulateRequest\x1a\x1b.comoga.v1.SimulateResponse\"\x03\x90\x02\x02\x42\x1f\n\tcomoga.v1Z\x12\x63omoga/v1;comogav1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x63omoga/v1/evaluator.proto\x12\tcomoga.v1\x1a\x17\x63omoga/v1/problem.proto\"\x94\x01\n\x05\x42\x61tch\x12\x14\n\nnetwork_id\x18\x01 \x01(\tH\x00\x12%\n\x07problem\x18\x02 \x01(\x0b\x32\x12.comoga.v1.ProblemH\x00\x12\r\n\x05\x63ount\x18\x03 \x01(\r\x12\x0f\n\x07\x64\x65signs\x18\x04 \x01(\x0c\x12#\n\x07\x63hanges\x18\x05 \x01(\x0b\x32\x12.comoga.v1.ChangesB\t\n\x07network\",\n\x07\x43hanges\x12\x11\n\tpositions\x18\x01 \x01(\x0c\x12\x0e\n\x06values\x18\x02 \x01(\x0c\"i\n\x06Scores\x12\x12\n\nnetwork_id\x18\x01 \x01(\t\x12\x18\n\x10\x63onstraint_count\x18\x02 \x01(\r\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x0c\x12\x12\n\nviolations\x18\x04 \x01(\x0c\x12\x0f\n\x07replica\x18\x05 \x01(\t\"\x1e\n\tSelection\x12\x11\n\tpositions\x18\x01 \x01(\x0c\"9\n\x12LoadNetworkRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.comoga.v1.Problem\"d\n\x13LoadNetworkResponse\x12\x12\n\nnetwork_id\x18\x01 \x01(\t\x12\r\n\x05genes\x18\x02 \x03(\t\x12\x15\n\rcardinalities\x18\x03 \x03(\r\x12\x13\n\x0b\x63onstraints\x18\x04 \x03(\t\"2\n\x0f\x45valuateRequest\x12\x1f\n\x05\x62\x61tch\x18\x01 \x01(\x0b\x32\x10.comoga.v1.Batch\"5\n\x10\x45valuateResponse\x12!\n\x06scores\x18\x01 \x01(\x0b\x32\x11.comoga.v1.Scores\"\x8e\x01\n\x0fSimulateRequest\x12\x1f\n\x05\x62\x61tch\x18\x01 \x01(\x0b\x32\x10.comoga.v1.Batch\x12#\n\x05nodes\x18\x02 \x01(\x0b\x32\x14.comoga.v1.Selection\x12#\n\x05pipes\x18\x03 \x01(\x0b\x32\x14.comoga.v1.Selection\x12\x10\n\x08\x64\x65tailed\x18\x04 \x01(\x08\"\xcc\x01\n\x10SimulateResponse\x12!\n\x06scores\x18\x01 \x01(\x0b\x32\x11.comoga.v1.Scores\x12#\n\tpressures\x18\x02 \x01(\x0b\x32\x10.comoga.v1.Array\x12\x1f\n\x05\x66lows\x18\x03 \x01(\x0b\x32\x10.comoga.v1.Array\x12$\n\nvelocities\x18\x04 \x01(\x0b\x32\x10.comoga.v1.Array\x12)\n\x0fupstream_excess\x18\x05 \x01(\x0b\x32\x10.comoga.v1.Array\"&\n\x05\x41rray\x12\r\n\x05shape\x18\x01 \x03(\r\x12\x0e\n\x06values\x18\x02 \x01(\x0c\x32\xf9\x01\n\x10\x45valuatorService\x12Q\n\x0bLoadNetwork\x12\x1d.comoga.v1.LoadNetworkRequest\x1a\x1e.comoga.v1.LoadNetworkResponse\"\x03\x90\x02\x02\x12H\n\x08\x45valuate\x12\x1a.comoga.v1.EvaluateRequest\x1a\x1b.comoga.v1.EvaluateResponse\"\x03\x90\x02\x02\x12H\n\x08Simulate\x12\x1a.comoga.v1.SimulateRequest\x1a\x1b.comoga.v1.SimulateResponse\"\x03\x90\x02\x02\x42\x1f\n\tcomoga.v1Z\x12\x63omoga/v1;comogav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,26 +39,28 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_EVALUATORSERVICE'].methods_by_name['Evaluate']._serialized_options = b'\220\002\002'
   _globals['_EVALUATORSERVICE'].methods_by_name['Simulate']._loaded_options = None
   _globals['_EVALUATORSERVICE'].methods_by_name['Simulate']._serialized_options = b'\220\002\002'
-  _globals['_BATCH']._serialized_start=65
-  _globals['_BATCH']._serialized_end=176
-  _globals['_SCORES']._serialized_start=178
-  _globals['_SCORES']._serialized_end=283
-  _globals['_SELECTION']._serialized_start=285
-  _globals['_SELECTION']._serialized_end=315
-  _globals['_LOADNETWORKREQUEST']._serialized_start=317
-  _globals['_LOADNETWORKREQUEST']._serialized_end=374
-  _globals['_LOADNETWORKRESPONSE']._serialized_start=376
-  _globals['_LOADNETWORKRESPONSE']._serialized_end=476
-  _globals['_EVALUATEREQUEST']._serialized_start=478
-  _globals['_EVALUATEREQUEST']._serialized_end=528
-  _globals['_EVALUATERESPONSE']._serialized_start=530
-  _globals['_EVALUATERESPONSE']._serialized_end=583
-  _globals['_SIMULATEREQUEST']._serialized_start=586
-  _globals['_SIMULATEREQUEST']._serialized_end=728
-  _globals['_SIMULATERESPONSE']._serialized_start=731
-  _globals['_SIMULATERESPONSE']._serialized_end=935
-  _globals['_ARRAY']._serialized_start=937
-  _globals['_ARRAY']._serialized_end=975
-  _globals['_EVALUATORSERVICE']._serialized_start=978
-  _globals['_EVALUATORSERVICE']._serialized_end=1227
+  _globals['_BATCH']._serialized_start=66
+  _globals['_BATCH']._serialized_end=214
+  _globals['_CHANGES']._serialized_start=216
+  _globals['_CHANGES']._serialized_end=260
+  _globals['_SCORES']._serialized_start=262
+  _globals['_SCORES']._serialized_end=367
+  _globals['_SELECTION']._serialized_start=369
+  _globals['_SELECTION']._serialized_end=399
+  _globals['_LOADNETWORKREQUEST']._serialized_start=401
+  _globals['_LOADNETWORKREQUEST']._serialized_end=458
+  _globals['_LOADNETWORKRESPONSE']._serialized_start=460
+  _globals['_LOADNETWORKRESPONSE']._serialized_end=560
+  _globals['_EVALUATEREQUEST']._serialized_start=562
+  _globals['_EVALUATEREQUEST']._serialized_end=612
+  _globals['_EVALUATERESPONSE']._serialized_start=614
+  _globals['_EVALUATERESPONSE']._serialized_end=667
+  _globals['_SIMULATEREQUEST']._serialized_start=670
+  _globals['_SIMULATEREQUEST']._serialized_end=812
+  _globals['_SIMULATERESPONSE']._serialized_start=815
+  _globals['_SIMULATERESPONSE']._serialized_end=1019
+  _globals['_ARRAY']._serialized_start=1021
+  _globals['_ARRAY']._serialized_end=1059
+  _globals['_EVALUATORSERVICE']._serialized_start=1062
+  _globals['_EVALUATORSERVICE']._serialized_end=1311
 # @@protoc_insertion_point(module_scope)

@@ -29,6 +29,7 @@ class Batch(_message.Message):
     PROBLEM_FIELD_NUMBER: _builtins.int
     COUNT_FIELD_NUMBER: _builtins.int
     DESIGNS_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
     network_id: _builtins.str
     count: _builtins.int
     """How many designs there are."""
@@ -36,6 +37,10 @@ class Batch(_message.Message):
     """uint8 (design, gene). A gene's values count its choices from the narrowest up, "unbuilt" first."""
     @_builtins.property
     def problem(self) -> _problem_pb2.Problem: ...
+    @_builtins.property
+    def changes(self) -> Global___Changes:
+        """With this, `designs` holds one design, the parent, and each of the `count` designs is a copy with changes."""
+
     def __init__(
         self,
         *,
@@ -43,16 +48,43 @@ class Batch(_message.Message):
         problem: _problem_pb2.Problem | None = ...,
         count: _builtins.int = ...,
         designs: _builtins.bytes = ...,
+        changes: Global___Changes | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "network_id", b"network_id", "problem", b"problem"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "network", b"network", "network_id", b"network_id", "problem", b"problem"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["count", b"count", "designs", b"designs", "network", b"network", "network_id", b"network_id", "problem", b"problem"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "count", b"count", "designs", b"designs", "network", b"network", "network_id", b"network_id", "problem", b"problem"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_network: _TypeAlias = _typing.Literal["network_id", "problem"]  # noqa: Y015
     _WhichOneofArgType_network: _TypeAlias = _typing.Literal["network", b"network"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_network) -> _WhichOneofReturnType_network | None: ...
 
 Global___Batch: _TypeAlias = Batch  # noqa: Y015
+
+@_typing.final
+class Changes(_message.Message):
+    """Where a batch's designs differ from their parent."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    POSITIONS_FIELD_NUMBER: _builtins.int
+    VALUES_FIELD_NUMBER: _builtins.int
+    positions: _builtins.bytes
+    """int32: design * genes + gene, for each change."""
+    values: _builtins.bytes
+    """uint8: the value there."""
+    def __init__(
+        self,
+        *,
+        positions: _builtins.bytes = ...,
+        values: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["positions", b"positions", "values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Changes: _TypeAlias = Changes  # noqa: Y015
 
 @_typing.final
 class Scores(_message.Message):
@@ -278,7 +310,7 @@ class SimulateResponse(_message.Message):
 
     @_builtins.property
     def flows(self) -> Global___Array:
-        """(design, load case, pipe)."""
+        """(design, load case, link). The links are the pipes, and then the regulators, compressors and pumps."""
 
     @_builtins.property
     def velocities(self) -> Global___Array:

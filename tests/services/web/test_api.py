@@ -156,7 +156,7 @@ def test_the_downloads_are_the_files_that_the_command_line_writes(api):
     problem = comoga.load(with_markup() | {"name": f"Zürich\r\nX: {MARKUP}", "crs": "EPSG:27700"})
     job = api.submit(problem, QUICK)
     result = Result.model_validate(api.ended(job)["result"])
-    files = {name: api.get(f"{job}/{name}") for name in get_args(FileName)}
+    files = {name: api.get(f"{job}/{name}") for name in get_args(FileName) if "sized" not in name}
     for name, file in files.items():
         assert file.status == 200, file.body
         assert re.fullmatch(

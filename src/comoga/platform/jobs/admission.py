@@ -18,7 +18,7 @@ class Entry(NamedTuple):
     owner: str
     priority: int
     expected_s: float
-    """The worker time that it is expected to take or, if that is more, the time for which it has run."""
+    """Worker time. It is never revised, or a batch of underrated jobs would all pass each other."""
     state_bytes: int
     """The memory that it is expected to take in the store while it runs."""
 

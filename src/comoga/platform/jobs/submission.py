@@ -15,6 +15,7 @@ _SECONDS_PER_PIPE = 0.04  # of a search that runs until it stalls
 _SECONDS_PER_PIPE_SOLVED = 1e-7
 _STATE_BYTES, _STATE_BYTES_PER_PIPE = 100_000, 1000
 _RESULT_BYTES = 4000
+_PROOF_FACTOR = 5  # on time and memory, for a search that must prove a gap
 
 
 @dataclass(frozen=True)
@@ -47,16 +48,26 @@ class Submission:
         if self.study or options.method == "heuristic":
             return min(pipes * one_design_s, options.time_limit or float("inf"))
         budgets = (options.time_limit, options.max_evaluations and options.max_evaluations * one_design_s)
-        return min(filter(None, budgets), default=pipes * _SECONDS_PER_PIPE)
+        stall_s = options.parameters.get("stall_evaluations", 0) * one_design_s
+        unlimited_s = max(pipes * _SECONDS_PER_PIPE * self._proof_factor, stall_s)
+        return min(filter(None, budgets), default=unlimited_s)
 
     @property
     def state_bytes(self) -> int:
         """Of its checkpoint and islands, while it runs."""
-        return 0 if self.study else _STATE_BYTES + _STATE_BYTES_PER_PIPE * len(self.problem.pipes)
+        return (
+            0
+            if self.study
+            else _STATE_BYTES + _STATE_BYTES_PER_PIPE * len(self.problem.pipes) * self._proof_factor
+        )
 
     @property
     def result_bytes(self) -> int:
         return _RESULT_BYTES + len(self.packed_problem) * (1 + self._cases + self.options.alternatives // 4)
+
+    @property
+    def _proof_factor(self) -> int:
+        return 1 if self.options.gap is None else _PROOF_FACTOR
 
     @property
     def _cases(self) -> int:

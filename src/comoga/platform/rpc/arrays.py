@@ -10,21 +10,60 @@ from numpy.typing import NDArray
 from comoga.errors import Fault, InputError
 from comoga.hydraulics.scores import Scores, Solutions
 from comoga.network.problem import Problem
+from comoga.platform.rpc.errors import LimitError
 from comoga.v1 import evaluator_pb2 as pb
 
 MAX_BATCH = 65_536
 _REPLICA = secrets.token_hex(8)  # this process
 SCORE_BYTES = 128  # at most, for one design
 _FLOAT, _POSITION = np.dtype("<f8"), np.dtype("<i4")
+_CHANGE_BYTES = 5
+_LEAST_WORTH_COMPARING = 20_000  # bytes of designs
+_MOST_CHANGED_GENES = 64 << 20  # a short request must not unpack into all of the memory
 SOLUTION_ARRAYS = ("pressures", "flows", "velocities", "upstream_excess")
+
+
+def put_designs(batch: pb.Batch, designs: NDArray[np.uint8]) -> None:
+    """As changes to a parent, where that is much shorter."""
+    batch.count, designs = len(designs), designs.astype(np.uint8, copy=False)
+    if len(designs) > 2 and designs.size >= _LEAST_WORTH_COMPARING:
+        # The first design has changes of its own, which the second and the last outvote.
+        parent = np.where(designs[1] == designs[-1], designs[1], designs[0])
+        differs = designs != parent
+        if np.count_nonzero(differs) * _CHANGE_BYTES < designs.size // 2:
+            positions = np.flatnonzero(differs)
+            batch.designs = parent.tobytes()
+            batch.changes.positions = positions.astype(_POSITION).tobytes()
+            batch.changes.values = designs.ravel()[positions].tobytes()
+            return
+    batch.designs = designs.tobytes()
 
 
 def designs_of(batch: pb.Batch, genes: int) -> NDArray[np.uint8]:
     designs = np.frombuffer(batch.designs, np.uint8)
-    if len(designs) != batch.count * genes:
-        message = f"has {len(designs):,} bytes, not {batch.count:,} designs of {genes:,} genes"
+    count = 1 if batch.HasField("changes") else batch.count
+    if len(designs) != count * genes:
+        message = f"has {len(designs):,} bytes, not {count:,} designs of {genes:,} genes"
         raise InputError([Fault("designs", message, ("batch", "designs"))])
-    return designs.reshape(batch.count, genes)
+    return _changed(designs, batch) if batch.HasField("changes") else designs.reshape(count, genes)
+
+
+def _changed(parent: NDArray[np.uint8], batch: pb.Batch) -> NDArray[np.uint8]:
+    size, values = batch.count * len(parent), np.frombuffer(batch.changes.values, np.uint8)
+    if size > _MOST_CHANGED_GENES:
+        raise LimitError(f"the batch has {size:,} genes in all, and the limit is {_MOST_CHANGED_GENES:,}")
+    packed = batch.changes.positions
+    positions = np.frombuffer(packed if len(packed) == len(values) * _POSITION.itemsize else b"", _POSITION)
+    if (
+        positions.nbytes != len(packed)
+        or len(positions) != len(values)
+        or ((positions < 0) | (positions >= size)).any()
+    ):
+        message = f"needs one int32 position, from 0 to {size - 1:,}, for each value"
+        raise InputError([Fault("changes", message, ("batch", "changes"))])
+    designs = np.tile(parent, (batch.count, 1))
+    designs.ravel()[positions] = values
+    return designs
 
 
 def selection_message(positions: NDArray[np.int32] | None) -> pb.Selection | None:

@@ -114,8 +114,8 @@ class RemoteEvaluator:
         request: pb.EvaluateRequest | pb.SimulateRequest,
         designs: NDArray[np.uint8],
     ) -> _Answer:
-        request.batch.count = len(designs)
-        request.batch.designs = designs.astype(np.uint8, copy=False).tobytes()
+        request.batch.Clear()
+        arrays.put_designs(request.batch, designs)
         if self._network_id and self._told is None:
             request.batch.network_id = self._network_id
             try:

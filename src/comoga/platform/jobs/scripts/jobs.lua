@@ -45,10 +45,7 @@ function operations.lineup(per_worker)
     local job = call("HMGET", key("job", id), "order", "owner", "priority", "expected_s", "state_bytes",
       "start_time")
     local entry = { id, job[1] + 0, job[2] or "", (job[3] or 0) + 0, (job[4] or 0) + 0, (job[5] or 0) + 0 }
-    if call("ZSCORE", key("admitted"), id) then
-      entry[5] = math.max(entry[5], now - (job[6] or now))
-      return table.insert(admitted, entry)
-    end
+    if call("ZSCORE", key("admitted"), id) then return table.insert(admitted, entry) end
     local kind = table.concat({ entry[3], entry[4], math.floor(math.log(entry[5] + 0.01)) }, " ")
     alike[kind] = (alike[kind] or 0) + 1
     if not job[6] and alike[kind] <= per_worker * math.max(workers, 1) then table.insert(waiting, entry) end
