@@ -18,10 +18,12 @@ from comoga.formats.tables.columns import ALL_LAYOUTS, DEVICE_LAYOUTS, PIPES, PR
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.unread import unreadable_table
+from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.text import name_of, read_text, refusal
 
 _SUFFIXES = (*csv_files.SUFFIXES, ".shp", ".geojson", ".gpkg")
+_SERVICES = Vocabulary("service* lateral* hausanschlu* branchement* acometida* allacci* aansluit*")
 
 
 def read_folder(folder: Path, notes: list[str]) -> Contents:
@@ -139,6 +141,10 @@ def _add_files(files: list[tuple[Path, str]], contents: Contents, *, is_complete
             contents.notes.append(f"ignored {name_of(path)}, which is a result")
             continue
         is_other = not _is_known(title) and (len(found) > 1 or any(map(_has_lines, found)))
+        is_other |= not is_own and any(
+            other.suffix == ".shp" and not _is_known(name) and path.stem.startswith(f"{other.stem}_")
+            for other, name in files
+        )
         is_incidental = not is_own and (has_pipe_table or (is_complete and is_other))
         layers += (replace(layer, is_incidental=is_incidental) for layer in found)
     add_layers(contents, layers)
@@ -159,7 +165,7 @@ def _is_csv(path: Path) -> bool:
 
 
 def _is_known(title: str) -> bool:
-    return bool(layout_titled(title) or equipment_named(title))
+    return bool(layout_titled(title) or equipment_named(title) or _SERVICES.is_in(title))
 
 
 def _has_lines(layer: MapLayer) -> bool:

@@ -32,6 +32,7 @@ def regulator_line(*route):
 
 DRAWINGS = {
     "a point where two mains end": (MP, LP, governor()),
+    "a point that only has a setting": (MP, LP, point("DG", 300, 0, outlet_pressure=50)),
     "the mains drawn backwards": (main("MP", (300, 0), (0, 0)), main("LP", (300, 200), (300, 0)), governor()),
     "a point on a passing main": (main("MP", (0, 0), (500, 0)), LP, governor()),
     "a point on two crossing mains": (

@@ -111,7 +111,7 @@ def test_what_was_written_into_the_folder_is_not_read_as_more_pipes(tmp_path, na
     problem = read(write_layers(tmp_path, ".geojson", **NETWORK)).problem
     write_result(problem, check(problem), tmp_path / name)
     assert read(tmp_path, strict=True).problem == problem
-    write_problem(problem, tmp_path / "copy.geojson")
+    write_problem(problem, tmp_path / name.replace("out", "copy"))
     assert read(tmp_path).problem == problem
 
 
@@ -122,3 +122,38 @@ def test_a_shapefile_names_the_layers_beside_it_that_were_not_read(tmp_path):
     assert read(tmp_path / "town.shp").warnings == (
         "meters.shp was not read. To read every layer, give their folder",
     )
+
+
+def test_service_pipes_in_a_folder_are_read(tmp_path):
+    layers = {"mains": [P1], "services": [P2], "nodes": [GOV, ASH, BIRCH]}
+    assert is_the_plain_network(read(write_layers(tmp_path, ".shp", **layers), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("title", "line", "says"),
+    [
+        ("water_mains", main("W", *BYPASS), "another utility"),
+        ("Layer1", feature("LineString", on_grid(BYPASS), ref="a"), "neither its name nor its attributes"),
+    ],
+)
+def test_lines_that_may_be_no_pipes_are_a_warning(tmp_path, title, line, says):
+    path = write_layers(tmp_path, ".gpkg", **NETWORK, **{title: [line]})
+    (warning,) = read(path, catalogue="pe-sdr11").warnings
+    assert says in warning
+    assert is_the_plain_network(read(path, ignore=(title,), strict=True))
+    assert len(read(path, catalogue="pe-sdr11", columns={title: "pipes"}, strict=True).problem.pipes) == 3
+
+
+def test_regulators_under_an_unknown_name_are_a_warning_until_they_are_named(tmp_path):
+    nodes = [point("Gate", 0, 0, pressure=2000), BIRCH]
+    path = write_layers(tmp_path, ".gpkg", mains=[P1, P2], nodes=nodes, kiosks=[point("K", 200, 0, P2=50)])
+    assert '--column "kiosks=regulators"' in read(path).warnings[0]
+    problem = read(path, columns={"kiosks": "regulators", "P2": "outlet_pressure"}, strict=True).problem
+    assert [(regulator.id, regulator.outlet_pressure) for regulator in problem.regulators] == [("K", 50)]
+
+
+def test_lines_may_share_an_id_and_a_point_drawn_twice_counts_once(tmp_path):
+    reading = read(layer(tmp_path, GOV, ASH, ASH, BIRCH, P1, main("P1", (200, 0), (200, 260), bore=51.4)))
+    assert [pipe.id for pipe in reading.problem.pipes] == ["P1 (1)", "P1 (2)"]
+    assert is_the_plain_network(reading)
+    assert '"Ash" are drawn twice' in reading.warnings[0]

@@ -11,8 +11,9 @@ from comoga.formats.gis.topology.features import Features, features_of, has_draw
 from comoga.formats.gis.topology.ids import settle_ids
 from comoga.formats.gis.topology.mains import FARTHEST_M, Junction, Mains
 from comoga.formats.gis.topology.meeting import doubt_joined_tiers, join_ends, open_rings, split_at_tees
-from comoga.formats.gis.topology.pieces import record_junctions, record_pieces, refer_to_pieces
+from comoga.formats.gis.topology.pieces import record_junctions, record_pieces
 from comoga.formats.gis.topology.pressures import feed_through_devices
+from comoga.formats.gis.topology.strangers import doubt_line_layers, doubt_point_layers
 from comoga.formats.gis.topology.valves import insert_valves
 from comoga.formats.source import Item, Unreadable
 from comoga.formats.tables.records import Records
@@ -33,7 +34,7 @@ def place_on_map(
     """Turns the records' shapes into the document's keys. Mains are cut where others meet them."""
     if not has_drawings(records):
         return
-    settle_ids(records, notes)
+    _refer_to_pieces(records, document, settle_ids(records, notes))
     features = features_of(records)
     unit: Any = str(document["units"].get("length"))
     unit = unit if unit in METRES else "m"
@@ -48,11 +49,11 @@ def place_on_map(
     nodes, made = record_junctions(mains, points)
     renamed = record_pieces(mains, document, unit)
     doubt_joined_tiers(mains)
+    doubt_line_layers(mains)
+    doubt_point_layers(mains, points)
     fill_elevations(mains, nodes, METRES[unit])
 
-    refer_to_pieces(_load_cases(records, document), "closed_pipes", renamed)
-    if isinstance(outages := document.get("outages"), dict):
-        refer_to_pieces([outages], "pipes", renamed)
+    _refer_to_pieces(records, document, renamed)
     records["nodes"] = [*(point.point for point in points if point.point), *made]
     records["pipes"] = [line.record for line in mains.pipes]
     sources = {id(site.record) for site in features.sites if site.is_source}
@@ -140,6 +141,14 @@ def _distance(name: str, stated: Any, default: float) -> float:
 def _load_cases(records: Records, document: Item) -> list[Item]:
     stated = cases if isinstance(cases := document.get("load_cases"), list) else []
     return [case for case in (*stated, *(r.values for r in records["load_cases"])) if isinstance(case, dict)]
+
+
+def _refer_to_pieces(records: Records, document: Item, pieces: dict[str, list[str]]) -> None:
+    """A load case or an outage that names a pipe which is now in pieces names them all."""
+    lists = [(case, "closed_pipes") for case in _load_cases(records, document)]
+    for holder, key in (*lists, (document.get("outages"), "pipes")):
+        if isinstance(holder, dict) and isinstance(names := holder.get(key), list):
+            holder[key] = [piece for name in names for piece in pieces.get(str(name), [name])]
 
 
 def _named_elsewhere(records: Records, document: Item) -> set[object]:

@@ -1,5 +1,6 @@
 """GIS features as tables: lines are pipes and points are nodes, unless a layer is only background."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from comoga.formats.gis.shapes import centre_of, reprojected
 from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_PARTS
 from comoga.formats.source import Item, Unreadable
 from comoga.formats.tables.cells import trimmed
-from comoga.formats.tables.columns import NODES, PIPES, SETTINGS, layout_named
+from comoga.formats.tables.columns import NODES, PIPES, REGULATORS, SETTINGS, layout_named
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.grid import Grid, Row, filled_rows
 from comoga.formats.tables.naming.layout import Layout
@@ -33,6 +34,8 @@ _BACKGROUND = Vocabulary(
 _NETWORK = Vocabulary(
     "gas pipe* main* line* service* node* meter* load* demand* leitung* conduite* tub* leiding*"
 )
+_SETTING = "outlet_pressure"
+_OUTLET = re.compile("out|ausgang|aval|salida|uscita|uit", re.IGNORECASE)
 _DEVICES = ("regulator", "compressor", "pump")
 _LINES, _POINTS, _AREAS = "lines", "points", "polygons"
 
@@ -121,7 +124,7 @@ def _sorted_out(layer: MapLayer, named: Layout | None) -> dict[tuple[str, str], 
     """The features by their shape and by the title of the layer that each would be in, if it had its own."""
     found: dict[tuple[str, str], Numbered] = defaultdict(list)
     names = set[str]().union(*(attributes for attributes, _ in layer.features))
-    has_types = any(_key_of(name) == "type" for name in islice(names, MAX_COLUMNS))
+    has_types = any(_key_of(name) in ("type", _SETTING) for name in islice(names, MAX_COLUMNS))
     for number, (attributes, geometry) in enumerate(layer.features, 1):
         kind = str(geometry.get("type")) if isinstance(geometry, dict) else None
         values, title = _filled(attributes), layer.title
@@ -133,7 +136,9 @@ def _sorted_out(layer: MapLayer, named: Layout | None) -> dict[tuple[str, str], 
         if geometry is not None:
             values["geometry"] = geometry if kind else Unreadable("must be a point or a line")
         if values:
-            device = _take_device_kind(values) if has_types else None
+            device = (
+                _take_device_kind(values) if has_types and _equipment(title) not in _DEVICES[1:] else None
+            )
             title = f"{title} {device}s".strip() if device and _equipment(title) != device else title
             found[_LINES if _is_line(kind, values, named) else _POINTS, title].append((number, values))
     if len(found) > MAX_PARTS:
@@ -150,7 +155,7 @@ def _filled(attributes: Item) -> Item:
 
 
 def _take_device_kind(values: Item) -> str | None:
-    """By a feature's type. A governor with a demand is a load on the tier above."""
+    """By a feature's type or, without one, its setting. One with a demand is a load on the tier above."""
     kind = typed_by = None
     for name, value in values.items():
         key = _key_of(name)
@@ -158,6 +163,10 @@ def _take_device_kind(values: Item) -> str | None:
             return None
         if key == "type" and isinstance(value, str) and _equipment(value) in _DEVICES:
             kind, typed_by = _equipment(value), name
+        elif (
+            key == _SETTING and value and not any(_key_of(other) in ("type", "pressure") for other in values)
+        ):
+            kind = "regulator"
     if typed_by:
         del values[typed_by]
     return kind
@@ -168,6 +177,8 @@ _equipment = lru_cache(maxsize=1024)(equipment_named)
 
 @lru_cache(maxsize=MAX_COLUMNS)
 def _key_of(attribute: str) -> str | None:
+    if _OUTLET.search(attribute) and (own := REGULATORS.heading(attribute)) and own.column.key == _SETTING:
+        return _SETTING
     return heading.column.key if (heading := NODES.heading(attribute)) else None
 
 

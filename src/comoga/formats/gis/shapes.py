@@ -122,7 +122,8 @@ def _position(numbers: Any) -> Position:
         if type(x) in _NUMBERS and type(y) in _NUMBERS and abs(x) <= _FARTHEST and abs(y) <= _FARTHEST:
             return float(x), float(y)
     if isinstance(numbers, list | tuple) and len(numbers) > 1:
-        has_height = len(numbers) > 2 and numbers[2] is not None and numbers[2] == numbers[2]
+        z = numbers[2] if len(numbers) > 2 else None
+        has_height = z is not None and (type(z) is not float or abs(z) <= _FARTHEST)  # not a mark for no data
         kept = numbers[: 3 if has_height else 2]
         if all(type(number) in _NUMBERS and abs(number) <= _FARTHEST for number in kept):
             return tuple(map(float, kept))

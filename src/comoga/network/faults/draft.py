@@ -11,6 +11,7 @@ _ID_KEYS = ("id", "name", "from", "to", "existing", "group")
 LINK_SECTIONS = {"pipes": "pipe", "regulators": "regulator", "compressors": "compressor", "pumps": "pump"}
 _ID_LIST_KEYS = ("sizes", "closed_sources", *(f"closed_{section}" for section in LINK_SECTIONS))
 _ID_MAP_KEYS = ("demands", "source_pressures", "outlet_pressures")
+_HOLDING_IDS = {*_ID_KEYS, *_ID_LIST_KEYS, *_ID_MAP_KEYS}
 
 
 class Draft:
@@ -37,7 +38,7 @@ class Draft:
 
     def is_sound(self, *path: str | int) -> bool:
         """Whether the schema accepted the section or item at `path`, and all that is directly in it."""
-        return path not in self._refused and not self._was_refused(path)
+        return not self._refused or (path not in self._refused and not self._was_refused(path))
 
     def has_sound_values(self, section: str, *keys: str) -> bool:
         """Whether the schema accepted these keys in every item of a list."""
@@ -55,10 +56,14 @@ class Draft:
         return [self._sound_part(item, (key, index)) for index, item in enumerate(items)]
 
     def _sound_part(self, value: object, path: Location) -> Item:
-        if not isinstance(value, Mapping):
+        if type(value) is not dict and not isinstance(value, Mapping):  # the first test is much the faster
             return {}
-        refused = self._refused.get(path, ())
-        return {k: _with_text_ids(k, v) for k, v in value.items() if v is not None and k not in refused}
+        refused = self._refused.get(path, ()) if self._refused else ()
+        return {
+            key: _with_text_ids(key, part) if key in _HOLDING_IDS and type(part) is not str else part
+            for key, part in value.items()
+            if part is not None and key not in refused
+        }
 
 
 def _with_text_ids(key: str, value: Any) -> Any:

@@ -1,16 +1,20 @@
 """An id of its own for each feature."""
 
+from collections import Counter
+
 from comoga.errors import quoted
 from comoga.formats.gis.shapes import Shape
 from comoga.formats.source import InputWarning, counted, listed, unused_names
 from comoga.formats.tables.columns import DEVICE_LAYOUTS
-from comoga.formats.tables.records import Record, Records
+from comoga.formats.tables.records import Record, Records, ids_of
 from comoga.network.ground import Position
 
 
-def settle_ids(records: Records, notes: list[str]) -> None:
+def settle_ids(records: Records, notes: list[str]) -> dict[str, list[str]]:
+    """Returns the new ids of the lines that shared one."""
     devices = [device for layout in DEVICE_LAYOUTS for device in records[layout.name]]
     _drop_copies(records["pipes"], notes)
+    _drop_repeated_points(records["nodes"], notes)
     _tell_layers_apart(records["nodes"], notes)
     _tell_layers_apart([*records["pipes"], *devices], notes)
     _name_drawn(records["nodes"], "N", [])
@@ -18,6 +22,44 @@ def settle_ids(records: Records, notes: list[str]) -> None:
     for layout in DEVICE_LAYOUTS:
         others = [*records["nodes"], *records["pipes"], *devices]  # a regulator may turn out to be a source
         _name_drawn(records[layout.name], layout.name[0].upper(), others)
+    return _number_stretches(records["pipes"], notes)
+
+
+def _number_stretches(pipes: list[Record], notes: list[str]) -> dict[str, list[str]]:
+    """A GIS keeps a main's id on both halves when it is split."""
+    counts = Counter(ids_of(pipes))
+    renamed: dict[str, list[str]] = {}
+    for values in (pipe.values for pipe in pipes) if len(counts) < len(pipes) else ():
+        if "geometry" in values and isinstance(name := values["id"], str) and counts[name] > 1:
+            stretches = renamed.setdefault(name, [])
+            values["id"] = f"{name} ({len(stretches) + 1})"
+            stretches.append(values["id"])
+    if renamed:
+        notes.append(
+            f"lines share the ids {listed(list(renamed))}, and were numbered, as in "
+            f"{quoted(next(iter(renamed.values()))[0])}"
+        )
+    return renamed
+
+
+def _drop_repeated_points(nodes: list[Record], notes: list[str]) -> None:
+    """Those alike in id, place and all else. Without an id they may be flats in one house, and all count."""
+    first: dict[str, Record] = {}
+    copies = {
+        id(node): name
+        for node in nodes
+        if "geometry" in node.values
+        and isinstance(name := node.values.get("id"), str)
+        and first.setdefault(name, node) is not node
+        and first[name].values == node.values
+    }
+    if copies:
+        nodes[:] = [node for node in nodes if id(node) not in copies]
+        names = list(dict.fromkeys(copies.values()))
+        text = (
+            f"the points {listed(names)} are drawn twice, and count once. If both count, give each its own id"
+        )
+        notes.append(InputWarning(text, names))
 
 
 def _name_drawn(records: list[Record], prefix: str, others: list[Record]) -> None:

@@ -105,10 +105,3 @@ def _doubt_lengths(stated: list[tuple[Line, float]], unit: str) -> Iterator[Inpu
     stated_m = np.array([line.record.values["length"] for line, _ in stated]) * METRES[unit]  # type: ignore[index]
     for doubt in unlike_drawn(ids, stated_m, np.array([drawn for _, drawn in stated]), unit):
         yield InputWarning(doubt.text, doubt.nodes, doubt.pipes)
-
-
-def refer_to_pieces(holders: list[Item], key: str, renamed: dict[str, list[str]]) -> None:
-    """A list of pipes that names one that was cut names all its pieces."""
-    for holder in holders:
-        if isinstance(names := holder.get(key), list):
-            holder[key] = [piece for name in names for piece in renamed.get(str(name), [name])]

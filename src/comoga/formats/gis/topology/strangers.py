@@ -1,0 +1,81 @@
+"""Layers that were read as part of the network only because they are there, and may be something else."""
+
+from comoga.formats.gis.topology.mains import Junction, Mains
+from comoga.formats.options import column_option, ignore_option
+from comoga.formats.source import InputWarning
+from comoga.formats.tables.columns import PIPES
+from comoga.formats.tables.naming.titles import layout_titled
+from comoga.formats.tables.naming.words import Vocabulary
+from comoga.formats.tables.table import Table
+
+_OTHER_UTILITY = Vocabulary(
+    "water* wasser* eau agua acqua heat* fernwarme* electric* power strom* telecom* drain*"
+)
+_GAS = Vocabulary("gas* gaz")
+_FITTINGS = Vocabulary(
+    """fitting* joint* tee tees cap caps reducer* coupling* bend* elbow* siphon* syphon* marker* hydrant* vertex
+    vertices node* junction* formteil* raccord*"""
+)
+_OF_PIPES = (
+    "from",
+    "diameter",
+    "outside_diameter",
+    "size",
+    "sizes",
+    "existing",
+    "material",
+    "optional",
+    "tier",
+)
+_OF_NODES = ("demand", "pressure", "elevation", "min_pressure", "customers", "type")
+
+
+def doubt_line_layers(mains: Mains) -> None:
+    tables = list(dict.fromkeys(line.record.table for line in mains.pipes))
+    has_known = any(
+        layout_titled(table.grid.title) is PIPES or _has_any(table, _OF_PIPES) for table in tables
+    )
+    for table in filter(_is_unconfirmed, tables):
+        title = table.grid.title
+        if mains.is_gas and _OTHER_UTILITY.is_in(title) and not _GAS.is_in(title):
+            why = "the fluid is a gas, but the layer's name suggests another utility"
+        elif has_known and layout_titled(title) is None and not _has_any(table, _OF_PIPES):
+            why = "neither its name nor its attributes say that its lines are pipes"
+        else:
+            continue
+        advice = (
+            f"If they are not, give {ignore_option(title)}. If they are, give {column_option(title, 'pipes')}"
+        )
+        pipes = (line.record.values.get("id") for line in mains.pipes if line.record.table is table)
+        mains.notes.append(InputWarning(f"{table.grid.name} was read as pipes: {why}. {advice}", pipes=pipes))
+
+
+def doubt_point_layers(mains: Mains, points: list[Junction]) -> None:
+    """Regulators under a name that we do not know would leave the low tier at the high pressure."""
+    by_table: dict[Table, list[Junction]] = {}
+    for point in points:
+        if point.point:
+            by_table.setdefault(point.point.table, []).append(point)
+    for table, own in by_table.items():
+        title = table.grid.title
+        is_known = (
+            table.equipment or layout_titled(title) or _FITTINGS.is_in(title) or _has_any(table, _OF_NODES)
+        )
+        if is_known or table.layout.name != "nodes" or not _is_unconfirmed(table):
+            continue
+        lines_at = mains.lines_at()
+        if joints := [point.name for point in own if len(lines_at.get(point, ())) > 1]:
+            text = (
+                f"{table.grid.name}: its points stand where lines meet, and were read as plain junctions. If "
+                f"they are regulators, give {column_option(title, 'regulators')}. If not, give "
+                f"{ignore_option(title)}"
+            )
+            mains.notes.append(InputWarning(text, joints))
+
+
+def _is_unconfirmed(table: Table) -> bool:
+    return table.grid.is_layer and bool(table.grid.title) and not getattr(table, "is_chosen", False)
+
+
+def _has_any(table: Table, keys: tuple[str, ...]) -> bool:
+    return any(map(table.has, keys))
