@@ -1,4 +1,4 @@
-"""Reading 26,000 pipes, and the most that a problem may have, in each format.
+"""Reading 26,000 pipes, and ten times as many, in each format.
 
 python -m benchmarks.reading [--beside PYTHON] [--small] [FORMAT...]
 
@@ -19,7 +19,7 @@ from comoga.formats.writing import write_problem
 from comoga.network.problem import MAX_PIPES
 from comoga.network.validation import parse_problem
 
-_TINY, _SMALL, _LARGE = 100, 26_000, min(260_000, MAX_PIPES)
+_TINY, _SMALL, _LARGE = 100, 26_000, 260_000
 _FILES = {
     "JSON": "p.json",
     "CSV folder": "tables",

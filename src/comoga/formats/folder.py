@@ -140,6 +140,9 @@ def _add_files(files: list[tuple[Path, str]], contents: Contents, *, is_complete
         if not is_own and any(map(_is_result, found)):
             contents.notes.append(f"ignored {name_of(path)}, which is a result")
             continue
+        if is_complete and len(found) > 1 and any(PIPES.is_named(layer.title) for layer in found):
+            contents.notes.append(f"ignored {name_of(path)}, which holds a network of its own")
+            continue
         is_other = not _is_known(title) and (len(found) > 1 or any(map(_has_lines, found)))
         is_other |= not is_own and any(
             other.suffix == ".shp" and not _is_known(name) and path.stem.startswith(f"{other.stem}_")

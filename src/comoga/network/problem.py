@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, model_validator
 
-MAX_PIPES = 250_000
-MAX_NODES = 250_000
+MAX_PIPES = 300_000
+MAX_NODES = 300_000
 MAX_CATALOGUE = 250  # so that a gene fits in a byte
 MAX_LOAD_CASES = 64
 MAX_DEVICES = 1000  # of each kind; the solver couples those that act through a full matrix

@@ -13,8 +13,9 @@ _OTHER_UTILITY = Vocabulary(
 )
 _GAS = Vocabulary("gas* gaz")
 _FITTINGS = Vocabulary(
-    """fitting* joint* tee tees cap caps reducer* coupling* bend* elbow* siphon* syphon* marker* hydrant* vertex
-    vertices node* junction* formteil* raccord*"""
+    """fitting* joint* tee tees cap caps
+    reducer* coupling* bend* elbow* siphon* syphon* marker* hydrant* vertex vertices
+    node* junction* formteil* raccord*"""
 )
 _OF_PIPES = (
     "from",
