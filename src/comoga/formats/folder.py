@@ -123,34 +123,38 @@ def _files_in(folder: Path) -> list[Path]:
 def _add_files(files: list[tuple[Path, str]], contents: Contents, *, is_complete: bool) -> None:
     """Each file has its title. With `is_complete`, one of those titles names the pipes."""
     layers: list[MapLayer] = []
-    has_pipe_table = any(_is_csv(path) and layout_titled(title) is PIPES for path, title in files)
     for path, title in files:
-        is_own = layout_named(title) is not None
+        is_expected = _is_known(title) or not is_complete
         try:
             if _is_csv(path):
                 contents.grids.append((None, replace(csv_files.read_grid(path, contents.notes), title=title)))
                 continue
-            # Only a file with one of our own names may state settings, unless it is all there is.
-            found = _layers_in(path, title, contents if is_own or not is_complete else Contents("", []))
+            found = _layers_in(path, title, contents if is_expected else Contents("", []))
         except InputError as error:
-            if is_own or (not _is_csv(path) and (_is_known(title) or not is_complete)):
+            if layout_named(title) or (is_expected and not _is_csv(path)):
                 raise
             contents.notes.append(unreadable_table(title, error))
             continue
-        if not is_own and any(map(_is_result, found)):
+        if layout_named(title):
+            layers += found
+        elif any(map(_is_result, found)):
             contents.notes.append(f"ignored {name_of(path)}, which is a result")
-            continue
-        if is_complete and len(found) > 1 and any(PIPES.is_named(layer.title) for layer in found):
+        elif not is_expected and any(PIPES.is_named(layer.title) for layer in found):
             contents.notes.append(f"ignored {name_of(path)}, which holds a network of its own")
-            continue
-        is_other = not _is_known(title) and (len(found) > 1 or any(map(_has_lines, found)))
-        is_other |= not is_own and any(
-            other.suffix == ".shp" and not _is_known(name) and path.stem.startswith(f"{other.stem}_")
-            for other, name in files
-        )
-        is_incidental = not is_own and (has_pipe_table or (is_complete and is_other))
-        layers += (replace(layer, is_incidental=is_incidental) for layer in found)
+        else:
+            is_incidental = is_complete and _is_incidental(title, found, files)
+            layers += (replace(layer, is_incidental=is_incidental) for layer in found)
     add_layers(contents, layers)
+
+
+def _is_incidental(title: str, found: list[MapLayer], files: list[tuple[Path, str]]) -> bool:
+    """Beside the pipes, a file with a strange name may be an old copy or a base map. Lone points are read."""
+    if any(_is_csv(path) and layout_titled(name) is PIPES for path, name in files):
+        return True
+    strangers = (name for path, name in files if path.suffix.lower() == ".shp" and not _is_known(name))
+    if any(title.startswith(f"{name}_") for name in strangers):
+        return True
+    return not _is_known(title) and (len(found) > 1 or any(map(_has_lines, found)))
 
 
 def _layers_in(path: Path, title: str, contents: Contents) -> list[MapLayer]:
