@@ -16,7 +16,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from comoga.formats.writing import write_problem
-from comoga.network.problem import MAX_PIPES
 from comoga.network.validation import parse_problem
 
 _TINY, _SMALL, _LARGE = 100, 26_000, 260_000
