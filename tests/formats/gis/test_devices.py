@@ -188,7 +188,8 @@ EVERY_KEY = {
     "crs": "EPSG:27700",
     "fluid": {"compressibility_slope": -0.002},
     "flow_law": {"turbulent_from": 2320},
-    "limits": {"min_pressure": 20},
+    "limits": {"min_pressure": 20, "max_sizes": 2},
+    "outages": {"pipes": ["Spare"], "demand_factor": 0.8},
     "catalogue": [
         {"id": "PE90", "outside_diameter": 90, "sdr": 11, "cost": 9, "roughness": 0.01, "max_pressure": 7000}
     ],
