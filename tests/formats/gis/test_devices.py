@@ -99,6 +99,21 @@ def test_a_main_that_runs_on_to_the_next_governor_stays_in_the_higher_tier(tmp_p
     assert (sides(reading), sides(reading, "DG2")) == ([["MP", "On"], ["LP"]], [["On"], ["Far"]])
 
 
+@pytest.mark.parametrize("apart", [0, 0.03, 1])
+@pytest.mark.parametrize("high", [MP, main("MP", (0, 0), (500, 0))])
+def test_the_two_streams_of_a_station(tmp_path, high, apart):
+    standby = governor("Standby", y=apart, outlet_pressure=45)
+    reading = read(layer(tmp_path, GATE, HOUSE, high, LP, governor(), standby), strict=True)
+    assert sides(reading) == sides(reading, "Standby") == [["MP"], ["LP"]]
+
+
+def test_a_governor_far_from_its_main_is_a_warning(tmp_path):
+    (warning,) = read(
+        layer(tmp_path, GATE, HOUSE, MP, main("LP", (300, 25), (300, 200)), governor())
+    ).warnings
+    assert '"DG" stand over 10 m from a main' in warning
+
+
 def test_three_tiers(tmp_path):
     gate, lowest = point("Gate", 0, 0, pressure=7000), main("Low", (300, 200), (300, 400))
     stations = governor("B", y=200), governor("A", outlet_pressure=2000)

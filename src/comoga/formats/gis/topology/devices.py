@@ -12,6 +12,7 @@ from comoga.formats.tables.records import Record
 from comoga.formats.text import refusal
 
 _SAME_TIER = 1.2  # the ratio of pressures up to which two sources feed one tier
+_SHORT_CONNECTION_M = 10.0
 _NO_SOURCE_HAS = ("models", "optional", "min_differential")
 _KEPT_BY_SOURCE = ("id", "capacity", "elevation")
 
@@ -164,16 +165,18 @@ def _as_source(mains: Mains, lines_at: dict[Junction, list[Line]], site: Site) -
 def _note(
     mains: Mains, parts: Parts, found: dict[Site, tuple[list[Side], list[Side]]], unfed: list[Site]
 ) -> None:
-    if found:
-        gaps = [
-            side.beside.distance_m
-            for sides in found.values()
-            for side in (*sides[0], *sides[1])
-            if side.beside
-        ]
-        how_far = f", up to {max(gaps):.1f} m away" if gaps else ""
-        names = listed([site.name for site in found])
-        mains.notes.append(f"joined {names} from the main that has the supply to the other{how_far}")
+    gaps = {
+        site.name: max(side.beside.distance_m if side.beside else 0.0 for side in (*inlets, *outlets))
+        for site, (inlets, outlets) in found.items()
+    }
+    if gaps:
+        how_far = f", up to {max(gaps.values()):.1f} m away" if any(gaps.values()) else ""
+        mains.notes.append(f"joined {listed(list(gaps))} to an inlet main and an outlet main{how_far}")
+    if far := [name for name, gap in gaps.items() if gap > _SHORT_CONNECTION_M]:
+        text = f"{listed(far)} stand over {_SHORT_CONNECTION_M:g} m from a main that they were joined to"
+        mains.notes.append(
+            InputWarning(f"{text}, and lose no pressure on the way. Draw that pipe", pipes=far)
+        )
     settings = {site.name: number_in(site.record, "outlet_pressure") or 0.0 for site in unfed}
     highest = max([parts.highest, *settings.values()])
     if doubted := [name for name, setting in settings.items() if highest > 2 * setting]:

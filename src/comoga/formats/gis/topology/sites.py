@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import chain
 
 from comoga.errors import quoted
 from comoga.formats.gis.topology.mains import Contact, Junction, Line, Mains
@@ -35,12 +36,16 @@ class Site:
 def separate_sides(mains: Mains, sites: list[Site]) -> None:
     """Cuts the mains at each site, and parts their ends there by tier or, without one, by line."""
     positions = [site.position for site in sites]
-    for contacts in mains.index.within(positions, mains.tolerance_m, inside=True).values():
-        for contact in contacts:
+    passing = chain.from_iterable(mains.index.within(positions, mains.tolerance_m, inside=True).values())
+    last: dict[Line, float] = {}
+    for contact in sorted(passing, key=lambda contact: contact.along_m):
+        if contact.along_m - last.get(contact.line, 0.0) > mains.tolerance_m:
+            last[contact.line] = contact.along_m
             mains.mark(contact, Junction(None))
     mains.cut()
     nearby = mains.index.within(positions, max(mains.attach_m, mains.tolerance_m))
     naming = {end.name: (end, lines) for end, lines in mains.lines_at().items() if not end.point}
+    parted: dict[Junction, Site] = {}
     for at, site in enumerate(sites):
         contacts = nearby.get(at, [])
         ends = [
@@ -48,10 +53,14 @@ def separate_sides(mains: Mains, sites: list[Site]) -> None:
             for c in contacts
             if c.distance_m <= mains.tolerance_m and (end := mains.end_near(c))
         ]
+        if twin := next((parted[end] for _, end in ends if end in parted), None):
+            site.touching, site.near = twin.touching, twin.near  # as two streams of one station do
+            continue
         if not ends and site.name in naming:
             ends = [(line, naming[site.name][0]) for line in naming[site.name][1]]
         has_tiers = all(line.tier for line, _ in ends)
         site.touching = _parted(ends, [line.tier if has_tiers else id(line.record) for line, _ in ends])
+        parted |= dict.fromkeys(site.touching, site)
         site.near = [contact for contact in contacts if contact.distance_m > mains.tolerance_m]
     parts, lines_at = Parts(mains), mains.lines_at()
     for site in (site for site in sites if len(site.touching) == 1):
@@ -60,7 +69,7 @@ def separate_sides(mains: Mains, sites: list[Site]) -> None:
         is_alone = all(parts.of(contact.line.start) == parts.of(only) for contact in site.near)
         is_in_one_main = len(lines) == 2 and lines[0].record is lines[1].record
         if is_alone and is_in_one_main:
-            site.touching = _parted([(line, only) for line in lines], [0, 1])
+            site.touching[:] = _parted([(line, only) for line in lines], [0, 1])
 
 
 def _parted(ends: list[tuple[Line, Junction]], keys: list[object]) -> list[Junction]:

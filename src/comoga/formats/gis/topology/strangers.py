@@ -75,7 +75,7 @@ def doubt_point_layers(mains: Mains, points: list[Junction]) -> None:
 
 
 def _is_unconfirmed(table: Table) -> bool:
-    return table.grid.is_layer and bool(table.grid.title) and not getattr(table, "is_chosen", False)
+    return table.grid.is_layer and bool(table.grid.title) and not table.is_chosen
 
 
 def _has_any(table: Table, keys: tuple[str, ...]) -> bool:
