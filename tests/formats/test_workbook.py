@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from comoga.formats.reading import load, read_problem
+from comoga.network.problem import MAX_NODES
 from tests.formats.samples import SMALL, TABLES, quiet_load, refused
 
 
@@ -111,9 +112,9 @@ def test_the_unpacked_size_is_limited(book, tmp_path):
 
 
 def test_too_many_rows_are_refused(book, tmp_path):
-    rows = b"<row><c><v>1</v></c></row>" * 260_000 + b"</sheetData>"
+    rows = b"<row><c><v>1</v></c></row>" * (MAX_NODES + 100) + b"</sheetData>"
     path = repacked(saved(book, tmp_path), lambda _, xml: xml.replace(b"</sheetData>", rows))
-    assert refused(path) == "p.xlsx sheet Nodes : is past the limit of 250,000 rows"
+    assert refused(path) == f"p.xlsx sheet Nodes : is past the limit of {MAX_NODES:,} rows"
 
 
 def test_entities_are_refused(book, tmp_path):
