@@ -1,8 +1,8 @@
 """Diversity: the more customers a pipe serves, the less of their summed demand it carries.
 
-A mesh is a set of nodes that no one link's loss separates, and may be a single node. All its customers, and all
-those beyond it, count with the factor for their number. The link to a mesh further out carries more than that,
-so the difference is credited at the node where the link leaves. The solver then needs only demands at nodes.
+A mesh is a set of nodes that no one link's loss separates, and may be a single node. Its customers, and all
+those beyond it, count with the factor for their number. The link to a mesh further out carries more than
+that, so the difference is credited at the node where the link leaves. The solver needs only nodal demands.
 """
 
 from typing import NamedTuple
@@ -96,7 +96,7 @@ def _diversify(town: _Town, built: Flags, lost_sources: Indices, demands: Floats
 
 @step
 def _search(town: _Town, built: Flags, lost_source: int) -> int:
-    """Tarjan's search for bridges, with the sources as one node that is found first. Gives the nodes found."""
+    """Tarjan's search for bridges, with the sources as one first node. Gives how many nodes it found."""
     nodes, count = town.nodes, 0
     for n in range(len(nodes)):
         nodes[n].found, nodes[n].next_exit, nodes[n].feed = _UNSEEN, town.exit_starts[n], -1

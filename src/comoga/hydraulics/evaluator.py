@@ -189,7 +189,7 @@ class Evaluator:
         return self._solver.evaluate(designs)
 
     def sizes(self, design: ArrayLike) -> dict[str, str | None]:
-        """One design as a catalogue id for each pipe and a model for each regulator, which `comoga.check` takes."""
+        """One design as the sizes and regulator models that `comoga.check` takes."""
         batch = np.asarray(design)[None]
         self.evaluate(batch)
         return self._solver.network.genome.sizes(batch[0].astype(np.uint8))

@@ -13,7 +13,7 @@ from comoga.network.supply import fed_by_injection_alone
 class Graph:
     """The links are the pipes, then the devices, then any source valves.
 
-    A source that may shut is a junction, fed through a source valve from an added node that holds the pressure.
+    A source that may shut is a junction, fed through a source valve from an added node at its pressure.
     """
 
     nodes: int

@@ -72,7 +72,7 @@ def forest_of(graph: Graph) -> Forest:
 def close_loops(graph: Graph, forest: Forest) -> list[Path]:
     """For each chord, a shortest loop through the forest and earlier chords.
 
-    Short loops share few pipes, which keeps Newton's matrix sparse. A chord that may block serves no other loop.
+    Short loops share few pipes, which keeps Newton's matrix sparse. A chord that may block is in one loop.
     """
     merged = [node if node in forest.feeds else _GROUND for node in range(graph.nodes)]
     start = [merged[node] for node in graph.start.tolist()]

@@ -20,7 +20,7 @@ ROOT_CHANGE_RANGE = (-0.795, 0.51)
 
 @shared
 def potential_over_square(x: Any) -> Any:
-    """∫ 2p / (1 + c·p) dp over p², for x = c·p. That is 2(x − ln(1 + x)) / x², as a series that holds at 0."""
+    """∫ 2p / (1 + c·p) dp over p², for x = c·p. It is 2(x − ln(1 + x)) / x², as a series that holds at 0."""
     inverse = 1.0 / (2.0 + x)
     s = x * inverse
     t = s * s

@@ -33,8 +33,8 @@ class Resistances:
     sizes_by_law: Records
     """By law and size, and last for "unbuilt". The kernel takes the fields in their order."""
     nominal_scale: Floats
-    """By pipe, and 0 for most. A law of pressure among laws of its square gives a drop that must be multiplied
-    by the sum of the end pressures. `run` and `fittings` hold this estimate of it, which the solver corrects."""
+    """By pipe, and 0 for most. Among squared laws, the drop of an unsquared one is multiplied by the sum
+    of the end pressures. `run` and `fittings` hold this estimate of the sum, which the solver corrects."""
 
     @property
     def law(self) -> Law:

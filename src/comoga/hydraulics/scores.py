@@ -21,10 +21,10 @@ class Scores:
 
 @dataclass(frozen=True)
 class Solutions:
-    """Solved designs, as arrays of (design, load case, node or link). The links are the pipes, then the devices.
+    """Solved designs, as arrays of (design, load case, node or link). The links are the pipes, then devices.
 
-    A pressure is NaN at a node that no pipe joins to a source, and everywhere if an injection has nowhere to go. Below a vacuum it is not physical, and
-    only says how far off the design is.
+    A pressure is NaN at a node that no supply reaches, and everywhere if an injection has nowhere to go.
+    Below a vacuum it is not physical, and only says how far off the design is.
     """
 
     scores: Scores

@@ -47,7 +47,7 @@ rows_at: Any = intrinsic(_rows_at)
 
 
 def layout_of(fields: type, first: int = 0, **counts: int) -> Indices:
-    """The first row of each field of a named tuple of `Annotated[Rows, "count"]`, and last the row after them."""
+    """The first row of each field of a named tuple of `Annotated[Rows, "count"]`, and last their end."""
     hints = get_type_hints(fields, include_extras=True).values()
     return starts([counts[hint.__metadata__[0]] for hint in hints]) + np.int32(first)
 

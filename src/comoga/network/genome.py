@@ -30,7 +30,7 @@ class Genome:
     """The size that each pipe is already laid in, or -1."""
     regulator_gene: NDArray[np.int32]
     regulator_menus: tuple[tuple[RegulatorModel | None, ...], ...]
-    """Each regulator's choices: `None` for leaving it out, then its models by capacity. Empty without models."""
+    """Each regulator's choices, if it has models: `None` for leaving it out, then the models by capacity."""
 
     @property
     def pipe_genes(self) -> int:

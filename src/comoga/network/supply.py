@@ -14,5 +14,5 @@ def case_demand(node: str, demand: float | None, factor: float, listed: dict[str
 def fed_by_injection_alone(
     sources: Iterable[Vertex], injections: Iterable[Vertex], arcs: Sequence[tuple[Vertex, Vertex]]
 ) -> set[Vertex]:
-    """The nodes that only injected gas can reach. They take their pressure from the network that they feed."""
+    """The nodes that only injected gas reaches. They take their pressure from the network that they feed."""
     return reach(injections, arcs) - reach(sources, arcs)

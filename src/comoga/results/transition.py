@@ -51,9 +51,9 @@ def transition_warnings(network: Network, design: NDArray[np.uint8], solutions: 
     if shortfalls[case, node] > 0 and shortfalls[case, node] > _WORTH_SAYING * (
         np.nanmax(pressures[case, tiers == tiers[node]]) - floors[case, node]
     ):
+        short = f"{quoted(problem.nodes[node].id)} is {shortfalls[case, node]:.2g} {problem.units.pressure}"
         yield (
-            f"The verdict depends on the friction of flows between Reynolds numbers 2000 and {default:g}. If they "
-            f"are turbulent from {_EARLY_TURBULENCE:g}, as some programs take them, {quoted(problem.nodes[node].id)} "
-            f"is {shortfalls[case, node]:.2g} {problem.units.pressure} below its minimum. To be on the safe side, "
-            f"set flow_law.turbulent_from to {_EARLY_TURBULENCE:g}."
+            f"The verdict depends on the friction between Reynolds numbers 2000 and {default:g}. If flow is "
+            f"turbulent from {_EARLY_TURBULENCE:g}, as some programs take it, {short} below its minimum. "
+            f"To be on the safe side, set flow_law.turbulent_from to {_EARLY_TURBULENCE:g}."
         )

@@ -65,11 +65,11 @@ def _about_the_laws(network: Network) -> Iterator[str]:
             worst = outside.max()
             meant = f"up to {_shown(network, high)}" if worst > high else f"from {_shown(network, low)} up"
             yield (
-                f"This form of the {law.name} law is meant for pressures {meant}, and is used on pipes fed at "
+                f"This form of the {law.name} law is meant for pressures {meant}, and is used at "
                 f"{_shown(network, worst)}. The colebrook law holds at any pressure."
             )
         if law.name in _FITTED_TO_NATURAL_GAS and network.fluid.relative_density < _LIGHT_GAS:
-            yield f"The {law.name} law was not fitted to a gas this light. The colebrook law holds for any gas."
+            yield f"The {law.name} law was not fitted to a gas this light. The colebrook law suits any gas."
 
 
 def _about_the_model(network: Network) -> Iterator[str]:
@@ -89,7 +89,10 @@ def _about_the_model(network: Network) -> Iterator[str]:
     coldest, hottest = WATER_RANGE_C
     is_looked_up = not fluid.is_gas and None in (problem.fluid.density, problem.fluid.viscosity)
     if is_looked_up and not coldest <= (problem.fluid.temperature or 0) <= hottest:
-        yield f"Water's properties are known from {coldest:g} to {hottest:g} °C only. Give its density and viscosity."
+        yield (
+            f"Water's properties are known from {coldest:g} to {hottest:g} °C only. "
+            "Give its density and viscosity."
+        )
     if ignores_height(network) and network.elevation_m.any():
         yield "The unsquared power law ignores the nodes' elevations."
     has_hydrogen = problem.fluid.name == "hydrogen" or problem.fluid.hydrogen_fraction

@@ -19,7 +19,7 @@ from comoga.jit.rows import Rows
 def _respond(
     plan: Plan, controls: Controls, loop_flows: Rows, pushed: int, work: Workspace, rows: ControlRows
 ) -> None:
-    """How far each outlet rises against its aim, under these loop flows and a unit drop in the link `pushed`."""
+    """How far each outlet rises against its aim, under these loop flows and a unit drop in `pushed`."""
     nodes, rise = plan.nodes, work.tally
     for n in range(plan.rules.sources):
         rise[n] = 0.0

@@ -80,7 +80,7 @@ def _pump_gain(curves: Records, device: Any, flow: Lanes) -> tuple[Lanes, Lanes]
 
 @step
 def aim_outlets(rules: Rules, nodes: Records, controls: Controls, work: Workspace, rows: ControlRows) -> None:
-    """Every device aims for its setting, held between two multiples of its inlet pressure, plus a pump's gain.
+    """Each device aims for its setting, held between two multiples of its inlet pressure, plus any pump gain.
 
     A regulator's multiples are 0 and 1, and a compressor's are 1 and its greatest ratio. A valve aims for its
     inlet's potential.

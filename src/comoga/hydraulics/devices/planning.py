@@ -19,7 +19,7 @@ from comoga.network.fluids import ATMOSPHERE_PA, GRAVITY
 from comoga.network.network import Case, Network
 from comoga.network.problem import Compressor, Pump, Regulator
 
-# At full flow a device's outlet falls by this share of its potential. So two that hold one node share its load.
+# At full flow a device's outlet falls by this share of its potential, so that two on one node share its load.
 _DROOP = 1e-11
 _DEVICE_SLOPE = 1e-4  # likewise, for the loop matrix alone. Any value gives the same answer
 # A device that passes only injected gas cannot move its outlet. This keeps its equation regular.
@@ -103,7 +103,7 @@ def least_inlets(network: Network, case: Case) -> Floats:
         [getattr(device, "min_differential", None) for device in network.problem.devices], float
     )
     needed_pa = case.outlet_pa + differentials * network.scales.pressure_pa
-    return np.where(np.isnan(needed_pa), -np.inf, -ceiling_of(network, -needed_pa))
+    return np.asarray(np.where(np.isnan(needed_pa), -np.inf, -ceiling_of(network, -needed_pa)))
 
 
 def _typical_potentials(physics: Physics) -> Floats:

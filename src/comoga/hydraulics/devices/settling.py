@@ -48,7 +48,7 @@ def apply_laws(plan: Plan, controls: Controls, iterated: bool, work: Workspace) 
 
 @step
 def _rescale(plan: Plan, controls: Controls, solved: Mask, work: Workspace, rows: ControlRows) -> Mask:
-    """A drop d from pressure u is a drop of d·(2u − d) in its square. Gives the lanes where no u has moved."""
+    """A drop d from pressure u is a drop of d·(2u − d) in its square. Gives the lanes where u is steady."""
     is_steady = everywhere(1.0) > 0.0
     for index in range(len(controls.rescaled)):
         p, nominal = controls.rescaled[index].pipe, controls.rescaled[index].nominal

@@ -68,7 +68,7 @@ def switch_worst(controls: Controls, lanes: Mask, is_stuck: Mask, work: Workspac
 
 @step
 def push_leaks(controls: Controls, lanes: Mask, leak: Lanes, work: Workspace) -> None:
-    """A zone that cannot balance would run to any pressure. Sends it far, to show which links it would open."""
+    """Sends the pressure of a zone that cannot balance far up or down, to show which links would open."""
     for v in range(len(controls.valves)):
         p = controls.valves[v].pipe
         push = _WILD_RISE * controls.highest_potential * work.flow[p] / leak

@@ -97,7 +97,7 @@ def trace_supply(gates: Records, parts: int, work: Workspace) -> None:
 
 @formula
 def route_demand(rules: Rules, nodes: Records, pipes: Records, by_lane: bool, work: Workspace) -> None:
-    """Sends all the demand that can be supplied along the forest. `by_lane` says that it is in `work.tally`."""
+    """Sends the demand that can be supplied along the forest. `by_lane` says that it is in `work.tally`."""
     beyond, cut_off = work.tally, everywhere(0.0)
     for p in range(len(pipes)):
         work.flow[p] = 0.0

@@ -94,7 +94,7 @@ def _own_law_faults(own: FlowLaw, law: FlowLaw, fluid: Properties) -> Iterator[s
     elif law.name == "power" and not law.squared and fluid.is_gas:
         yield "the problem's unsquared power law ignores heights, so no other law can be mixed with it"
     elif {own.name, law.name} & set(DARCY_LAWS) and "hazen-williams" in (own.name, law.name):
-        yield f"{own.name} cannot be mixed with {law.name}, as they read the catalogue's roughness differently"
+        yield f"{own.name} cannot be mixed with {law.name}, as roughness means another thing to each"
     else:
         yield from (message for _, message in _law_faults(own, fluid))
 
