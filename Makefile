@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint lock stubs
+RELEASED := c353a84
+
+.PHONY: demo test quick lint lock stubs
 
 demo: .venv/runtime
 	$(BIN)/python scripts/demo.py
 
 test: .venv/development
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(TESTS)
+
+quick: .venv/development
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow" --exitfirst
 
 lint: .venv/development
 	$(BIN)/ruff check .

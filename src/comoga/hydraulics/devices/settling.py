@@ -2,7 +2,14 @@
 
 from comoga.hydraulics.devices.border import correct_for_devices
 from comoga.hydraulics.devices.controls import ControlRows, Controls, aim_outlets
-from comoga.hydraulics.devices.switching import judge_states, judge_step, push_leaks, switch_worst, unmet
+from comoga.hydraulics.devices.switching import (
+    forget_drops,
+    judge_states,
+    judge_step,
+    push_leaks,
+    switch_worst,
+    unmet,
+)
 from comoga.hydraulics.friction import Law
 from comoga.hydraulics.solver.batch import Plan
 from comoga.hydraulics.solver.cholesky import solve_in_place
@@ -115,16 +122,16 @@ def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -
 
         leak, miss = unmet(controls, work, rows)
         is_met = (leak < 0.5 * least_flow) & (miss < _AIM_TOLERANCE * (1 + len(controls.devices)))
-        steady_steps = where(
-            (leak >= 0.5 * least_flow) & (abs(leak - last_leak) < _STEADY * leak), steady_steps + 1.0, 0.0
-        )
-        is_stuck = (steady_steps >= _STUCK_AFTER) & (age >= _STUCK_AFTER)
+        keeps_leaking = (age > 1.0) & (leak >= 0.5 * least_flow) & (abs(leak - last_leak) < _STEADY * leak)
+        steady_steps = where(keeps_leaking, steady_steps + 1.0, 0.0)
+        is_stuck = steady_steps >= _STUCK_AFTER
         is_at_rest = ~solved & ((is_closed & is_met) | is_stuck)
         last_leak, switched = leak, never
         is_judged = is_at_rest | (~solved & (age >= _OVERDUE))
         if any_lane(is_judged):
             judge_states(controls, least_flow, switches > 2.0 * len(valves), work, rows)
             switched = switch_worst(controls, is_judged, is_stuck, work, rows)
+            forget_drops(plan.loops, controls, switched & is_stuck, work, rows)
             is_done = is_at_rest & ~switched
             solved, trapped = solved | is_done, trapped | (is_done & is_stuck)
             if not any_lane(~solved):
@@ -146,6 +153,6 @@ def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -
             change = controls.devices[d].slope * flow + rows.correction[d]
             rows.loss[d] = where(share > 0.0, rows.loss[d] + share * change, rows.loss[d])
         correct_flows(loops, plan.pipes, share, work)
-        push_leaks(controls, ~solved & (steady_steps > 0.0) & (share > 0.0), leak, work)
+        push_leaks(controls, keeps_leaking & (share > 0.0), leak, work)
         age, switches = where(switched, 0.0, age + 1.0), switches + where(switched, 1.0, 0.0)
     return solved & (peak < _MOST_OVERSHOOT * _largest_flow(plan, controls, work)), trapped

@@ -8,6 +8,7 @@ from comoga.jit.lanes import Lanes, Mask, everywhere, maximum, minimum, where
 
 _WORTH_OPENING = 1e-10  # of the potential
 _WILD_FLOW = 100.0  # times the largest flow
+_FAR = 1000.0  # times the highest potential
 _WILD_RISE = 100.0  # times the inlet's potential
 _INLET_NOISE = 1e-3  # an outlet is found as the inlet less a drop, so the inlet's rounding reaches it
 
@@ -71,8 +72,18 @@ def push_leaks(controls: Controls, lanes: Mask, leak: Lanes, work: Workspace) ->
     """Sends the pressure of a zone that cannot balance far up or down, to show which links would open."""
     for v in range(len(controls.valves)):
         p = controls.valves[v].pipe
-        push = _WILD_RISE * controls.highest_potential * work.flow[p] / leak
+        push = _FAR * controls.highest_potential * work.flow[p] / leak
         work.held[p] += where(lanes & (work.bore[p] <= 0.0), push, 0.0)
+
+
+@step
+def forget_drops(loops: Loops, controls: Controls, lanes: Mask, work: Workspace, rows: ControlRows) -> None:
+    """Undoes `push_leaks`, once a link has opened."""
+    for index in range(len(loops.pins)):
+        p = loops.pins[index].pipe
+        work.held[p] = where(lanes, 0.0, work.held[p])
+    for d in range(len(controls.devices)):
+        rows.loss[d] = where(lanes, 0.0, rows.loss[d])
 
 
 @step
