@@ -1,8 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-RELEASED := c353a84
-
 .PHONY: demo test quick lint lock stubs
 
 demo: .venv/runtime
