@@ -7,6 +7,7 @@ from comoga.errors import quoted
 from comoga.formats.gis.topology.mains import Contact, Junction, Line, Mains
 from comoga.formats.gis.topology.pressures import UNFED, Parts, number_in
 from comoga.formats.gis.topology.sites import Site, separate_sides
+from comoga.formats.options import column_option
 from comoga.formats.source import InputWarning, listed
 from comoga.formats.tables.records import Record
 from comoga.formats.text import refusal
@@ -76,9 +77,8 @@ def _settle(
             parts.feed(device.end, fed if setting is None else setting)
         return fed > UNFED
     if device.noun == "regulator" and setting is None:
-        raise refusal(
-            device.place, "states no outlet_pressure. Give it, or leave the layer out with --ignore"
-        )
+        advice = f"Give it, or name its attribute with {column_option('Their name', 'outlet_pressure')}"
+        raise refusal(device.place, f"states no outlet_pressure. {advice}")
     inlets, outlets = _sides(mains, parts, device, feeders)
     if not inlets or not outlets:
         return False
