@@ -8,7 +8,9 @@ import comoga
 from comoga.formats.design import read_design
 from comoga.hydraulics.evaluator import Solver
 from comoga.search.checkpoint import Checkpoint
-from tests.search.stored_samples import STORED, one_epoch_on, search_of
+from comoga.search.options import parse_options
+from comoga.search.search import Search
+from tests.search.stored_samples import BUDGET, STORED, one_epoch_on, search_of
 
 CHECKPOINTS = sorted(STORED.glob("checkpoint-*.bin"))
 
@@ -48,3 +50,15 @@ def test_a_stored_checkpoint_runs_on_to_a_feasible_design(path):
 def test_a_checkpoint_that_cannot_be_read_says_why(damage, message):
     with pytest.raises(comoga.InputError, match=message):
         Checkpoint.from_bytes(damage(CHECKPOINTS[0].read_bytes()))
+
+
+@pytest.mark.parametrize("method", ["hybrid", "comoga", "penalty"])
+def test_a_stored_checkpoint_runs_on_when_the_scores_have_gained_a_column(method):
+    document = json.loads((STORED / "problem-1.json").read_text(encoding="utf-8"))
+    document["catalogue"][0]["max_pressure"] = 1e6
+    search = Search(comoga.load(document), parse_options(method, max_evaluations=BUDGET))
+    assert len(Solver(search.network).constraints) > len(Solver(search_of(method).network).constraints)
+    checkpoint = Checkpoint.from_bytes((STORED / f"checkpoint-1-{method}.bin").read_bytes())
+    while checkpoint.stopped_by is None:
+        checkpoint = one_epoch_on(search, checkpoint)
+    assert search.result(checkpoint, Solver(search.network)).feasible

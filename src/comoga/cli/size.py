@@ -52,7 +52,7 @@ def size(
         from comoga.search.precompiling import precompile
 
         with announcing(say_compiling):
-            precompile(search.method)
+            precompile(search.method, problem)
     with interruption() as interrupted, live_progress(problem.units) as show:
         result = local.size(
             problem, **search.model_dump(), threads=threads, on_progress=show, cancelled=interrupted

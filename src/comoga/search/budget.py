@@ -84,6 +84,8 @@ class BudgetedSolver:
     @contextmanager
     def for_part(self, solver: Solver) -> Iterator["BudgetedSolver"]:
         """For a part of the network. Its solutions are counted, but its designs are never the best."""
+        if self.stop.is_due:
+            raise Interrupted
         island = Island(self._island.kind, self._island.number, allowance=self.remaining)
         try:
             yield BudgetedSolver(island, solver, nominal_violations(solver.network), self.stop)

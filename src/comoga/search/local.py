@@ -53,10 +53,9 @@ def size(
         alternatives=alternatives,
     )
     threads = thread_count(threads)
-    precompile(options.method)
+    precompile(options.method, problem)
     search = search_for(problem, options)
     solver, checkpoint = Solver(search.network), search.start()
-    solver.evaluate(search.network.genome.widest[None])  # compiles what devices need, before the clock starts
     abandoned = threading.Event()
 
     def is_cancelled() -> bool:

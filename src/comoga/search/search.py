@@ -187,7 +187,7 @@ class Search:
             and reason not in ("optimal", "cancelled")
             and not any(island.kind == DESCENT and island.is_finished for island in islands)
             and progress.evaluations < (options.max_evaluations or sys.maxsize)
-            and progress.seconds < (options.time_limit or inf) + DESCENT_OVERRUN_S
+            and (not closed.ending or progress.seconds < (options.time_limit or inf) + DESCENT_OVERRUN_S)
         )
 
     def _budget(self, checkpoint: Checkpoint) -> int:

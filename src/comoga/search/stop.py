@@ -14,9 +14,9 @@ class Stop:
         self.cancelled = cancelled
 
     def later_by(self, seconds: float) -> "Stop":
-        return Stop(
-            None if self._deadline is None else self._deadline + seconds - time.monotonic(), self.cancelled
-        )
+        """Counted from the time limit or, if that has passed, from now."""
+        left = self.seconds_left
+        return Stop(None if left is None else left + seconds, self.cancelled)
 
     @property
     def seconds_left(self) -> float | None:

@@ -5,25 +5,13 @@ import pytest
 
 import comoga
 from benchmarks.networks import KINDS
-from comoga.hydraulics.drops import physics_of
 from comoga.hydraulics.evaluator import Solver
-from comoga.search.budget import BudgetedSolver, nominal_violations
 from comoga.search.hybrid import tuning
-from comoga.search.hybrid.context import MoveContext
 from comoga.search.hybrid.districts.cutting import DistrictCutter
 from comoga.search.hybrid.graph import nearest
-from comoga.search.hybrid.model import sizing_model
 from comoga.search.hybrid.seeding import seed_designs
-from comoga.search.island import Island
-from comoga.search.stop import Stop
+from tests.search.hybrid.contexts import context_of
 from tests.search.hybrid.test_descent import cheaper_feasible_neighbours
-
-
-def context_of(document):
-    physics = physics_of(comoga.load(document))
-    island, nominal = Island("hybrid", 0, allowance=10**9), nominal_violations(physics.network)
-    solver = BudgetedSolver(island, Solver(physics.network), nominal, Stop())
-    return MoveContext(physics, sizing_model(physics), solver, (0,))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -68,7 +56,7 @@ def test_islands_that_share_a_design_improve_it(kind, monkeypatch):
         problem,
         max_evaluations=14_000,
         time_limit=600,
-        parameters={"prove": 0, "islands": 2},
+        parameters={"prove": 0, "islands": 2, "heat": 0},
         on_progress=lambda progress: costs.append(progress.best_cost),
     )
     assert result.feasible

@@ -1,16 +1,24 @@
+from itertools import pairwise
+
 import pytest
 
 import comoga
 from benchmarks.instances import instance
 from benchmarks.networks import KINDS
 from comoga.hydraulics.evaluator import Solver
+from comoga.jit.arrays import indices
 from comoga.search.checkpoint import Checkpoint
+from comoga.search.hybrid.moves.corridor import Corridor
+from comoga.search.hybrid.moves.move import AnnealingState
+from comoga.search.hybrid.resizing.rounds import resize_afresh, solved_batch
+from comoga.search.hybrid.scored import ScoredDesigns
 from comoga.search.options import parse_options
 from comoga.search.search import Search
 from comoga.search.stop import Stop
 from tests.audit import audit
 from tests.problems import breaches, document, source
 from tests.search.brute_force import least_cost, small_problems
+from tests.search.hybrid.contexts import context_of
 
 SEARCH_ONLY = {"prove": 0}
 MOVES = ("reroute", "retune", "graft", "breed")
@@ -109,3 +117,40 @@ def test_it_reaches_the_published_records(referee, name, record):
     assert result.cost <= record
     assert result.feasible
     assert referee.objections(instance(name), result.to_dict()) == []
+
+
+def two_corridors():
+    """Two chains of thin old pipe lead to one large demand. The eastern is the shorter."""
+    chains = {"W": 110, "E": 100}
+    nodes = {"S": source(), "T": 900} | {f"{side}{n}": 1 for side in chains for n in range(8)}
+    links = [
+        (a, b, length)
+        for side, length in chains.items()
+        for a, b in pairwise(["S", *(f"{side}{n}" for n in range(8)), "T"])
+    ]
+    stated = document(nodes, links)
+    thinnest, *wider = (entry["id"] for entry in stated["catalogue"])
+    for pipe in stated["pipes"]:
+        pipe |= {"existing": thinnest, "sizes": wider}
+    return stated, {pipe["id"]: wider[-1] if pipe["length"] == 110 else thinnest for pipe in stated["pipes"]}
+
+
+def test_the_corridor_move_takes_a_relief_main_along_another_route():
+    stated, western = two_corridors()
+    context = context_of(stated)
+    current = ScoredDesigns.of(context.solver, context.network.genome.design(western)[None]).best()
+    children = Corridor().propose(context, AnnealingState(current, 0.0, 0.0, None, [], None, None))
+    best = children.best()
+    assert current.infeasibility == best.infeasibility == 0
+    assert not best.design[:9].any()
+    assert best.cost < current.cost
+
+
+def test_resizing_leaves_out_a_parallel_main_that_carries_flow_but_is_not_needed():
+    stated = document({"S": source(), "A": 20}, [("S", "A", 100)])
+    stated["pipes"][0]["existing"] = "D200"
+    stated["pipes"].append({"id": "beside", "from": "A", "to": "S", "length": 100, "optional": True})
+    context = context_of(stated)
+    batch = solved_batch(context, context.network.genome.widest[None], indices([[1]]))
+    assert abs(batch.flows[0, 0, 1]) > 5
+    assert resize_afresh(context, batch).best().merit == (0, 0)

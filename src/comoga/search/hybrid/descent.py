@@ -44,6 +44,8 @@ class Descent:
         if self._is_screened:
             work = tuning.SCREENED_FROM + work / 4
         seconds = max(work * SECONDS_PER_WORK - tuning.DESCENT_OVERRUN_S / 2, 0.0)
+        if self._is_screened and seconds > time_limit:
+            return 0.0  # it would not even get through the districts
         return min(seconds, tuning.MOST_TIME_FOR_DESCENT * time_limit)
 
     def advance(self, island: Island, solver: BudgetedSolver) -> None:

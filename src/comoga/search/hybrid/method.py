@@ -8,6 +8,7 @@ from comoga.jit.arrays import indices
 from comoga.search.budget import BudgetedSolver
 from comoga.search.hybrid.annealing import Annealing
 from comoga.search.hybrid.context import MoveContext
+from comoga.search.hybrid.districts.cutting import DistrictCutter
 from comoga.search.hybrid.districts.sharing import advance_shared
 from comoga.search.hybrid.model import sizing_model
 from comoga.search.hybrid.moves import MOVES
@@ -40,6 +41,7 @@ class Hybrid:
         seed, population = seed_designs(context, 1).best(), new_population(context, self.schedule)
         donors = [context.network.genome.widest]
         state = AnnealingState(seed, 1.0, 0.0, indices([0]), donors, population, self.schedule)
+        DistrictCutter(context, seed.design)
         for move in MOVES:
             if move.weight(context, state):
                 move.propose(context, state)

@@ -81,6 +81,8 @@ LARGEST_GRAFT = 0.7
 
 CORRIDOR_CHILDREN = 16
 """Each takes many rounds of resizing, so there are only as many as the solver takes at once."""
+CORRIDOR_REACH = 40
+"""Nodes resized beside the two routes. The rest is already finely sized, and resizing would spoil it."""
 LENGTH_TOLL = 0.3
 """Of the average price of widening, on every metre of a route: a long one loses more, however wide it is."""
 MOST_AVOIDANCE = 4.0
@@ -115,7 +117,7 @@ UPSTREAM_WEIGHT = 3.0
 
 # Districts
 
-DISTRICT_NODES = 500
+DISTRICT_NODES = 600
 """A few supply zones. A smaller district is mostly border, and a larger one is slower to solve."""
 MOST_IN_DISTRICTS = 0.6
 """Of the nodes, in one epoch. With more, the last districts get only the scraps between the others."""

@@ -72,14 +72,16 @@ def _anneal_districts(island: Island, context: MoveContext, schedule: Schedule, 
     # Its score is unknown until the whole is solved, so it ranks last.
     island.walker = Candidate(np.inf, np.inf, design)
     cutter, best = DistrictCutter(context, design.copy()), best_of(island.migrants).design
-    areas = _areas(context, schedule, np.random.default_rng([seed, island.epoch]))
+    visited = saved.setdefault("visited", np.zeros(context.node_count, np.int32))
+    areas = _areas(context, schedule, visited, np.random.default_rng([seed, island.epoch]))
+    visited[np.concatenate(areas)] = island.epoch
+    saved["round"] += schedule.epoch_rounds  # at once, so that the islands keep in step if this is cut short
     for visit, area in enumerate(areas[island.number :: schedule.islands]):
         if district := cutter.cut(area):
             seeds = (seed, island.number, island.epoch, visit)
             design[district.genes] = _annealed(
                 island, context, schedule, district, area, (design, best), seeds
             )
-    saved["round"] += schedule.epoch_rounds
 
 
 def _annealed(
@@ -97,7 +99,7 @@ def _annealed(
         context = MoveContext(physics, sizing_model(physics), solver, seeds)
         current = ScoredDesigns.of(solver, design[None]).best()
         state = {key: island.state[key] for key in ("cycle", "round", "rounds", "heat", "credit")}
-        state |= {"elders": [], "cycle_best": current}
+        state |= {"elders": [], "cycle_best": current, "round": state["round"] - schedule.epoch_rounds}
         visit = Island(
             island.kind, island.number, walker=current, migrants=[Candidate(0, 0, donor)], state=state
         )
@@ -109,13 +111,17 @@ def _annealed(
     return visit.walker.design if visit.walker and visit.walker.infeasibility == 0 else design
 
 
-def _areas(context: MoveContext, schedule: Schedule, random: np.random.Generator) -> list[Indices]:
-    """Patches of neighbouring nodes that do not overlap. Every island draws the same ones."""
+def _areas(
+    context: MoveContext, schedule: Schedule, visited: Indices, random: np.random.Generator
+) -> list[Indices]:
+    """Patches that do not overlap, around the nodes that were `visited` longest ago. All islands agree."""
     count, areas = schedule.islands * schedule.visits, []
     size = min(tuning.DISTRICT_NODES, int(tuning.MOST_IN_DISTRICTS * context.node_count / count) + 1)
     is_taken = np.zeros(context.node_count, np.int32)
-    for centre in random.permutation(context.node_count)[: 20 * count].tolist():
-        if not is_taken[centre] and len(areas) < count:
+    for centre in np.argsort(visited + random.random(len(visited))).tolist():
+        if len(areas) == count:
+            break
+        if not is_taken[centre]:
             nodes = np.empty(size + 1, np.int32)
             nodes[0], is_taken[centre] = centre, 1
             area = nodes[: add_neighbours(context.graph, nodes, 1, size, is_taken, 1)]

@@ -55,7 +55,7 @@ class Corridor(Move):
             _set(design, pipes["gene"][new], np.maximum(wide, now)[new])
             both = np.union1d(old, new)
             near = around(
-                context.graph, np.union1d(network.start[both], network.end[both]), random.integers(40)
+                context.graph, np.union1d(network.start[both], network.end[both]), random.integers(tuning.CORRIDOR_REACH)
             )
             nodes[: len(near)] = near[: len(nodes)]
         return resize_afresh(context, solved_batch(context, designs, focus))
@@ -100,7 +100,7 @@ def _cheapest_feeds(context: MoveContext, parent: SolvedDesign, tolls: Floats) -
     links, near = topology.touching, np.repeat(np.arange(count), np.diff(topology.touch_starts))
     far = indices(topology.start[links] + topology.end[links] - near)
     roots = np.flatnonzero((parent.feed == ROOT) | (parent.feed >= len(network.start)))
-    matrix = csr_array((weights[links], far, topology.touch_starts), (count, count))
+    matrix = csr_array((weights[links], far, topology.touch_starts), (count, count), copy=True)
     previous = dijkstra(matrix, indices=roots, min_only=True, return_predecessors=True)[1]
     taken = np.flatnonzero(previous[far] == near)
     taken = taken[np.argsort(-weights[links[taken]], kind="stable")]  # of two twins, the cheaper comes last

@@ -170,7 +170,7 @@ def list_options(
     most_at_peak = most_harm + _joint_drop(drops[2, size], drops[3, twin_size])[0] if peak > 0 else np.inf
     cost_now = model.costs[p, now] + (model.costs[q, twin_now] if q >= 0 else 0.0)
     pressure = max(pressures[parameters.case, n], pressures[parameters.case, state.parent])
-    options, count = scratch.options[state.place], 0
+    options, count = scratch.options[state.place], as_int(0)
     for candidate in range(lowest, highest + 1 + (twin.choices + 1 if q >= 0 else 0)):
         value, twin_value = _candidate(pipe, twin, candidate, now, twin_now)
         if value < 0:

@@ -86,7 +86,7 @@ def _activate(node: int, count: int, states: Records, active: Indices) -> int:
 
 @step
 def _pick_active(focus: Indices, order: Indices, states: Records, active: Indices) -> int:
-    count = 0
+    count = as_int(0)
     for index in range(len(focus)):
         if focus[index] < 0:
             break
