@@ -37,6 +37,7 @@ TRIALS = {
 VARIANTS = {
     "Everything": {},
     "No rerouting": {"reroute": 0},
+    "No corridors": {"corridor": 0},
     "No retuning": {"retune": 0},
     "No grafting": {"graft": 0},
     "No COMOGA population": {"breed": 0},

@@ -1,0 +1,89 @@
+"""Writes each design that beats a published cost to a folder, with its confirmation in EPANET.
+
+Each gets a JSON file, with the sizes and EPANET's pressures, and an EPANET input file that anyone can run.
+"""
+
+import argparse
+import json
+import sys
+from math import inf, pi
+from pathlib import Path
+from typing import Any
+
+import comoga
+from benchmarks.instances import ABSENT, INSTANCES, instance
+from benchmarks.peers import Epanet
+
+PUBLISHED = {
+    "two-loop": 419_000,
+    "hanoi": 6_081_128,
+    "new-york": 38_643_523,
+    "modena": 2_539_438,
+    "balerma": 1_920_500,
+}
+_PRINTED_TO = 1e-6  # a published cost is rounded, and matching it is no record
+
+
+def confirmation(document: dict[str, Any], result: comoga.Result) -> dict[str, Any]:
+    """What EPANET makes of the design. Margins are in metres of head, and in m/s."""
+    epanet, limits = Epanet(document, accuracy=1e-8), document["limits"]
+    epanet.lay(result.sizes)
+    epanet.solve()
+    pressures = dict(
+        zip((node["id"] for node in document["nodes"]), epanet.pressures().tolist(), strict=True)
+    )
+    junctions = [node for node in document["nodes"] if "pressure" not in node]
+    margins = [pressures[node["id"]] - node.get("min_pressure", limits["min_pressure"]) for node in junctions]
+    margins += [
+        node.get("max_pressure", limits.get("max_pressure", inf)) - pressures[node["id"]]
+        for node in junctions
+    ]
+    areas = {entry["id"]: pi / 4 * (entry["diameter"] / 1000) ** 2 for entry in document["catalogue"]}
+    laid = zip((result.sizes[pipe["id"]] for pipe in document["pipes"]), epanet.flows().tolist(), strict=True)
+    fastest = max(abs(flow) / 3600 / areas[size] for size, flow in laid if size is not None)
+    return {
+        "confirmed": min(margins) >= 0 and fastest <= limits.get("max_velocity", inf),
+        "least_pressure_margin": min(margins),
+        "greatest_velocity": fastest,
+        "pressures": pressures,
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument(
+        "problems", nargs="*", default=["modena", "balerma"], help=f"of: {' '.join(PUBLISHED)}"
+    )
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seeds", type=int, default=1)
+    arguments = parser.parse_args()
+    if not INSTANCES.is_dir():
+        sys.exit(f"Skipped: {ABSENT}")
+    for name in arguments.problems:
+        document, published = instance(name), PUBLISHED[name]
+        problem = comoga.load(document)
+        results = [
+            comoga.size(problem, seed=seed, time_limit=arguments.seconds) for seed in range(arguments.seeds)
+        ]
+        best = min(results, key=lambda result: (not result.feasible, result.cost))
+        if not best.feasible or best.cost >= published * (1 - _PRINTED_TO):
+            print(f"{name}: {best.cost:,.0f} does not beat the published {published:,}")
+            continue
+        epanet = confirmation(document, best)
+        record = {"problem": name, "cost": best.cost, "published_cost": published, "seed": best.seed}
+        arguments.folder.mkdir(parents=True, exist_ok=True)
+        path = arguments.folder / f"{name}.json"
+        path.write_text(
+            json.dumps(record | {"sizes": best.sizes, "epanet": epanet}, indent=1) + "\n", "utf-8"
+        )
+        comoga.save(best, path.with_suffix(".inp"))
+        verdict = "confirms it" if epanet["confirmed"] else "DOES NOT confirm it"
+        margin = epanet["least_pressure_margin"]
+        print(
+            f"{name}: {best.cost:,.0f} beats {published:,}. EPANET {verdict}, by {margin:.4f} m. See {path}"
+        )
+
+
+if __name__ == "__main__":
+    main()
