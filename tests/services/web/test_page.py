@@ -244,6 +244,13 @@ def test_a_laid_network_is_checked_and_an_existing_pipe_replaced(api, page):
         page.get_by_role("link", name="Open the report").click()
     expect(popup.value.locator("#works")).to_contain_text("replace the small with")
     assert api.get("/v1/jobs").json["jobs"] == []
+    page.get_by_role("button", name="What if a pipe is lost?").click()
+    expect(page.locator("#state")).to_have_text("answered")
+    study = api.get(f"/v1/jobs/{page.url.partition('#')[2]}/result.json").json
+    assert (study["sizes"]["AB"], [file["name"] for file in study["input"]["files"]]) == (
+        "big",
+        ["laid.json"],
+    )
 
 
 def test_a_design_file_is_checked_and_a_regulator_changed_by_keyboard(api, page):

@@ -3,12 +3,12 @@
 Each gives `{"html": ...}`. The view of a design also has what the page needs to change it: see `trials.py`.
 """
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Request, Response
 
 from comoga.errors import InputError, quoted
-from comoga.network.problem import Problem
+from comoga.network.problem import Problem, whole_document
 from comoga.platform.rpc.errors import ConflictError
 from comoga.platform.rpc.job import JobAnswer
 from comoga.report.title_block import TitleBlock
@@ -16,6 +16,7 @@ from comoga.results.result import Result
 from comoga_gateway.files import FileName, file_of
 from comoga_gateway.manager import JobManager
 from comoga_gateway.web import drawing, trials, uploads
+from comoga_gateway.web.answers import json_response
 from comoga_gateway.web.downloads import download
 from comoga_gateway.web.reading import JSON, media_type
 from comoga_gateway.web.routes import Manager
@@ -27,6 +28,8 @@ def _title_block(title: str = "", revision: str = "", author: str = "") -> Title
     return TitleBlock(title, revision, author)
 
 
+_Wanted = FileName | Literal["problem"] | None
+"""In place of a design's view: a file of its result, or the problem in which it is a valid design."""
 _Titled = Annotated[TitleBlock, Depends(_title_block)]
 
 
@@ -40,9 +43,9 @@ async def view_reading(request: Request, manager: Manager) -> Response:
 
 @router.post("/design")
 async def view_uploaded_design(
-    request: Request, manager: Manager, title_block: _Titled, file: FileName | None = None
+    request: Request, manager: Manager, title_block: _Titled, file: _Wanted = None
 ) -> Response:
-    """An uploaded design, or a network as it is laid, solved. With `file`, that file of the result."""
+    """An uploaded design, or a network as it is laid, solved."""
     upload = await uploads.upload_of(request, manager)
     problem = upload.reading.problem
     new = next((pipe for pipe in problem.pipes if pipe.existing is None), None)
@@ -59,7 +62,7 @@ async def view_job(job_id: str, manager: Manager) -> Response:
 
 @router.post("/jobs/{job_id}/design")
 async def view_changed_design(
-    job_id: str, request: Request, manager: Manager, title_block: _Titled, file: FileName | None = None
+    job_id: str, request: Request, manager: Manager, title_block: _Titled, file: _Wanted = None
 ) -> Response:
     """Another design of the job's problem, given as `{"sizes": ...}`. The job is left as it is."""
     media_type(request, JSON)
@@ -87,9 +90,11 @@ async def _answered(manager: JobManager, job_id: str) -> tuple[Problem, JobAnswe
 
 
 async def _solved(
-    manager: JobManager, problem: Problem, sizes: trials.Sizes, file: FileName | None, title_block: TitleBlock
+    manager: JobManager, problem: Problem, sizes: trials.Sizes, file: _Wanted, title_block: TitleBlock
 ) -> Response:
     allowing = await manager.compute(trials.problem_allowing, problem, sizes)
+    if file == "problem":
+        return await manager.compute(lambda: json_response(whole_document(allowing)))
     result = await manager.check(allowing, sizes)
     if file:
         return download(

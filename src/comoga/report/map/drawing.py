@@ -1,7 +1,7 @@
 """A map as the layers, pins and legend that `templates/map.svg` draws, and its builder."""
 
 from cmath import phase
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import degrees, sqrt
 from typing import Literal
@@ -197,16 +197,17 @@ class MapBuilder:
             placer.beside([one.id], middle_of(route), 17, always=True) for one, route in pairs if is_named
         ]
 
-    def id_labels(self) -> list[Label]:
-        """The ids of the sources and devices and, on a small map, of every node and pipe that has room."""
+    def id_labels(self, values: Mapping[str, str] | None = None) -> list[Label]:
+        """The ids of the sources and devices and, on a small map, of every node and pipe that has room.
+
+        `values` go under the ids of the nodes.
+        """
         placer, nodes, places = self.label_placer(), self.problem.nodes, self.layout.nodes
-        key_nodes = self.key_nodes()
-        labels = [placer.beside([nodes[i].id], places[i], 16, always=True) for i in key_nodes]
+        key_nodes, lines = self.key_nodes(), [[node.id, (values or {}).get(node.id, "")] for node in nodes]
+        labels = [placer.beside(lines[i], places[i], 16, always=True) for i in key_nodes]
         labels += self.device_labels(placer)
         if self.is_small:
-            labels += [
-                placer.beside([nodes[i].id], at, 10) for i, at in enumerate(places) if i not in key_nodes
-            ]
+            labels += [placer.beside(lines[i], at, 10) for i, at in enumerate(places) if i not in key_nodes]
             pairs = zip(self.problem.pipes, self.layout.routes, strict=True)
             labels += [placer.along(pipe.id, route, 5) for pipe, route in pairs]
         return [label for label in labels if label]

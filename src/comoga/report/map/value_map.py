@@ -10,6 +10,7 @@ from comoga.report.map.bands import Bands, quantile_edges
 from comoga.report.map.drawing import MARKS, CaseLayers, Layer, Map, MapBuilder
 from comoga.report.map.layout import Layout, Route
 from comoga.report.map.symbols import Symbol
+from comoga.report.numbers import column
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ def value_map(
     lines = mark("Not built", symbols.UNBUILT, [routes[name] for name in unbuilt if name in routes])
     lines += mark("Other pipe" if pipes else "Pipe", symbols.PLAIN_PIPE, plain)
     case = CaseLayers(
-        pins=builder.equipment(devices=dict.fromkeys(unbuilt, "absent")), labels=builder.id_labels()
+        pins=builder.equipment(devices=dict.fromkeys(unbuilt, "absent")),
+        labels=builder.id_labels(_texts(nodes)),
     )
     if pipes:
         lines += _coloured(builder, pipes, built, symbols.value_pipe, symbols.existing_pipe(0.3))
@@ -56,6 +58,13 @@ def value_map(
     case.under = mark("Pipe breaks a limit", symbols.FAILING_PIPE, [routes[name] for name in failing_pipes])
     case.over = mark("Node breaks a limit", symbols.FAILING_NODE, [points[name] for name in failing_nodes])
     return builder.finish(lines, [case])
+
+
+def _texts(colouring: Colouring | None) -> dict[str, str]:
+    known = {
+        name: value for name, value in (colouring.values if colouring else {}).items() if value is not None
+    }
+    return dict(zip(known, column(known.values()), strict=True))
 
 
 def _coloured(

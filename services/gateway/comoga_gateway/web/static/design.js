@@ -26,7 +26,11 @@ export function closeDesign() {
   offerFiles(null);
 }
 
-export const shownSizes = () => session.shown.sizes;
+// The design on the screen, and the problem in which it is a valid one.
+export async function shownDesign() {
+  const { sizes } = session.shown;
+  return { sizes, problem: await (await session.source.check(sizes, "file=problem")).json() };
+}
 
 function show(view) {
   const { source, first, figure: before } = session;

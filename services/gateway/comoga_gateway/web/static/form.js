@@ -48,13 +48,10 @@ export function withDesign(body, sizes) {
   return copy;
 }
 
-// The fields of the form that a study of a design takes, whichever problem it is of.
-export function addStudyOptions(body, question) {
-  for (const name of FIELDS[question].filter((field) => !FIELDS.check.includes(field))) {
-    const value = new FormData(form).get(name);
-    if (value) body.set(name, value);
-  }
-  return body;
+// What the form says about a study, as the JSON of a job takes it.
+export function studyOptions(question) {
+  if (question === "capacity") return { injection: form.injection.checked };
+  return form.demand_factor.value ? { demand_factor: form.demand_factor.valueAsNumber } : {};
 }
 
 // Calls back with the file that is dropped anywhere on the page, or with the reason why it will not do.

@@ -1,11 +1,11 @@
 // One job: its progress while it runs, and then its answer. Also a design that is only checked, and is no job.
 
 import { act, complain, draw, offerFiles, overview } from "./answer.js";
-import { closeDesign, showDesign, shownSizes } from "./design.js";
-import { addStudyOptions, withDesign } from "./form.js";
+import { closeDesign, showDesign, shownDesign } from "./design.js";
+import { studyOptions, withDesign } from "./form.js";
 import { listedJobs, refreshList } from "./list.js";
 import { progressDisplay } from "./progress.js";
-import { call, pause, watch } from "./server.js";
+import { call, pause, postJson, watch } from "./server.js";
 import { element, hasEnded, money, nameOf, showState, when } from "./wording.js";
 
 const RETRY_MS = 1500;
@@ -13,7 +13,7 @@ const view = document.querySelector("#job");
 const part = (selector) => view.querySelector(selector);
 const pathOf = (id) => `jobs/${encodeURIComponent(id)}`;
 let following = new AbortController();
-let shown = null; // the job's id, if it is one, and a function that gives its problem as a form
+let shown = null; // the job's id, and that of the job that it is compared with
 
 export function closeJob() {
   following.abort();
@@ -27,7 +27,7 @@ export function closeJob() {
 export async function openJob(id, otherId, notes = []) {
   closeJob();
   const { signal } = (following = new AbortController());
-  shown = { id, otherId, problemForm: () => storedProblem(id) };
+  shown = { id, otherId };
   part("#notes ul").replaceChildren(...notes.map((note) => element("li", note)));
   part("#notes").hidden = !notes.length;
   const showProgress = progressDisplay();
@@ -51,11 +51,10 @@ export async function openJob(id, otherId, notes = []) {
 // `body` is the form that holds the problem, and `checked` what the server made of it.
 export function openChecked(name, body, checked) {
   closeJob();
-  shown = { problemForm: async () => body };
   part("h2").textContent = name;
   part("#about").textContent = "A given design, checked. It is not stored on the server.";
   for (const selector of ["#state", "#cancel", "#delete", "#progress", "#compare"]) part(selector).hidden = true;
-  view.hidden = part("#next-steps").hidden = false;
+  view.hidden = part("#next-steps").hidden = part("#studies").hidden = false;
   const check = (sizes, query, signal) => call(`v1/views/design?${query}`, { method: "POST", body: withDesign(body, sizes), signal });
   showDesign(checked, { check });
   part("h2").focus();
@@ -84,15 +83,14 @@ async function showOutcome(job, signal) {
   overview.textContent = "Drawing the map…";
   const drawn = await (await call(`v1/views/${path}${otherId ? `/beside/${encodeURIComponent(otherId)}` : ""}`, { signal })).json();
   if (drawn.sizes) {
-    const headers = { "Content-Type": "application/json" };
-    const check = (sizes, query, signal) =>
-      call(`v1/views/${path}/design?${query}`, { method: "POST", headers, body: JSON.stringify({ sizes }), signal });
+    const check = (sizes, query, signal) => postJson(`v1/views/${path}/design?${query}`, { sizes }, signal);
     showDesign(drawn, { path: `v1/${path}`, check });
   } else {
     draw(drawn.html);
     if (!otherId) offerFiles({ path: `v1/${path}` });
   }
   part("#next-steps").hidden = job.question !== "size";
+  part("#studies").hidden = !drawn.sizes;
   await listed;
   if (!signal.aborted) offerComparisons();
 }
@@ -108,18 +106,11 @@ function offerComparisons() {
   part("#compare").hidden = !options.length;
 }
 
-async function storedProblem(id) {
-  const body = new FormData();
-  body.set("file", await (await call(`v1/${pathOf(id)}/problem`)).blob(), "problem.json");
-  return body;
-}
-
 for (const button of view.querySelectorAll("#next-steps button")) {
   act(button, "The question was not accepted", async () => {
-    const sizes = shown.otherId ? (await (await call(`v1/${pathOf(shown.id)}/result.json`)).json()).sizes : shownSizes();
-    const body = addStudyOptions(withDesign(await shown.problemForm(), sizes), button.value);
-    body.set("question", button.value);
-    location.hash = (await (await call("v1/jobs", { method: "POST", body })).json()).id;
+    const [question, { problem, sizes }] = [button.value, await shownDesign()];
+    const job = await (await postJson("v1/jobs", { problem, [question]: { sizes, ...studyOptions(question) } })).json();
+    location.hash = job.id;
     refreshList();
   });
 }

@@ -5,6 +5,7 @@ import { count, money } from "./wording.js";
 const [HIGHEST_SHOWN, LOWEST_SHOWN] = [1.3, 0.7]; // times the best cost; values further off would flatten the rest
 const panel = document.querySelector("#progress");
 const part = (selector) => panel.querySelector(selector);
+const atLeast = (bound) => money(bound >= 1000 ? Math.floor(bound) : Math.floor(bound * 100) / 100);
 
 // Gives a function to call with each state of one job.
 export function progressDisplay() {
@@ -15,7 +16,7 @@ export function progressDisplay() {
     for (const figure of panel.querySelectorAll(".of-search")) figure.hidden = job.question !== "size";
     part("#cost").textContent = cost === null ? "none feasible yet" : money(cost);
     // The bound is rounded down and the gap up, so that neither claims more than was proven.
-    part("#bound").textContent = bound ? money(bound >= 1000 ? Math.floor(bound) : Math.floor(bound * 100) / 100) : "none yet";
+    part("#bound").textContent = bound ? atLeast(bound) : "none yet";
     part("#gap").textContent = bound && cost ? `${(Math.ceil(Math.max(0, 1 - bound / cost) * 1e4) / 100).toFixed(2)}%` : "none yet";
     part("#evaluations").textContent = count(evaluations);
     part("#seconds").textContent = `${seconds.toFixed(0)} s`;
@@ -40,7 +41,7 @@ function drawChart(costs, bounds, now) {
   svg.querySelector(".axis").setAttribute("d", `M80 20V195H${right}`);
   svg.querySelector(".cost").setAttribute("d", path(costs));
   svg.querySelector(".bound").setAttribute("d", path(bounds));
-  const labels = [money(high), low < high ? money(low) : "", `${now.toFixed(0)} s`];
+  const labels = [money(high), low < high ? atLeast(low) : "", `${now.toFixed(0)} s`];
   svg.querySelectorAll("text").forEach((text, index) => (text.textContent = labels[index]));
   svg.querySelector("text:last-of-type").setAttribute("x", right);
 }

@@ -51,6 +51,9 @@ export async function call(path, options = {}) {
   throw new Refusal(response.status, body);
 }
 
+export const postJson = (path, document, signal) =>
+  call(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(document), signal });
+
 function askForToken(wasWrong) {
   signIn.querySelector("#token-fault").textContent = wasWrong ? "That token is wrong." : "";
   if (!signIn.hidden) return;
