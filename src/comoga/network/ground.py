@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import chain
 from operator import itemgetter
 from typing import Any
@@ -36,6 +37,7 @@ def short_name(crs: str) -> str:
     return LONGITUDE_LATITUDE if name == "OGC:CRS84" else name
 
 
+@lru_cache(maxsize=8)
 def known_system(crs: str | None) -> Any:
     """The pyproj system, or `None`. A definition that names a file is never handed to PROJ."""
     if not crs or _NAMES_A_FILE.search(crs):
@@ -50,6 +52,21 @@ def known_system(crs: str | None) -> Any:
         return CRS.from_proj4(name) if name.startswith("+proj=") else CRS.from_wkt(name)
     except (CRSError, UnicodeError):
         return None
+
+
+@lru_cache(maxsize=8)
+def _to_degrees(crs: str | None) -> Any:
+    """From a projection to longitude and latitude, or `None` if it has no way back to degrees."""
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    system = known_system(crs)
+    try:
+        transformer = Transformer.from_crs(system, system.geodetic_crs, always_xy=True)
+    except ProjError:
+        return None
+    is_in_degrees = math.isclose(system.geodetic_crs.axis_info[0].unit_conversion_factor, math.radians(1))
+    return transformer if is_in_degrees else None
 
 
 def is_on_globe(position: Position) -> bool:
@@ -98,8 +115,8 @@ class Ground:
         self._geod = system.get_geod() if self.is_geographic else None
         self._to_degrees: Any = None
         self._scale = 1.0
-        if system and system.is_projected:
-            self._allow_for_distortion(system)
+        if system and system.is_projected and (to_degrees := _to_degrees(crs)):
+            self._allow_for_distortion(system, to_degrees)
 
     @property
     def is_distorted(self) -> bool:
@@ -146,16 +163,7 @@ class Ground:
         digits = 7 if self.is_geographic else 2
         return f"({', '.join(f'{round(float(number), digits):.15g}' for number in position[:2])})"
 
-    def _allow_for_distortion(self, system: Any) -> None:
-        from pyproj import Transformer
-        from pyproj.exceptions import ProjError
-
-        try:
-            to_degrees = Transformer.from_crs(system, system.geodetic_crs, always_xy=True)
-        except ProjError:
-            return
-        if not math.isclose(system.geodetic_crs.axis_info[0].unit_conversion_factor, math.radians(1)):
-            return
+    def _allow_for_distortion(self, system: Any, to_degrees: Any) -> None:
         x, y = self._near[:2]
         steps = (to_degrees.transform([x, x + dx], [y, y + dy]) for dx, dy in ((1, 0), (0, 1)))
         scales = [system.get_geod().line_length(*step) / self._unit for step in steps]

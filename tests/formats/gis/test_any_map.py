@@ -44,7 +44,7 @@ def random_map(random):
 
 
 def check_map(folder, seed):
-    """Whether it opened. If so, no load and no pipe was lost, and each pipe's route runs between its nodes."""
+    """Whether it opened. If so, no load or pipe was lost, and each pipe's route runs between its nodes."""
     features = random_map(Random(seed))
     try:
         problem = read(layer(folder, *features)).problem

@@ -43,11 +43,13 @@ def _drawn_twice(pipes: list[Pipe], tree: Any) -> Iterator[Doubt]:
     can_count = np.array([not pipe.optional and not pipe.closed for pipe in pipes])
     is_new = np.array([pipe.existing is None for pipe in pipes])
     long = np.flatnonzero(can_count & (shapely.length(lines) > NEAR_MISS_M))
-    middles = shapely.line_interpolate_point(lines[long], 0.5, normalized=True)
+    vertices, counts = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
+    halfway = (np.cumsum(counts) - (counts + 1) // 2)[long]
+    middles = shapely.points((vertices[halfway - 1] + vertices[halfway]) / 2)  # of the middle segment
     spot, other, _ = pairs_within(tree, middles, _SAME_LINE_M)
     one = long[spot]
     is_copy = (one != other) & can_count[other] & (is_new[one] == is_new[other])
-    for share in (0.0, 1.0, 0.25, 0.75):
+    for share in (0.0, 1.0, 0.25, 0.5, 0.75):
         one, other = one[is_copy], other[is_copy]
         along = shapely.line_interpolate_point(lines[one], share, normalized=True)
         is_copy = shapely.dwithin(along, lines[other], _SAME_LINE_M)

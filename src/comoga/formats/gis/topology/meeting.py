@@ -8,7 +8,7 @@ from comoga.errors import quoted
 from comoga.formats.gis.topology.features import Drawn
 from comoga.formats.gis.topology.mains import Contact, Junction, Line, Mains
 from comoga.formats.source import InputWarning, counted, listed
-from comoga.network.ground import Floats, Position
+from comoga.network.ground import Floats, Indices, Position, vertices_of
 
 _ENDS = (("from", 0), ("to", -1))
 _ALONGSIDE_M = 1.0
@@ -84,22 +84,29 @@ def _junctions_at(mains: Mains, positions: list[Position], points: list[Junction
     """For each end, the nearest point within the tolerance, or else a junction with the ends round it."""
     from scipy.spatial import KDTree
 
-    spots, first, which = np.unique(_plane(mains, positions), axis=0, return_index=True, return_inverse=True)
+    spots, first, which = _distinct(_plane(mains, positions))
     found = _nearest(mains, points, spots)
+    open_spots = [spot for spot in np.argsort(first).tolist() if found[spot] is None]
     tree = KDTree(spots)
-    is_crowded = (tree.query(spots, k=2)[0][:, 1] <= mains.tolerance_m).tolist()
-    for spot in np.argsort(first).tolist():
-        around = tree.query_ball_point(spots[spot], mains.tolerance_m) if is_crowded[spot] else ()
+    is_crowded = (tree.query(spots[open_spots], k=2)[0][:, 1] <= mains.tolerance_m).tolist()
+    for spot, has_others in zip(open_spots, is_crowded, strict=True):
         if found[spot] is None:
+            around = tree.query_ball_point(spots[spot], mains.tolerance_m) if has_others else ()
             at_point = next((j for other in around if (j := found[other]) and j.point), None)
             found[spot] = at_point or Junction(positions[first[spot]])
             for other in around:
                 found[other] = found[other] or found[spot]
-    return [junction for spot in which.ravel().tolist() if (junction := found[spot])]
+    return [junction for spot in which.tolist() if (junction := found[spot])]
 
 
 def _plane(mains: Mains, positions: Sequence[Position]) -> Floats:
-    return mains.ground.in_metres(np.array([position[:2] for position in positions]).reshape(-1, 2))
+    return mains.ground.in_metres(vertices_of([positions])[0])
+
+
+def _distinct(spots: Floats) -> tuple[Floats, Indices, Indices]:
+    """The different spots, where each is first found, and which of them each spot is."""
+    _, first, which = np.unique(spots[:, 0] + 1j * spots[:, 1], return_index=True, return_inverse=True)
+    return spots[first], first, which
 
 
 def _nearest(mains: Mains, points: list[Junction], spots: Floats) -> list[Junction | None]:
@@ -107,7 +114,7 @@ def _nearest(mains: Mains, points: list[Junction], spots: Floats) -> list[Juncti
         return [None] * len(spots)
     from scipy.spatial import KDTree
 
-    places, first = np.unique(_plane(mains, [p.position or () for p in points]), axis=0, return_index=True)
+    places, first, _ = _distinct(_plane(mains, [point.position or () for point in points]))
     distances, indices = KDTree(places).query(spots)
     pairs = zip(distances.tolist(), first[indices].tolist(), strict=True)
     return [points[index] if distance <= mains.tolerance_m else None for distance, index in pairs]
