@@ -106,7 +106,7 @@ class Pandapipes:
             heat_capacity=2200,
             molar_mass=17,
         )
-        net = self._net = pandapipes.create_empty_network(fluid=fluid)
+        net = self.net = pandapipes.create_empty_network(fluid=fluid)
         top = max(node.get("pressure", 0) for node in nodes) / 1000
         heights = [node.get("elevation", 0) for node in nodes]
         pandapipes.create_junctions(net, len(nodes), top, kelvin, height_m=heights)
@@ -128,14 +128,14 @@ class Pandapipes:
     def lay(self, sizes: Sizes) -> None:
         catalogue = {entry["id"]: entry for entry in self._document["catalogue"]}
         laid = [catalogue.get(sizes[pipe["id"]], {}) for pipe in self._document["pipes"]]
-        self._net.pipe["in_service"] = [bool(entry) for entry in laid]
-        self._net.pipe["inner_diameter_mm"] = [float(entry.get("diameter", 100)) for entry in laid]
-        self._net.pipe["outer_diameter_mm"] = self._net.pipe["inner_diameter_mm"]
-        self._net.pipe["k_mm"] = [float(entry.get("roughness", 0)) for entry in laid]
+        self.net.pipe["in_service"] = [bool(entry) for entry in laid]
+        self.net.pipe["inner_diameter_mm"] = [float(entry.get("diameter", 100)) for entry in laid]
+        self.net.pipe["outer_diameter_mm"] = self.net.pipe["inner_diameter_mm"]
+        self.net.pipe["k_mm"] = [float(entry.get("roughness", 0)) for entry in laid]
 
     def solve(self, **options: Any) -> None:
         with warnings.catch_warnings(action="ignore"):
-            self._pipeflow(self._net, friction_model="colebrook", iter=100, max_iter_colebrook=100, **options)
+            self._pipeflow(self.net, friction_model="colebrook", iter=100, max_iter_colebrook=100, **options)
 
     def pressures(self) -> NDArray[np.float64]:
-        return np.asarray(1000 * self._net.res_junction["p_bar"])
+        return np.asarray(1000 * self.net.res_junction["p_bar"])

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -75,12 +76,14 @@ def code_in(page, language):
     return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)
 
 
-def test_the_manuals_code_runs(monkeypatch):
-    monkeypatch.chdir(EXAMPLES.parent)
+def test_the_manuals_code_runs(monkeypatch, tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     names = {}
     exec("\n".join(code_in("python.md", "python")), names)
     assert (names["result"].feasible, names["narrower"].feasible) == (True, False)
     assert names["blend"].critical.margin < names["result"].critical.margin
+    assert names["tightest"]["node"] in (tmp_path / "capacity.html").read_text(encoding="utf-8")
     assert names["first"].cost == pytest.approx(names["scores"].cost[0])
     assert (names["best"].design.tolist(), names["best"].cost) == ([2, 2, 2], 24)
 

@@ -32,6 +32,7 @@ from comoga.search.stop import Stop
 _WORTHWHILE = 1e-4  # the share by which a design must improve to count as progress
 _LEAST_IDLE_EPOCHS = 3
 _IDLE_SHARE = 0.3  # of the epochs so far
+_ALL_WERE_SOLVED = "Every possible design was solved, and none is feasible."
 _NOTHING_MAY_CHANGE = (
     "No pipe may change, so the network was only checked as it is laid. "
     "To let wider pipe replace existing pipe, add --reinforce."
@@ -131,10 +132,7 @@ class Search:
         if not genome.names and any(pipe.existing for pipe in self.network.problem.pipes):
             searched["notes"] = (*checked.notes, _NOTHING_MAY_CHANGE)
         elif self._plan.is_exhaustive and checkpoint.stopped_by == "stalled" and not checked.feasible:
-            searched["warnings"] = (
-                *checked.warnings,
-                "Every possible design was solved, and none is feasible.",
-            )
+            searched["warnings"] = (*checked.warnings, _ALL_WERE_SOLVED)
         return checked.model_copy(update=searched)
 
     def best_designs(self, checkpoint: Checkpoint) -> list[Candidate]:
@@ -143,13 +141,14 @@ class Search:
         found = (island.best for island in islands if island.best and island.kind != BASELINE)
         return sorted(found, key=lambda best: best.merit)
 
-    def has_ruled_out_all(self, checkpoint: Checkpoint) -> bool:
-        """Whether it is proven that no design is feasible."""
+    def why_none_is_feasible(self, checkpoint: Checkpoint) -> tuple[str, ...]:
+        """The proof, in words, that no design is feasible. Empty if there is none."""
         if checkpoint.progress.best_cost is not None:
-            return False
-        has_tried_all = self._plan.is_exhaustive or not self.network.genome.names
+            return ()
+        if (self._plan.is_exhaustive or not self.network.genome.names) and checkpoint.stopped_by == "stalled":
+            return (_ALL_WERE_SOLVED,)
         islands = (Island.from_bytes(saved, writable=False) for saved in checkpoint.islands)
-        return (has_tried_all and checkpoint.stopped_by == "stalled") or any(i.impossible for i in islands)
+        return tuple(island.impossible for island in islands if island.impossible)
 
     def _stop_reason(
         self, closed: Checkpoint, searching: Sequence[Island], cancelled: bool

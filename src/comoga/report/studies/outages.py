@@ -9,12 +9,12 @@ from comoga.report.map.drawing import Map
 from comoga.report.map.features import MapFeatures, network_features, number_column, text_column
 from comoga.report.map.layout import layout_of
 from comoga.report.map.value_map import Colouring, value_map
-from comoga.report.numbers import MISSING, counted, decimals_for, fixed, stated, titled, unit_name
+from comoga.report.numbers import MISSING, decimals_for, fixed, stated, titled, unit_name
 from comoga.report.studies.view import LIMIT_NAMES, StudyView, caveats, problem_of, unbuilt
 from comoga.report.table import Heading, Row, Table
 from comoga.studies.answers import Outage, OutageStudy
 
-_NAMES_IN_A_TABLE = 3
+_NAMES_IN_A_TABLE = 2
 _NAMES_IN_A_FILE = 100
 _AT_RISK = "Demand at risk"
 
@@ -49,10 +49,10 @@ def _findings(study: OutageStudy) -> list[str]:
     at_risk = (
         f"{fixed(worst.demand_at_risk, decimals_for([worst.demand_at_risk]))} {unit_name(study.units.flow)}"
     )
+    survived = len(study.outages) - len(failing)
     return [
-        f"Of {len(study.outages):,} single losses, {cutting:,} cut demand off, "
-        f"{len(failing) - cutting:,} more break a limit, "
-        f"and {len(study.outages) - len(failing):,} do no harm.",
+        f"The network survives {survived:,} of {len(study.outages):,} single losses.",
+        f"Demand is cut off in {cutting:,}, and a limit is broken in {len(failing) - cutting:,} more.",
         f"The worst is {worst.kind} {worst.id}"
         + (f", which puts {at_risk} at risk." if worst.demand_at_risk else "."),
     ]
@@ -64,11 +64,14 @@ def _names(nodes: Sequence[str], count: int, most: int) -> str:
 
 
 def _consequence(outage: Outage) -> str:
-    """What the other columns do not show."""
-    others = [
-        LIMIT_NAMES[kind] for kind in outage.broken_limits if kind not in ("disconnected", "min_pressure")
-    ]
-    return "holds" if outage.feasible else f"fails ({', '.join(others)})" if others else "fails"
+    said = []
+    if outage.cut_off:
+        said.append(f"cut off: {_names(outage.cut_off, len(outage.cut_off), _NAMES_IN_A_TABLE)}")
+    if outage.low_pressure:
+        said.append(f"too low: {_names(outage.low_pressure, outage.low_pressure_count, _NAMES_IN_A_TABLE)}")
+    if others := [kind for kind in outage.broken_limits if kind not in ("disconnected", "min_pressure")]:
+        said.append(f"broken: {', '.join(LIMIT_NAMES[kind] for kind in others)}")
+    return "; ".join(["holds"] * outage.feasible + said)
 
 
 def _table(study: OutageStudy) -> Table:
@@ -78,10 +81,8 @@ def _table(study: OutageStudy) -> Table:
     )
     headings = [
         Heading("Lost"),
-        Heading("Network"),
         Heading(_AT_RISK, unit_name(units.flow), numeric=True),
-        Heading("Cut off"),
-        Heading("Below pressure"),
+        Heading("What follows"),
         Heading("Critical node"),
         Heading("Margin", units.pressure, numeric=True),
     ]
@@ -89,10 +90,8 @@ def _table(study: OutageStudy) -> Table:
         Row(
             [
                 f"{outage.kind} {outage.id}",
-                _consequence(outage),
                 fixed(outage.demand_at_risk, flow_decimals, keep_digit=True),
-                _names(outage.cut_off, len(outage.cut_off), _NAMES_IN_A_TABLE),
-                _names(outage.low_pressure, outage.low_pressure_count, _NAMES_IN_A_TABLE),
+                _consequence(outage),
                 outage.critical.node if outage.critical else MISSING,
                 fixed(outage.critical.margin if outage.critical else None, decimals, keep_digit=True),
             ],
@@ -131,10 +130,7 @@ def _drawn(study: OutageStudy) -> tuple[Map, MapFeatures]:
     layout, found = layout_of(problem), [lost.get(pipe.id) for pipe in problem.pipes]
     columns = [
         number_column(_AT_RISK, unit, (one.demand_at_risk if one else None for one in found), is_label=True),
-        text_column("Without it, the network", (_consequence(one) if one else None for one in found)),
-        text_column(
-            "Cut off", (counted(len(one.cut_off), "node") if one and one.cut_off else None for one in found)
-        ),
+        text_column("If it is lost", (_consequence(one) if one else None for one in found)),
     ]
     drawn = value_map(problem, layout, pipes=colouring, unbuilt=unbuilt(study))
     return drawn, network_features(problem, layout, pipes=columns)

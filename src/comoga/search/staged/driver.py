@@ -9,6 +9,8 @@ from comoga.hydraulics.scores import Hydraulics
 from comoga.network.network import Network, network_of
 from comoga.network.problem import Problem
 from comoga.results.result import Result, StopReason
+from comoga.search.bounds.branched import is_branched
+from comoga.search.bounds.enumeration import is_enumerable
 from comoga.search.bounds.gap import gap_between
 from comoga.search.checkpoint import Checkpoint, Progress
 from comoga.search.history import extended, with_bound
@@ -22,8 +24,6 @@ from comoga.search.staged.strategy import Strategy
 from comoga.search.staged.variant import Variant
 from comoga.search.staged.write_up import staged_result
 from comoga.search.stop import Stop
-
-_PLAIN = {"start": None, "change_cost": 0.0, "alternatives": 0}
 
 
 def search_for(problem: Problem, options: SearchOptions) -> "Search | StagedSearch":
@@ -73,11 +73,15 @@ class StagedSearch:
         if not (has_run_its_course or out_of_budget or (holds and failed)):
             return _holding(closed, state)
         others = [self._judge.judged(design)[0] for design in designs[1:] if self.options.alternatives]
-        bound = inf if search.has_ruled_out_all(inner) else _bound_of(inner)
+        reasons = search.why_none_is_feasible(inner)
+        bound = inf if reasons else _bound_of(inner)
         tightest: tuple[int, ...] = ()
         if isinstance(search, SecuringSearch) and holds and not out_of_budget:
             tightest = search.tightest_losses(variant.own_design(found.design))
-        outcomes = (*state.outcomes, Outcome(found, (state.best, *others), holds, failed, tightest, bound))
+        outcomes = (
+            *state.outcomes,
+            Outcome(found, (state.best, *others), holds, failed, tightest, bound, reasons),
+        )
         strategy, stage = self._replayed(outcomes)
         if stage is not None and not out_of_budget:
             return self._begun(closed, stage, outcomes, state.best)
@@ -88,8 +92,7 @@ class StagedSearch:
     def result(self, checkpoint: Checkpoint, hydraulics: Hydraulics) -> Result:
         state = State.from_islands(checkpoint.islands)
         strategy, _ = self._replayed(state.outcomes)
-        designs = [state.best, *strategy.judged]
-        return staged_result(self._judge, self.options, checkpoint, designs, strategy.lower_bound, hydraulics)
+        return staged_result(self._judge, self.options, checkpoint, state.best, strategy, hydraulics)
 
     def _with_progress(self, checkpoint: Checkpoint, state: State, seconds: float) -> Checkpoint:
         before, cost = checkpoint.progress, state.best.cost if state.best.infeasibility == 0 else None
@@ -151,10 +154,7 @@ class StagedSearch:
         with self._lock:
             if self._built is None or self._built[0] != key:
                 variant = Variant(self.network, stage, judge.outages, judge.start, self.options.change_cost)
-                own = {"time_limit": assignment.time_limit, "max_evaluations": assignment.max_evaluations}
-                options = self.options.model_copy(
-                    update={**_PLAIN, **own, "seed": (self.options.seed + assignment.number) % 2**63}
-                )
+                options = _options_of(assignment, variant.network, self.options)
                 start = None if stage.start is None else variant.own_design(stage.start)
                 search = (
                     SecuringSearch(variant, judge.outages, options, start)
@@ -182,6 +182,18 @@ class StagedSearch:
         if closed.progress.evaluations >= (self.options.max_evaluations or inf):
             return "max_evaluations"
         return "time_limit" if closed.seconds >= (self.options.time_limit or inf) else None
+
+
+def _options_of(assignment: Assignment, network: Network, whole: SearchOptions) -> SearchOptions:
+    own: dict[str, object] = {"start": None, "change_cost": 0.0, "alternatives": 0}
+    own |= {"time_limit": assignment.time_limit, "max_evaluations": assignment.max_evaluations}
+    own["seed"] = (whole.seed + assignment.number) % 2**63
+    # A bound on a variant says nothing of the whole problem. It is worth having only if it ends the stage.
+    is_wanted = assignment.stage.allows_every_design and not whole.change_cost
+    is_exact = is_branched(network) or is_enumerable(network, assignment.max_evaluations)
+    if whole.method == "hybrid" and not is_wanted and not is_exact:
+        own |= {"parameters": {**whole.parameters, "prove": 0}, "gap": None}
+    return whole.model_copy(update=own)
 
 
 def _bound_of(inner: Checkpoint) -> float | None:

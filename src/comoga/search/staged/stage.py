@@ -67,6 +67,7 @@ class Outcome:
     """All of them, by the margin that `best` has. Only a securing stage ranks them."""
     lower_bound: float | None
     """On the objective, with the stage's sizes. It is infinite where no design is feasible."""
+    why_none_is_feasible: tuple[str, ...]
 
 
 Stages = Generator[Stage, Outcome, _Returned]

@@ -32,7 +32,7 @@ _FIRST_LIKENESS_PRICE = (
 
 
 class Strategy:
-    """`judged`, `lower_bound` and `binding` hold what the stages so far have shown."""
+    """Its public attributes hold what the stages so far have shown."""
 
     def __init__(self, network: Network, options: SearchOptions, start: Design | None, losses: int) -> None:
         """`losses` is how many outages the design must survive."""
@@ -47,6 +47,7 @@ class Strategy:
         self._searches_on = has_layout or genome.pipe_genes <= _SEARCHABLE_GENES or losses <= _FIRST_BINDING
         self.judged: list[Judged] = []
         self.lower_bound = 0.0
+        self.why_none_is_feasible: tuple[str, ...] = ()
         self.binding: tuple[int, ...] = ()
 
     def stages(self) -> Stages[None]:
@@ -74,6 +75,7 @@ class Strategy:
         self.judged += [outcome.best, *outcome.others]
         if stage.allows_every_design:
             self.lower_bound = max(self.lower_bound, outcome.lower_bound or 0.0)
+            self.why_none_is_feasible += outcome.why_none_is_feasible
         return outcome
 
     def _secured(self, stage: Stage) -> Stages[Outcome]:
@@ -126,6 +128,8 @@ class Strategy:
         if is_all and len(tried) == len(sets):
             least = min((one.lower_bound or 0.0 for one in tried.values()), default=inf)
             self.lower_bound = max(self.lower_bound, least)
+            if least == inf:
+                self.why_none_is_feasible += (f"No design with at most {count} of the sizes is feasible.",)
         if not tried:
             return replace(main, sizes=sets[0] if sets else None, start=free.best.design)
         sizes = min(tried, key=lambda sizes: tried[sizes].best.merit)

@@ -1,8 +1,5 @@
 """The result of a staged search."""
 
-from collections.abc import Sequence
-from math import inf
-
 from comoga.hydraulics.scores import Hydraulics
 from comoga.results.check import result_of
 from comoga.results.result import Alternative, Result
@@ -13,18 +10,20 @@ from comoga.search.search import improvements, search_record
 from comoga.search.staged.judge import Judge
 from comoga.search.staged.likeness import LEAST_DIFFERENCE, Likeness
 from comoga.search.staged.stage import Judged
+from comoga.search.staged.strategy import Strategy
 
 
 def staged_result(
     judge: Judge,
     options: SearchOptions,
     checkpoint: Checkpoint,
-    designs: Sequence[Judged],
-    lower_bound: float,
+    best: Judged,
+    strategy: Strategy,
     hydraulics: Hydraulics,
 ) -> Result:
-    """The best of the designs, checked from scratch. `lower_bound` is on cost plus change cost, or 0."""
-    best, network = min(designs, key=lambda one: one.merit), judge.network
+    """The best design of any stage, checked from scratch."""
+    designs, network, lower_bound = [best, *strategy.judged], judge.network, strategy.lower_bound
+    best = min(designs, key=lambda one: one.merit)
     result = result_of(network, best.design, hydraulics)
     others = Likeness(network).distinct(designs)[1 : options.alternatives + 1] if options.alternatives else []
     checked = (result_of(network, other.design, hydraulics) for other in sorted(others, key=lambda o: o.cost))
@@ -37,8 +36,8 @@ def staged_result(
             f"The search found {len(alternatives)} of the {options.alternatives} alternatives asked for. "
             f"Each must differ from all the others in {LEAST_DIFFERENCE:.0%} of the sized length."
         )
-    if lower_bound == inf and not result.feasible:
-        warnings.append("Every possible design was ruled out, so none is feasible.")
+    if not result.feasible:
+        warnings[:0] = dict.fromkeys(strategy.why_none_is_feasible)
     # A bound that counts the cost of changes is no bound on the cost alone.
     has_bound = result.feasible and not options.change_cost and (lower_bound > 0 or result.cost == 0)
     bound = min(lower_bound, result.cost) if has_bound else None

@@ -33,7 +33,7 @@ _PRICE_NOISE = (0.1, 0.7)  # each shake draws from these ranges, as no one stren
 _OPTIMISM = (0.15, 0.7)
 _WORTHWHILE = 2e-4  # the share by which the cost must fall to count as progress
 _IDLE_EPOCHS = 8
-_MOST_WORK = 10_000  # epochs times genes, without a limit from the user
+_MOST_WORK = 7000  # epochs times genes, without a limit from the user
 
 
 class SecuringSearch:
@@ -97,8 +97,8 @@ class SecuringSearch:
         islands = map(Island.from_bytes, checkpoint.islands)
         return sorted((island.best for island in islands if island.best), key=lambda best: best.merit)
 
-    def has_ruled_out_all(self, checkpoint: Checkpoint) -> bool:
-        return False
+    def why_none_is_feasible(self, checkpoint: Checkpoint) -> tuple[str, ...]:
+        return ()
 
     def tightest_losses(self, design: NDArray[np.uint8]) -> tuple[int, ...]:
         return tuple(np.argsort(self._surveyor.survey(design).loss_slacks, kind="stable").tolist())
