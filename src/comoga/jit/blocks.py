@@ -109,23 +109,3 @@ def smallest(builder: Any, a: Any) -> Any:
     name, signature = f"llvm.vector.reduce.smin.v{BLOCK}i32", ir.FunctionType(_WHOLE, [_VECTOR])
     least = builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [a])
     return builder.sext(least, ir.IntType(64))
-
-
-def _running_least(builder: Any, a: Any, direction: int) -> Any:
-    distance = 1
-    while distance < BLOCK:
-        places = [min(max(place - direction * distance, 0), BLOCK - 1) for place in range(BLOCK)]
-        a, distance = _lesser(builder, a, builder.shuffle_vector(a, a, _VECTOR(places))), 2 * distance
-    return a
-
-
-@_operation()
-def least_so_far(builder: Any, a: Any) -> Any:
-    """In each place, the least of that place and those before it."""
-    return _running_least(builder, a, 1)
-
-
-@_operation()
-def least_to_come(builder: Any, a: Any) -> Any:
-    """In each place, the least of that place and those after it."""
-    return _running_least(builder, a, -1)

@@ -29,7 +29,7 @@ def bound_of(problem, rounds=3):
                 ascent.sweep(relaxation, model, lambda: False)
             if not len(ascent.messages) or not ascent.refine(relaxation.core.levels, 10**6):
                 break
-        bounds.append(ascent.bound)
+        bounds.append(relaxation.bound(ascent.best))
     return max(bounds, default=None)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from comoga.jit.arrays import Indices, indices
 from comoga.jit.blocks import BLOCK
-from comoga.search.bounds.looped.carrying import DEAREST, row_scratch
+from comoga.search.bounds.looped.carrying import DEAREST, NEVER, row_scratch
 from comoga.search.bounds.looped.cells import Cells, first_cells, split, with_half_unit
 from comoga.search.bounds.looped.messages import compressed, expanded, extrapolate, mixed
 from comoga.search.bounds.looped.passing import Model, scratch_for, visit
@@ -19,12 +19,14 @@ from comoga.search.bounds.looped.relaxation import Relaxation
 
 FIRST_UNITS = 16  # in the mean flow from a source
 FIRST_POINTS = 12
-FIRST_SWEEPS, LATER_SWEEPS = 24, 6
+FIRST_SWEEPS, LEAST_SWEEPS, MOST_SWEEPS = 24, 6, 30  # in a round
+SETTLED = 0.5  # a round ends once a sweep gains less than this share of the round's mean
+MOMENTUM_IN_16THS = 13
 SPLIT_SHARE, HALVED_SHARE = 0.15, 0.3  # of the cells, in a round
 FEW_WIDE = 0.1  # of the best cells; with fewer wide ones, the unit is halved
-LEVELS_PER_CELL = 1.0  # the levels double when a chain has this many fewer than cells
+CELLS_PER_LEVEL = 1.5  # the levels double when the mean chain has more cells than this
 MOST_CELLS = 1500  # in a chain, as a junction's work goes with their square
-EXCESS_IN_CHAINS = 2.0  # handing over more than so many chains' mean cost only slows the next round down
+EXCESS_IN_CHAINS = 6.0  # larger messages than so many chains' mean cost are thrown off by new cells
 _MOST_POINT = 2**27
 _WORK_BETWEEN_STOPS = 5_000_000
 
@@ -38,10 +40,13 @@ class Ascent:
     """The messages one sweep earlier."""
     excess: Indices
     """By cell: how much dearer it looks than the best of its chain."""
-    sweeps_left: int = FIRST_SWEEPS
     sweep_work: int = 0
-    bound: float = 0.0
-    round_bounds: list[float] = field(default_factory=list)
+    best: int = 0
+    """The most quanta that any sweep has proven."""
+    by_round: list[int] = field(default_factory=list)
+    """What that was at the end of each round."""
+    by_sweep: list[int] = field(default_factory=lambda: [0])
+    """What that was as this round began, and then what each of its sweeps proved."""
 
     @classmethod
     def begin(cls, relaxation: Relaxation) -> "Ascent":
@@ -55,31 +60,46 @@ class Ascent:
     def levels(self) -> int:
         return int(self.messages.shape[1])
 
+    @property
+    def has_settled(self) -> bool:
+        """Whether more sweeps on these grids would gain little."""
+        sweeps, proven = len(self.by_sweep) - 1, self.by_sweep
+        if not (LEAST_SWEEPS if self.by_round else FIRST_SWEEPS) <= sweeps < MOST_SWEEPS:
+            return sweeps >= MOST_SWEEPS
+        is_rising = (proven[-1] - proven[-2]) * sweeps > SETTLED * (proven[-1] - proven[0]) > 0
+        return proven[-1] >= proven[0] and not is_rising
+
     def sweep(self, relaxation: Relaxation, model: Model, is_due: Callable[[], bool]) -> Indices | None:
         """Goes out from the supply and back. Returns each junction's gain, or `None` if it was cut short."""
         links, count = relaxation.links, len(relaxation.chains.junction_nodes)
-        chain_cost = max(self.bound / (links.quantum or 1), DEAREST / 32) / max(len(model.chains) - 1, 1)
-        model = model._replace(most_excess=int(min(EXCESS_IN_CHAINS * chain_cost, 4 * DEAREST)))
+        model = model._replace(most_excess=self._most_excess(relaxation))
         rows = row_scratch(self.levels, links.costs.shape[1])
         scratch = scratch_for(int(np.diff(self.cells.firsts).max(initial=1)), rows, self.levels)
         gains, messages, work = np.zeros(count, np.int32), self.messages.reshape(-1), 0
-        extrapolate(messages, self.previous.reshape(-1))
+        has_overshot = len(self.by_sweep) > 2 and self.by_sweep[-1] < self.by_sweep[-2]
+        extrapolate(messages, self.previous.reshape(-1), 0 if has_overshot else MOMENTUM_IN_16THS)
         for direction in (1, -1):
             order = indices(range(count)[::direction])
             for junctions in np.array_split(order, 1 + self.sweep_work // _WORK_BETWEEN_STOPS):
                 if is_due():
                     return None
                 work += visit(model, junctions, direction, messages, self.excess, scratch, gains)
-        self.bound = max(self.bound, relaxation.bound(gains))
-        self.sweeps_left, self.sweep_work = self.sweeps_left - 1, work + len(messages) // 4
+        self.by_sweep.append(relaxation.quanta(gains))
+        self.best, self.sweep_work = max(self.best, self.by_sweep[-1]), work + len(messages) // 4
         return gains
+
+    def _most_excess(self, relaxation: Relaxation) -> int:
+        """After a setback every good state looks dear, so they may differ by that much more."""
+        whole = max(relaxation.links.least_cost / (relaxation.links.quantum or 1) + self.best, DEAREST / 5)
+        chain_cost = whole / max(len(relaxation.chains.middle), 1)
+        return int(min(EXCESS_IN_CHAINS * chain_cost + self.best - self.by_sweep[-1], NEVER))
 
     def refine(self, finest_levels: int, most_states: int) -> bool:
         """Begins a round, with finer cells where they look cheap. Returns whether there was room for that."""
-        self.round_bounds.append(self.bound)
-        self.sweeps_left = LATER_SWEEPS
+        self.by_round.append(self.best)
+        self.by_sweep = [self.best]
         cells, below, above = self._finer_cells()
-        is_coarse = len(below) > LEVELS_PER_CELL * 2 * self.levels * (len(cells.firsts) - 1)
+        is_coarse = len(below) > CELLS_PER_LEVEL * self.levels * (len(cells.firsts) - 1)
         levels = min(2 * self.levels, finest_levels) if is_coarse else self.levels
         if len(below) * levels > most_states:
             levels = self.levels

@@ -8,18 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comoga.jit.arrays import Indices, Records
-from comoga.jit.blocks import (
-    BLOCK,
-    filled,
-    from_place,
-    least_so_far,
-    least_to_come,
-    lesser,
-    load,
-    plus,
-    store,
-)
+from comoga.jit.arrays import Indices, Records, as_int
+from comoga.jit.blocks import BLOCK, filled, from_place, lesser, load, plus, store
 from comoga.jit.compiling import formula, kernel, step
 
 DEAREST = 2**26
@@ -35,7 +25,9 @@ class Steps(NamedTuple):
     table: Records
     """`way` is 1 or -1 for a pipe that surely flows along or against its chain, and otherwise `JUMP`.
     A jump costs `cost`, and goes between any levels from `low0` to `high0` and from `low1` to `high1`.
-    A pipe's `cost` is that of staying at the top level, where that stands for any higher potential."""
+    A pipe's `cost` is that of staying at the top level, where that stands for any higher potential.
+    It may lose `slack` more levels than its option does. A jump with less slack than there are levels is a
+    pipe that may flow either way, and so lose or gain that many."""
     falls: NDArray[np.int16]
     """The levels that each option of a pipe loses."""
     needs: NDArray[np.int16]
@@ -47,21 +39,25 @@ def row_scratch(levels: int, options: int) -> Indices:
     return np.full(5 * levels + 3 * options, NEVER, np.int32)
 
 
-@formula
-def _throttle_down(rows: Indices, at: int, levels: int) -> None:
-    """Any level may be had for the cost of a higher one."""
-    above = NEVER
-    for p in range(at + levels - BLOCK, at - 1, -BLOCK):
-        store(rows, p, lesser(least_to_come(load(rows, p)), above))
-        above = rows[p]
+@step
+def _throttle(rows: Indices, at: int, levels: int, way: int, slack: int) -> None:
+    """Each level takes the least cost of itself and of up to `slack` levels above it (1) or below it (-1)."""
+    covered, first = 0, at if way > 0 else at + levels - BLOCK
+    while covered < min(slack, levels - 1):
+        distance = min(covered + 1, slack - covered)
+        for p in range(first, first + way * levels, way * BLOCK):
+            store(rows, p, lesser(load(rows, p), load(rows, p + way * distance)))
+        covered += distance
 
 
 @formula
-def _throttle_up(rows: Indices, at: int, levels: int) -> None:
-    below = NEVER
-    for p in range(at, at + levels, BLOCK):
-        store(rows, p, lesser(least_so_far(load(rows, p)), below))
-        below = rows[p + BLOCK - 1]
+def _slack_of_run(table: Records, first_step: int, count: int, place: int) -> int:
+    """All the slack of the pipes that flow one way up to this one, if it is the last of them. Otherwise 0."""
+    way, slack = table[first_step + place].way, 0
+    if not 0 <= place + way < count or table[first_step + place + way].way != way:
+        while 0 <= place < count and table[first_step + place].way == way:
+            slack, place = slack + table[first_step + place].slack, place - way
+    return slack
 
 
 @formula
@@ -119,24 +115,28 @@ def carry(
     """Carries the row at `rows[levels]` over `count` links, forwards if `travel` is 1 and backwards if -1.
 
     `inner` has a row of costs for the node after each link. Returns where in `rows` the outcome is.
-    Pipes that flow one way throttle only at the last outlet, as a higher level never costs a node more.
+    Pipes that flow one way use their slack at the last outlet, as a higher level never costs a node more.
     """
     near, far, table = levels, 3 * levels, steps.table
     for turn in range(count):
         place = turn if travel > 0 else count - 1 - turn
         index, way = first_step + place, table[first_step + place].way
-        if way == JUMP:
-            _jump(rows, near, far, levels, table, index, travel)
-        else:
-            throttles = not 0 <= place + way < count or table[index + way].way != way
-            if throttles and way != travel:
-                _throttle_up(rows, near, levels)
+        if way != JUMP:
+            slack = _slack_of_run(table, first_step, count, place)
+            if slack and way != travel:
+                _throttle(rows, near, levels, way * travel, slack)
             listed = _list_options(steps, index, costs, first_link + place, rows, levels)
             _along_pipe(rows, near, far, levels, way * travel, listed)
             rows[far + levels - 1] = min(rows[far + levels - 1], rows[near + levels - 1] + table[index].cost)
-            if throttles and way == travel:
-                _throttle_down(rows, far, levels)
-        near, far = far, near
+            if slack and way == travel:
+                _throttle(rows, far, levels, way * travel, slack)
+            near, far = far, near
+        elif table[index].slack < levels:
+            _throttle(rows, near, levels, travel, as_int(table[index].slack))
+            _throttle(rows, near, levels, -travel, as_int(table[index].slack))
+        else:
+            _jump(rows, near, far, levels, table, index, travel)
+            near, far = far, near
         if turn < count - 1:
             node = (first_link + place - (travel < 0)) * levels
             for p in range(0, levels, BLOCK):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from comoga.jit.arrays import Flags, Floats, Indices, indices, starts
 from comoga.search.bounds.looped.chains import Chains
+from comoga.search.bounds.looped.steps import FlowRange
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,7 @@ def first_cells(chains: Chains, total_flow: float, unit: float, points: int) -> 
     return Cells(unit, indices(np.nonzero(is_kept)[0]), indices(first[is_kept]), indices(last[is_kept]))
 
 
-def flow_bounds(
-    cells: Cells, cell: NDArray[np.intp], flows: Floats, no_flow: float
-) -> tuple[Indices, Floats]:
+def flow_bounds(cells: Cells, cell: NDArray[np.intp], flows: Floats, no_flow: float) -> FlowRange:
     """For links in these cells, with these flows in the core: the way that they surely flow, and how much.
 
     The true amount is strictly within one unit of a lattice point.
@@ -53,7 +52,8 @@ def flow_bounds(
     noise = np.where(flows == 0, 0, no_flow)
     forward = flows + cells.unit * (cells.first[cell] - 1.0) - noise
     backward = -flows - cells.unit * (cells.last[cell] + 1.0) - noise
-    return indices(forward >= 0) - indices(backward >= 0), np.maximum(np.maximum(forward, backward), 0)
+    least, most = np.maximum(np.maximum(forward, backward), 0), no_flow - np.minimum(forward, backward)
+    return FlowRange(indices(forward >= 0) - indices(backward >= 0), least, most)
 
 
 def split(cells: Cells, chosen: Flags) -> tuple[Cells, Indices]:

@@ -8,7 +8,7 @@ import numpy as np
 from comoga.jit.arrays import Floats, Indices, indices
 from comoga.search.bounds.looped.carrying import DEAREST, NEVER, carry_back, row_scratch
 from comoga.search.bounds.looped.links import Links
-from comoga.search.bounds.looped.steps import level_needed, steps_of
+from comoga.search.bounds.looped.steps import FlowRange, level_needed, steps_of
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,8 @@ def core_of(links: Links, levels: int) -> Core:
     is_along = links.table["start"][chosen] == parents
     outward, noise = np.where(is_along, flows[chosen], -flows[chosen]), links.no_flow
     way = indices(np.sign(outward) * (np.abs(outward) > noise))
-    steps = steps_of(links, chosen, is_along, way, np.maximum(np.abs(outward) - noise, 0), levels)
+    least = np.maximum(np.abs(outward) - noise, 0)
+    steps = steps_of(links, chosen, is_along, FlowRange(way, least, np.full(len(way), np.inf)), levels)
     costs, rows = links.costs[chosen], row_scratch(levels, links.costs.shape[1])
     floors = level_needed(links.nodes, links.nodes["floor"], levels)
     floors[links.supply] = 0
@@ -71,7 +72,7 @@ def _spanning_flows(links: Links) -> tuple[dict[int, dict[int, int]], Floats]:
     touching: list[dict[int, int]] = [{} for _ in range(len(links.nodes))]
     for link, (start, end) in enumerate(zip(starts, ends, strict=True)):
         touching[start][link], touching[end][link] = end, start
-    is_doubtful = (links.is_optional | links.table["is_one_way"]).tolist()
+    is_doubtful = (links.table["may_block"] & ~links.table["holds"]).tolist()
     feeds: dict[int, tuple[int, int]] = {}
     offers = (deque([(links.supply, -1, links.supply)]), deque[tuple[int, int, int]]())
     while offers[0] or offers[1]:

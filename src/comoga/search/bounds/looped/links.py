@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.resistance import least_flow_m3_s
-from comoga.jit.arrays import Flags, Floats, Indices, Records, indices, records
+from comoga.jit.arrays import Floats, Indices, Records, indices, records
 from comoga.network.genome import NO_GENE
 from comoga.network.network import Case, Network
 from comoga.search.bounds.looped.carrying import DEAREST
-from comoga.search.bounds.looped.nodes import nodes_of
+from comoga.search.bounds.looped.nodes import has_true_flows, nodes_of
 
 NO_PIPE = -1
+_MOST_PAIRED_OPTIONS = 64
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,11 @@ class Links:
     nodes: Records
     """As `nodes_of` gives them: the problem's nodes, then copies of sources, and last the supply."""
     table: Records
-    """`start`, `end` and `pipe`. While a gate has flow, its inlet `needs` a potential and its outlet has a
-    `cap`. One that `holds` has that cap at any flow."""
+    """`start`, `end`, `pipe`, and any `twin` beside it. While a gate has flow, its inlet `needs` a potential
+    and its outlet has a `cap`. One that `holds` has that cap at any flow. A link that `may_block` can have
+    any drop without flow, and one that `keeps_law` cannot throttle."""
     places: Indices
-    """By link and option, the cheapest first: its place in the link's menu."""
+    """By link and option, the cheapest first: its places in the menus of the pipe and of its twin."""
     capacities: Floats
     """The most that each option passes forwards. Negative for one that passes nothing either way."""
     costs: Indices
@@ -44,10 +46,6 @@ class Links:
     @property
     def supply(self) -> int:
         return len(self.nodes) - 1
-
-    @property
-    def is_optional(self) -> Flags:
-        return np.asarray(self.capacities[:, 0] < 0)
 
     @property
     def total_flow(self) -> float:
@@ -70,16 +68,20 @@ def links_of(physics: Physics, case: Case) -> Links:
     is_open = np.append(case.is_open, case.device_is_open)
     table, costs, capacities = (np.concatenate(both)[is_open] for both in zip(pipes, regulators, strict=True))
     nodes, gates = _feed_sources(physics, case, nodes_of(physics, case), table)
-    costs, capacities = np.vstack([costs, gates.costs]), np.vstack([capacities, gates.capacities])
-    places = np.argsort(costs, axis=1, kind="stable")
-    costs, capacities = (np.take_along_axis(column, places, axis=1) for column in (costs, capacities))
+    if has_true_flows(physics, case, nodes):
+        is_exact = np.append(physics.resistances.nominal_scale == 0, False)
+        table["keeps_law"] = is_exact[table["pipe"]] & ~nodes["is_open"][table["start"]]
+    every = (np.concatenate(both) for both in zip((table, costs, capacities), gates, strict=True))
+    (table, costs, capacities), places = _pair_parallels(physics, nodes, _Kind(*every))
+    order = np.argsort(costs, axis=1, kind="stable")
+    costs, capacities = (np.take_along_axis(column, order, axis=1) for column in (costs, capacities))
     extra = np.where(np.isfinite(costs), costs - costs[:, :1], 0)
     quantum = float(extra.max(axis=1).sum()) / DEAREST
     return Links(
         physics=physics,
         nodes=nodes,
-        table=np.concatenate([table, gates.table]),
-        places=indices(places),
+        table=table,
+        places=np.take_along_axis(places, order[:, :, None], axis=1),
         capacities=capacities,
         costs=indices(np.floor(extra / (quantum or 1))),
         quantum=quantum,
@@ -89,7 +91,15 @@ def links_of(physics: Physics, case: Case) -> Links:
 
 
 def _table(start: ArrayLike, end: ArrayLike, **stated: ArrayLike) -> Records:
-    usual = {"pipe": NO_PIPE, "needs": -np.inf, "cap": np.inf, "is_one_way": False, "holds": False}
+    usual = {
+        "pipe": NO_PIPE,
+        "twin": NO_PIPE,
+        "needs": -np.inf,
+        "cap": np.inf,
+        "is_one_way": False,
+        "holds": False,
+    }
+    usual |= {"may_block": True, "keeps_law": False}
     columns = {
         key: np.full(np.shape(start), stated.get(key, value), type(value)) for key, value in usual.items()
     }
@@ -106,7 +116,9 @@ def _pipes(network: Network) -> _Kind:
     genome, numbers = network.genome, np.arange(len(network.start))
     is_option = np.arange(network.pipe_costs.shape[1]) < genome.menu_lengths[genome.pipe_menu, None]
     is_built = is_option & (genome.menus[genome.pipe_menu] != genome.unbuilt)
-    table = _table(network.start, network.end, pipe=numbers, is_one_way=network.has_check_valve)
+    is_one_way = network.has_check_valve
+    may_block = genome.may_be_unbuilt | is_one_way
+    table = _table(network.start, network.end, pipe=numbers, is_one_way=is_one_way, may_block=may_block)
     return _Kind(table, np.where(is_option, network.pipe_costs, np.inf), np.where(is_built, np.inf, -1))
 
 
@@ -151,3 +163,40 @@ def _feed_sources(physics: Physics, case: Case, nodes: Records, table: Records) 
     costs, capacities = _no_options(network, len(fed))
     costs[:, 0], capacities[:, 0] = 0, network.capacity_m3_s[sources]
     return nodes[np.append(originals, case.sources[0])], _Kind(gates, costs, capacities)
+
+
+def _pair_parallels(physics: Physics, nodes: Records, links: _Kind) -> tuple[_Kind, Indices]:
+    """Makes one link of two plain pipes that join the same nodes, with an option for each pair of sizes.
+
+    Such a loop would otherwise need two more junctions. Also returns the options' places.
+    """
+    table, counts = links.table, np.isfinite(links.costs).sum(axis=1)
+    piped = np.flatnonzero((table["pipe"] != NO_PIPE) & ~table["is_one_way"])
+    plain = piped[physics.resistances.nominal_scale[table["pipe"][piped]] == 0]
+    ends = np.sort(nodes["original"][np.column_stack([table["start"], table["end"]])[plain]], axis=1)
+    waiting: dict[tuple[int, ...], int] = {}
+    twins = {}
+    for link, key in zip(plain.tolist(), map(tuple, ends.tolist()), strict=True):
+        if key in waiting and counts[waiting[key]] * counts[link] <= _MOST_PAIRED_OPTIONS:
+            twins[waiting.pop(key)] = link
+        else:
+            waiting[key] = link
+    own = links.costs.shape[1]
+    more = ((0, 0), (0, max([own, *(counts[link] * counts[twin] for link, twin in twins.items())]) - own))
+    costs = np.pad(links.costs, more, constant_values=np.inf)
+    capacities = np.pad(links.capacities, more, constant_values=-1)
+    places = np.zeros((*costs.shape, 2), np.int32)
+    places[:, :own, 0] = np.arange(own)
+    for link, twin in twins.items():
+        first, second = np.indices((counts[link], counts[twin])).reshape(2, -1)
+        costs[link, : len(first)] = links.costs[link, first] + links.costs[twin, second]
+        capacities[link, : len(first)] = np.maximum(
+            links.capacities[link, first], links.capacities[twin, second]
+        )
+        places[link, : len(first)], table["twin"][link] = (
+            np.column_stack([first, second]),
+            table["pipe"][twin],
+        )
+        table["may_block"][link] &= table["may_block"][twin]
+    kept = np.setdiff1d(np.arange(len(table)), list(twins.values()))
+    return _Kind(table[kept], costs[kept], capacities[kept]), places[kept]

@@ -7,19 +7,18 @@ from comoga.jit.arrays import Indices
 from comoga.jit.compiling import kernel
 from comoga.search.bounds.looped.passing import MOST_MESSAGE
 
-_MOMENTUM_IN_16THS = 13
 _PER_ROOT = 65535 / MOST_MESSAGE**0.5
 _EXPANDED = np.array((np.arange(65536) / _PER_ROOT) ** 2, np.int32)
 _CELLS_AT_ONCE = 256
 
 
 @kernel
-def extrapolate(messages: Indices, previous: Indices) -> None:
-    """Nesterov's momentum, with which the bound converges in about a tenth of the sweeps."""
+def extrapolate(messages: Indices, previous: Indices, sixteenths: int) -> None:
+    """Repeats so many sixteenths of the last sweep's change. With this momentum far fewer sweeps will do."""
     for index in range(len(messages)):
         now = messages[index]
-        ahead = now + np.int32(np.int32(now - previous[index]) * _MOMENTUM_IN_16THS) // 16
-        messages[index], previous[index] = min(max(ahead, 0), MOST_MESSAGE), now
+        ahead = np.int32(now + (np.int32((now - previous[index]) * sixteenths) >> 4))
+        messages[index], previous[index] = min(max(ahead, np.int32(0)), np.int32(MOST_MESSAGE)), now
 
 
 def mixed(messages: Indices, below: Indices, above: Indices, levels: int) -> Indices:

@@ -57,11 +57,11 @@ class Looped:
             if gains is None:
                 return  # the messages are half turned, so a search that goes on begins them again
             state["credit"] -= ascent.sweep_work + _WORK_PER_LINK
-            if ascent.bound == np.inf:
+            if (bound := relaxation.bound(ascent.best)) == np.inf:
                 island.impossible, island.is_finished = _why_impossible(relaxation, gains), True
                 return
-            island.lower_bound = max(island.lower_bound or 0.0, ascent.bound)
-            if not ascent.sweeps_left:
+            island.lower_bound = max(island.lower_bound or 0.0, bound)
+            if ascent.has_settled:
                 ascent = self._next_round(island, relaxation, ascent)
         if ascent is not None:
             state["ascent"] = ascent.saved()
@@ -72,22 +72,22 @@ class Looped:
 
     def _next_round(self, island: Island, relaxation: Relaxation, ascent: Ascent) -> Ascent | None:
         """The ascent on finer grids, or `None` once it has ended."""
-        tried, effort, earlier = island.state["tried"], self._effort, ascent.round_bounds
+        tried, effort, earlier = island.state["tried"], self._effort, ascent.by_round
         is_on_trial = len(tried) < len(self._cases) > 1
         goes_on = len(ascent.messages) > 0 and not (is_on_trial and len(earlier) == _TRIAL_ROUNDS)
         # At first the grids may be too coarse to lift the bound at all, so only later rounds count as idle.
-        if len(earlier) >= 2 * _IDLE_ROUNDS and ascent.bound <= earlier[-_IDLE_ROUNDS] * (1 + _WORTHWHILE):
+        if len(earlier) >= 2 * _IDLE_ROUNDS and ascent.best <= earlier[-_IDLE_ROUNDS] * (1 + _WORTHWHILE):
             goes_on = False
         if goes_on:
             most_states = effort.most_states if ascent.sweep_work <= effort.most_sweep_work else 0
-            is_rising = not earlier or ascent.bound > earlier[-1] * (1 + _WORTHWHILE)
+            is_rising = not earlier or ascent.best > earlier[-1] * (1 + _WORTHWHILE)
             if ascent.refine(relaxation.core.levels, most_states):
                 island.state["credit"] -= _WORK_PER_OPTION * relaxation.option_count(ascent.cells)
                 return ascent
             if is_rising:
                 return ascent
         if is_on_trial:
-            tried.append(ascent.bound)
+            tried.append(relaxation.bound(ascent.best))
         island.is_finished = not is_on_trial
         return None
 

@@ -51,6 +51,22 @@ def nodes_of(physics: Physics, case: Case) -> Records:
     )
 
 
+def has_true_flows(physics: Physics, case: Case, nodes: Records) -> bool:
+    """Whether a design's own flows meet the relaxation's demands, and none is above their total.
+
+    Otherwise they are first reduced until that holds, which only pipes that throttle can follow.
+    """
+    network, potential, sources = physics.network, physics.potential, case.sources
+    takes_in = ~network.is_non_return[sources] & (
+        potential.of(case.source_pa)[sources] < nodes["top"][sources]
+    )
+    # A regulator that holds its setting on a hill can drive gas round a loop.
+    ends = (network.device_start, network.device_end)
+    inlets, outlets = (potential.at(end).of(case.outlet_pa) for end in ends)
+    may_drive = (inlets < outlets).any() and (nodes["top"][ends[0]] <= nodes["top"][ends[1]]).any()
+    return not (takes_in.any() or may_drive or _diversity_varies(network))
+
+
 def _diversity_varies(network: Network) -> bool:
     """Whether a design decides which customers count together."""
     has_options = network.genome.may_be_unbuilt.any() or any(r.optional for r in network.problem.regulators)

@@ -28,12 +28,15 @@ class Relaxation:
         self.core = core_of(self.links, _finest_levels(len(self.links.nodes)))
         self.chains = chains_of(self.links, self.core)
 
-    def bound(self, gains: Indices) -> float:
-        """From the gains of one whole sweep. Infinite if even the dearest design costs less."""
-        quanta = int(gains.sum(dtype=np.int64)) + int(self.core.hanging[self.links.supply].min())
+    def quanta(self, gains: Indices) -> int:
+        """What the gains of one whole sweep prove that a design costs above the cheapest options."""
+        return int(gains.sum(dtype=np.int64)) + int(self.core.hanging[self.links.supply].min())
+
+    def bound(self, quanta: int) -> float:
+        """Infinite if even the dearest design costs less."""
         if quanta > DEAREST:
             return np.inf
-        return (self.links.least_cost + max(quanta, 0) * self.links.quantum) * (1 - _SUM_ERROR)
+        return (self.links.least_cost + quanta * self.links.quantum) * (1 - _SUM_ERROR)
 
     def hardest_node(self, gains: Indices) -> tuple[int, bool]:
         """Once the bound is infinite: the problem's node to blame, and whether it is surely that very one."""
@@ -77,17 +80,9 @@ class Relaxation:
         counts = np.diff(chains.firsts)[cells.chain]
         cell = np.repeat(np.arange(len(counts)), counts)
         place = chains.firsts[cells.chain[cell]] + np.arange(len(cell)) - starts(counts)[cell]
-        way, least = flow_bounds(cells, cell, chains.flows[place], self.links.no_flow)
-        batch = _OPTIONS_AT_ONCE // self.links.costs.shape[1]
-        parts = [
-            steps_of(
-                self.links,
-                chains.links[place[part]],
-                chains.is_along[place[part]],
-                way[part],
-                least[part],
-                levels,
-            )
-            for part in (slice(start, start + batch) for start in range(0, len(cell) + 1, batch))
-        ]
+        batch, parts = _OPTIONS_AT_ONCE // self.links.costs.shape[1], []
+        for start in range(0, len(cell) + 1, batch):
+            places = place[start : start + batch]
+            flows = flow_bounds(cells, cell[start : start + batch], chains.flows[places], self.links.no_flow)
+            parts.append(steps_of(self.links, chains.links[places], chains.is_along[places], flows, levels))
         return Steps(*(np.concatenate(column) for column in zip(*parts, strict=True)))

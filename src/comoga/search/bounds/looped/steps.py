@@ -1,15 +1,26 @@
 """What links do to the level of potential. All rounding of potentials is here, and favours the design."""
 
-import numpy as np
+from typing import NamedTuple
 
-from comoga.hydraulics.drops import Physics
+import numpy as np
+from numpy.typing import NDArray
+
 from comoga.jit.arrays import Flags, Floats, Indices, Records, indices, records
 from comoga.search.bounds.looped.carrying import JUMP, NEVER, Steps
 from comoga.search.bounds.looped.links import NO_PIPE, Links
-from comoga.search.bounds.velocity import potentials_needed
+from comoga.search.bounds.looped.pipes import greatest_drops, pipe_options
 
 LEEWAY = 1e-6
 """Limits are eased by this share, which is far above the solver's tolerance and any error of arithmetic."""
+
+
+class FlowRange(NamedTuple):
+    """What is known of the flows in some links."""
+
+    way: Indices
+    """1 if it surely goes along the chain, -1 if against it, and 0 if it may be none."""
+    least: Floats
+    most: Floats
 
 
 def _height(nodes: Records, potentials: Floats, levels: int) -> Floats:
@@ -33,14 +44,14 @@ def levels_lost(nodes: Records, drops: Floats, levels: int) -> Indices:
     return indices(np.minimum(np.floor(drops / nodes["span"] * (levels / (1 + 4 * LEEWAY))), levels))
 
 
-def steps_of(
-    links: Links, chosen: Indices, is_along: Flags, way: Indices, least: Floats, levels: int
-) -> Steps:
-    """A step for each chosen link, which points along its chain or against it.
+def most_levels_lost(nodes: Records, drops: Floats, levels: int) -> Indices:
+    """The most levels that two potentials can be apart, if they differ by this much."""
+    return indices(np.minimum(np.floor((drops / nodes["span"] + LEEWAY) * levels) + 1, levels))
 
-    Its flow is at least `least`: along the chain if `way` is 1, and against it if -1. With 0 it may be none.
-    """
-    table, costs = links.table[chosen], links.costs[chosen]
+
+def steps_of(links: Links, chosen: Indices, is_along: Flags, flows: FlowRange, levels: int) -> Steps:
+    """A step for each chosen link, which points along its chain or against it."""
+    table, costs, way, least = links.table[chosen], links.costs[chosen], flows.way, flows.least
     start, end = links.nodes[table["start"]], links.nodes[table["end"]]
     is_forward = (way != 0) & ((way > 0) == is_along)
     is_backward = (way != 0) & ~is_forward
@@ -50,7 +61,7 @@ def steps_of(
     falls, needs = np.full(costs.shape, levels, np.int16), np.zeros(costs.shape, np.int16)
     piped = np.flatnonzero((table["pipe"] != NO_PIPE) & (way != 0))
     outlets = links.nodes[np.where(is_forward, table["end"], table["start"])[piped]]
-    drops, potentials = _pipe_options(links, chosen[piped], outlets, least[piped])
+    drops, potentials = pipe_options(links, chosen[piped], outlets, least[piped] * (1 - LEEWAY))
     is_allowed[piped] &= np.isfinite(drops) & (potentials < np.inf)
     falls[piped] = np.where(is_allowed[piped], levels_lost(outlets[:, None], drops, levels), levels)
     needs[piped] = level_needed(outlets[:, None], potentials, levels)
@@ -61,6 +72,7 @@ def steps_of(
     stepped = records(
         way=np.where(table["pipe"] == NO_PIPE, JUMP, way),
         cost=cost,
+        slack=_slack(links, chosen, flows, falls, levels),
         low0=np.where(is_along, low, 0),
         low1=np.where(is_along, 0, low),
         high0=np.where(is_along, levels - 1, high),
@@ -69,24 +81,16 @@ def steps_of(
     return Steps(stepped, falls, needs)
 
 
-def _pipe_options(links: Links, chosen: Indices, outlets: Records, flows: Floats) -> tuple[Floats, Floats]:
-    """By pipe and option: its drop, and the potential at its outlet at which it is slow enough."""
-    physics, network, pipes = links.physics, links.physics.network, links.table["pipe"][chosen]
-    places, flows = links.places[chosen], flows * (1 - LEEWAY)
-    drops = np.take_along_axis(physics.drops(pipes, flows), places, axis=1)
-    if (nominal := physics.resistances.nominal_scale[pipes]).any():
-        share = np.where(nominal > 0, _least_pressure_sum(physics, outlets) / np.maximum(nominal, 1), 1)
-        drops = np.multiply(drops, share[:, None], out=drops, where=np.isfinite(drops))
-    bores = network.bore_m[network.genome.menus[network.genome.pipe_menu[pipes, None], places]]
-    return drops, potentials_needed(physics, outlets["original"][:, None], flows[:, None], bores)
-
-
-def _least_pressure_sum(physics: Physics, nodes: Records) -> Floats:
-    """A drop in pressure, times the sum of the end pressures, is the drop in its square.
-
-    A Z that rises with pressure takes a little off that sum.
-    """
-    least = 2 * np.sqrt(np.maximum(nodes["base"], 0))
-    if (z_change := physics.potential.z_change_per_pa) <= 0:
-        return np.asarray(least)
-    return np.where(nodes["is_open"], 0, np.maximum(least - 4 / 3 * z_change * nodes["top"], 0))
+def _slack(links: Links, chosen: Indices, flows: FlowRange, falls: NDArray[np.int16], levels: int) -> Indices:
+    """How many more levels each link can truly lose than the option that stands for its size."""
+    table, slack = links.table[chosen], np.full(len(chosen), levels, np.int32)
+    is_tied = table["keeps_law"] & ((flows.way != 0) | ~table["may_block"])
+    rows = np.flatnonzero(is_tied & np.isfinite(flows.most))
+    drops = greatest_drops(links, chosen[rows], flows.most[rows] * (1 + LEEWAY))
+    most = most_levels_lost(links.nodes[table["start"][rows], None], drops, levels)
+    is_directed = flows.way[rows, None] != 0
+    # A cheaper option that loses less may stand for a dearer one.
+    least = np.where(is_directed, np.minimum.accumulate(falls[rows], axis=1), 0)
+    is_possible = np.where(is_directed, falls[rows] < levels, links.capacities[chosen[rows]] >= 0)
+    slack[rows] = np.where(is_possible, most - least, 0).max(axis=1)
+    return slack
