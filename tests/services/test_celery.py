@@ -91,7 +91,7 @@ def test_flower_shows_each_piece_of_a_job(services, client):
         return lambda: {
             name.split("-", 1)[1].rsplit("-", 1)[0]: task["result"]
             for name, task in flower_says(services, "tasks?state=SUCCESS").items()
-            if job.id in task["kwargs"]
+            if name.startswith(job.id)
         }
 
     until(lambda: pieces() and flower_says(services, "tasks"), "Flower to turn the events on")

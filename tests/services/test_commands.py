@@ -32,6 +32,20 @@ def run(platform, tmp_path):
     return run
 
 
+def test_a_batch_of_studies_is_submitted_watched_listed_and_shown(run, tmp_path):
+    sizes = {pipe.id: ESTATE.catalogue[-1].id for pipe in ESTATE.pipes}
+    (tmp_path / "design.json").write_text(json.dumps({"sizes": sizes}))
+    asked = ["--question", "outages", "--design", "design.json", "--demand-factor", "0.5"]
+    job = run("submit", ESTATE_FILE, *asked, "--label", "lot=7", "--priority", "2").stdout.strip()
+    (ended,) = json.loads(run("jobs", "watch", "--label", "lot=7", "--json").stdout)
+    assert (ended["id"], ended["priority"], ended["state"]) == (job, 2, "succeeded")
+    shown = json.loads(run("jobs", "show", job, "--json", "--out", "outages.csv").stdout)
+    assert shown["outages"] == comoga.outages(ESTATE, sizes, demand_factor=0.5).to_dict()
+    assert (tmp_path / "outages.csv").exists()
+    assert job in run("jobs", "list", "--label", "lot=7", "--feasible", "--since", "2001-01-01").stdout
+    assert "is for --question outages" in run("submit", ESTATE_FILE, "--demand-factor", "2", status=2).stderr
+
+
 def test_submit_and_wait_gives_the_design_of_size(run, tmp_path):
     done = run(
         "submit",

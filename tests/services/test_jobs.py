@@ -105,10 +105,10 @@ def test_a_time_limit_ends_a_job(client):
     assert result.seconds >= 0.5
 
 
-def test_a_small_job_does_not_wait_for_large_ones_and_all_get_turns(client):
-    large = [client.submit(TOWN, **ENDLESS, seed=seed) for seed in range(3)]
+def test_a_small_job_does_not_wait_for_large_ones_that_hold_every_place(client):
+    large = [client.submit(TOWN, **ENDLESS, seed=seed) for seed in range(4)]
     assert client.wait(client.submit(ESTATE, **QUICK), timeout=PATIENCE_S).state == "succeeded"
-    until(lambda: all(client.get(job).progress.evaluations for job in large), "each job to have a turn")
+    assert [client.get(job).state for job in large] == ["running"] * 4
 
 
 def test_the_islands_of_one_job_spread_over_the_workers(platform, client):

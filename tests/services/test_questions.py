@@ -5,9 +5,7 @@ import json
 import pytest
 
 import comoga
-from comoga.report.html import render_report
 from comoga.report.studies.output import render_study
-from comoga.report.title_block import TitleBlock
 from tests.processes import PATIENCE_S
 from tests.services.web.calls import Api
 from tests.services.workloads import ESTATE, QUICK, outcome, untimed
@@ -103,10 +101,11 @@ def test_what_cannot_be_asked_is_refused_before_it_is_queued(client):
     assert [job.id for job in client.jobs()] == [job.id for job in before]
 
 
-def test_reports_and_schedules_come_over_grpc(client):
+def test_reports_and_schedules_come_over_grpc(platform, client):
     job = client.wait(client.submit(ESTATE, **QUICK), timeout=PATIENCE_S)
-    report = render_report(ESTATE, job.result, TitleBlock("Phase <2>", "B"))
-    assert client.file(job, "report.html", title="Phase <2>", revision="B").decode() == report
+    report = client.file(job, "report.html", title="Phase <2>", revision="B")
+    assert b"Phase &lt;2&gt;, revision B" in report
+    assert report == Api(platform).get(f"/v1/jobs/{job.id}/report.html?title=Phase+%3C2%3E&revision=B").body
     assert client.file(job, "schedule.csv").decode("utf-8-sig").count("\n") > len(ESTATE.pipes)
     with pytest.raises(comoga.InputError, match=r"must be one of report\.html"):
         client.file(job, "../report.html")

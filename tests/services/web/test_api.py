@@ -46,7 +46,7 @@ def saved(document, path):
 def test_a_job_gives_the_librarys_design_on_both_protocols(api, services):
     job = api.ended(api.submit(ESTATE, QUICK | {"seed": 4}))
     result = Result.model_validate(job["result"])
-    assert untimed(result) == untimed(comoga.size(ESTATE, **QUICK, seed=4))
+    assert untimed(result) == untimed(comoga.size(comoga.load(ESTATE.to_dict()), **QUICK, seed=4))
     with services.client() as client:
         assert client.get(job["id"]).to_dict() == job
     assert api.get(f"/v1/jobs/{job['id']}/problem").json == ESTATE.to_dict()
@@ -118,16 +118,17 @@ def test_a_file_of_each_format_is_read_as_the_library_reads_it(api, tmp_path, na
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always", UserWarning)
         problem = comoga.load(tmp_path / name, **given)
-    assert api.get(f"{answer.headers['Location']}/problem").json == problem.to_dict() | {
-        "name": answer.json["name"]
-    }
+    differing = {"name": "", "reading": {}}  # whose notes name a form's fields in place of flags
+    assert api.get(f"{answer.headers['Location']}/problem").json | differing == problem.to_dict() | differing
     assert (answer.json["options"]["seed"], len(answer.json["notes"])) == (9, len(notes))
 
 
 def test_a_doubt_about_an_upload_reaches_its_report(api, tmp_path):
     saved(fork(), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    book.create_sheet("Failure cases").append(["name", "closed_pipes"])
+    sheet = book.create_sheet("Failure cases")
+    for row in (["name", "closed_pipes"], ["burst", "SA"]):
+        sheet.append(row)
     book.save(tmp_path / "a.xlsx")
     job = api.upload(file=("a.xlsx", (tmp_path / "a.xlsx").read_bytes())).headers["Location"]
     assert "Failure cases" in api.ended(job)["result"]["warnings"][0]
@@ -186,7 +187,7 @@ def test_openapi_describes_every_call_and_refers_to_nothing_missing(api):
     schemas = answer.json["components"]["schemas"]
     assert calls.keys() == {
         *("create_job", "list_jobs", "get_job", "delete_job", "cancel_job", "watch_job"),
-        *("get_problem", "download_result", "check_design"),
+        *("get_problem", "download_result", "check_design", "read_problem", "watch_batch", "cancel_batch"),
     }
     assert calls["create_job"]["requestBody"]["content"].keys() == {"application/json", "multipart/form-data"}
     assert set(re.findall(r'"#/components/schemas/([^"]+)"', answer.body.decode())) <= schemas.keys()

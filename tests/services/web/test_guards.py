@@ -58,7 +58,8 @@ def test_every_call_needs_the_token(services, api, token):
     job, stranger = api.submit(ESTATE, ENDLESS), Api(services, token)
     described = api.get("/openapi.json").json["paths"]
     calls = [(method.upper(), path) for path, methods in described.items() for method in methods]
-    for method, path in [*calls, ("GET", f"{job}/overview"), ("GET", "/openapi.json"), ("GET", "/metrics")]:
+    unlisted = (f"{job}/overview", job.replace("/v1", "/v1/views"), "/openapi.json", "/metrics")
+    for method, path in [*calls, *(("GET", path) for path in unlisted)]:
         address = path.replace("/v1/jobs/{job_id}", job).replace("{file_name}", "report.html")
         answer = stranger.call(method, address, JOB if method == "POST" else None, JSON)
         assert (answer.status, answer.headers["WWW-Authenticate"]) == (401, "Bearer"), path
