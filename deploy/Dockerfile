@@ -29,6 +29,8 @@ RUN python -m venv /opt/comoga \
         "from comoga.search.precompiling import precompile; precompile()" \
     && COMOGA_CACHE_DIR=/opt/comoga/kernels /opt/comoga/bin/python -c \
         "from comoga.hydraulics.evaluator import warm_up; warm_up(devices=True)" \
+    && COMOGA_CACHE_DIR=/opt/comoga/kernels /opt/comoga/bin/python -c \
+        "from comoga.search.bounds.looped.method import warm_up; warm_up()" \
     && chmod -R a+rX /opt/comoga/kernels
 
 FROM base

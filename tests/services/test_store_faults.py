@@ -36,10 +36,6 @@ def client(separate_client):
     return separate_client
 
 
-def logged(services, text):
-    return any(text in part.output() for part in (services.front, *services.workers))
-
-
 def used_bytes(store):
     return store.info("memory")["used_memory"]
 
@@ -65,6 +61,9 @@ def test_a_full_store_refuses_new_jobs_but_reads_cancels_and_finishes(client, st
     job, endless = client.submit(TOWN, **LONG), under_way(client, **ENDLESS)
     store.set("ballast", bytes(8 << 20))
     store.config_set("maxmemory", 8 << 20)
+    for connection in store.client_list():  # so that the workers must connect again
+        if connection["cmd"] == "brpop":
+            store.client_kill_filter(_id=connection["id"])
     with pytest.raises(comoga.ServiceError, match="the job store is full"):
         client.submit(ESTATE, **QUICK)
     assert client.submit(ESTATE, **QUICK, request_id="old").id == old.id
@@ -79,7 +78,7 @@ def test_a_job_too_large_for_the_store_fails_alone_and_at_once(services, client,
     store.config_set("maxmemory", used_bytes(store) + (5 << 20))
     large = client.submit(comoga.load(grid(3000, seed=1)), method="comoga", parameters={"population": 2000})
     small = client.submit(ESTATE, **QUICK)
-    with pytest.raises(comoga.ServiceError, match=r"too large for the job store.*Raise maxmemory"):
+    with pytest.raises(comoga.ServiceError, match=r"too large for the job store.*raise maxmemory"):
         client.result(large, timeout=PATIENCE_S)
     assert client.wait(small, timeout=PATIENCE_S).state == "succeeded"
     assert metric(services.http_address, "comoga_queue_depth") == 0

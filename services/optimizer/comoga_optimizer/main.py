@@ -8,11 +8,9 @@ import logging
 import os
 import socket
 import threading
-from typing import Any, get_args
+from typing import get_args
 
-from celery.exceptions import WorkerShutdown
 from celery.worker import state
-from celery.worker.consumer import Consumer
 
 from comoga.platform.jobs.database import PROBE_TIMEOUT_S, Database
 from comoga.platform.jobs.queue import TASK, Piece, celery_app, may_broadcast
@@ -21,9 +19,11 @@ from comoga.platform.serving.allocator import keep_freed_memory
 from comoga.platform.serving.lifecycle import announce_ready, on_stop, run_service
 from comoga.platform.serving.probes import serve_probes
 from comoga.platform.serving.settings import Settings
+from comoga.search.bounds.looped import method as looped_bound
 from comoga.search.options import Method
 from comoga.search.precompiling import precompile
-from comoga_optimizer.retrying import STOPPING, StoppingError, retry_while_unavailable
+from comoga_optimizer.consumer import consumer_class
+from comoga_optimizer.retrying import STOPPING, retry_while_unavailable
 from comoga_optimizer.worker import Worker
 
 _METRICS_PORT = 9152
@@ -58,6 +58,7 @@ def _run(settings: Settings) -> None:
     keep_freed_memory()
     for method in get_args(Method):
         precompile(method)
+    looped_bound.warm_up()
     app = celery_app(address)
     app.task(name=TASK)(run_piece)
     app.conf.worker_enable_remote_control = broadcasts = retry_while_unavailable(
@@ -70,7 +71,7 @@ def _run(settings: Settings) -> None:
         hostname=f"optimizer-{os.getpid()}@{socket.gethostname()}",
         pool_cls="threads",
         concurrency=1,
-        consumer_cls=_prompt_consumer(database),
+        consumer_cls=consumer_class(database),
         ready_callback=on_consuming,
         without_gossip=True,
         without_mingle=True,
@@ -84,17 +85,3 @@ def _drain() -> None:
     state.should_stop = 0
     # Not from the signal handler itself, which may have interrupted a wait on this very event.
     threading.Thread(target=STOPPING.set).start()
-
-
-def _prompt_consumer(database: Database) -> type:
-    class PromptConsumer(Consumer):  # type: ignore[misc]
-        """Connects as soon as Redis is back. Celery alone waits for up to half a minute."""
-
-        def ensure_connected(self, conn: Any) -> Any:
-            try:
-                retry_while_unavailable(lambda: database.run("check_writable"))
-            except StoppingError:
-                raise WorkerShutdown(0) from None
-            return super().ensure_connected(conn)
-
-    return PromptConsumer

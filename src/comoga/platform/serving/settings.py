@@ -6,15 +6,17 @@ import ssl
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from comoga.errors import Fault, InputError
-from comoga.platform.jobs.address import StoreAddress
 from comoga.platform.rpc.link import Credentials, read_secret
 from comoga.platform.serving.tokens import Caller, callers_by_token
 from comoga.schema_faults import schema_faults
+
+if TYPE_CHECKING:
+    from comoga.platform.jobs.address import StoreAddress
 
 Port = Annotated[int, Field(ge=0, le=65535)]
 Count = Annotated[int, Field(ge=1)]
@@ -85,7 +87,9 @@ class Settings(BaseModel):
         """By token. Empty on a server that anyone may use."""
         return callers_by_token(self.credentials.token, self.metrics_token, self.tokens_file)
 
-    def store_address(self) -> StoreAddress:
+    def store_address(self) -> "StoreAddress":
+        from comoga.platform.jobs.address import StoreAddress  # an evaluator has no need of Redis
+
         if self.redis_url is None:
             raise InputError("set COMOGA_REDIS_URL to a Redis or Valkey, such as redis://127.0.0.1:6379/0")
         return StoreAddress.parse(self.redis_url, self.credentials.tls_ca)
