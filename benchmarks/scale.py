@@ -98,7 +98,7 @@ class Rig:
         """Redis's CPU for the epoch when threads make its calls back to back, without the search.
 
         One worker leaves Redis nearly idle, so each of its calls pays for waking it and for an fsync of its
-        own. Under a fleet they share these. But each piece then goes to a worker that lacks the checkpoint.
+        own. Under a fleet they share these.
         """
         checkpoint, jobs = Checkpoint.from_bytes(epoch.checkpoint), JobStore(self._database)
         work, dispatcher = WorkStore(self._database, 3600), Dispatcher(self._database, 3600)
@@ -113,6 +113,7 @@ class Rig:
             epochs = 0
             while not epochs or time.monotonic() < ends:
                 work.advanced(closing := take(Piece(job_id, epochs)))
+                self.store.get(key("checkpoint", job_id))
                 for _ in range(ceil(epoch.seconds * _CANCEL_POLLS_S)):
                     work.is_cancelled(closing)
                 for _ in range(ceil(epoch.seconds)):
@@ -120,7 +121,7 @@ class Rig:
                 work.open_epoch(closing, checkpoint, 0)
                 epochs += 1
                 for island in checkpoint.due:
-                    work.checkpoint(piece := take(Piece(job_id, epochs, island)))
+                    work.island(piece := take(Piece(job_id, epochs, island)), island)
                     work.store_island(piece, checkpoint.islands[island], 0)
             return epochs
 
@@ -180,7 +181,7 @@ def measured(epoch: Epoch, busy_s: float) -> Iterator[tuple[str, str]]:
 def projected(epoch: Epoch, busy_s: float) -> Iterator[tuple[str, str]]:
     cost, rate = epoch.cost, 1 / epoch.seconds  # one worker's epochs a second
     cores = rate * busy_s
-    link = rate * (cost.redis_bytes + (cost.pieces - 1) * len(epoch.checkpoint))
+    link = rate * cost.redis_bytes
     limits = {
         f"{_CORES:.0%} of Redis's core": _CORES / cores,
         f"a link of {_LINK_BYTES_S * 8 / 1e9:g} Gbit/s to Redis": _LINK_BYTES_S / link,

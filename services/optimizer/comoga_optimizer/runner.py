@@ -16,7 +16,7 @@ from comoga.platform.rpc.job import Job, JobAnswer
 from comoga.platform.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
 from comoga.platform.rpc.requests import CapacityRequest, StudyRequest
 from comoga.platform.serving.cache import BoundedCache
-from comoga.search.checkpoint import Checkpoint, Progress
+from comoga.search.checkpoint import Progress
 from comoga.search.search import Search
 from comoga.search.staged.driver import StagedSearch, search_for
 from comoga.search.stop import Stop
@@ -34,7 +34,7 @@ _CANCEL_POLL_S = 0.2
 _log = logging.getLogger("comoga")
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Prepared:
     """What this worker keeps of a search from one piece to the next."""
 
@@ -42,8 +42,6 @@ class _Prepared:
     hydraulics: SearchHydraulics
     time_limit: float | None
     pipes: int
-    epoch: int = 0
-    checkpoint: Checkpoint | None = None
 
 
 class Runner:
@@ -64,10 +62,6 @@ class Runner:
                 self._run_study(piece, claim, study)
                 return True
             prepared = self._prepared.get_or_build(piece.job, partial(self._prepare, job))
-        if prepared.epoch != piece.epoch:
-            read = partial(self._work.checkpoint, piece)
-            prepared.checkpoint = retry_while_unavailable(read) if piece.epoch else None
-            prepared.epoch = piece.epoch
         if piece.island is None:
             return self._close_epoch(piece, claim, prepared)
         self._advance(piece, piece.island, claim, prepared)
@@ -106,21 +100,23 @@ class Runner:
         return _Prepared(search, hydraulics, job.options.time_limit, len(problem.pipes))
 
     def _advance(self, piece: Piece, number: int, claim: Claim, job: _Prepared) -> None:
-        assert job.checkpoint is not None
-        started, spent = time.monotonic(), job.checkpoint.seconds + claim.epoch_seconds
+        island, seconds = retry_while_unavailable(partial(self._work.island, piece, number))
+        started, spent = time.monotonic(), seconds + claim.epoch_seconds
         stop = Stop(job.time_limit and job.time_limit - spent, self._cancellation(piece, claim))
-        island = job.search.advance(job.checkpoint.islands[number], job.hydraulics, stop)
+        island = job.search.advance(island, job.hydraulics, stop)
         retry_while_unavailable(partial(self._work.store_island, piece, island, time.monotonic() - started))
 
     def _close_epoch(self, piece: Piece, claim: Claim, job: _Prepared) -> bool:
+        last = retry_while_unavailable(partial(self._work.checkpoint, piece)) if piece.epoch else None
         advanced = retry_while_unavailable(partial(self._work.advanced, piece))
         started = time.monotonic()
-        if job.checkpoint is None:
+        if last is None:
             checkpoint = job.search.start()
         else:
-            is_overdue = job.time_limit is None and job.checkpoint.seconds >= self._max_seconds
-            stops = claim.cancelled or is_overdue
-            checkpoint = job.search.close_epoch(job.checkpoint, advanced, claim.epoch_seconds, stops)
+            is_overdue = job.time_limit is None and last.seconds >= self._max_seconds
+            checkpoint = job.search.close_epoch(
+                last, advanced, claim.epoch_seconds, claim.cancelled or is_overdue
+            )
         if checkpoint.stopped_by is not None:
             result = job.search.result(checkpoint, job.hydraulics.remote)
             self._finish(
@@ -129,7 +125,6 @@ class Runner:
             self._prepared.discard(piece.job)
             return True
         retry_while_unavailable(partial(self._work.open_epoch, piece, checkpoint, time.monotonic() - started))
-        job.epoch, job.checkpoint = piece.epoch + 1, checkpoint
         metrics.EPOCHS.inc()
         return False
 

@@ -10,8 +10,9 @@ from comoga.errors import InputError
 from comoga.platform.jobs.database import StoreFullError, key
 from comoga.platform.jobs.queue import Piece
 from comoga.platform.jobs.work import SupersededError, WorkStore
-from comoga.platform.rpc.errors import NotFoundError
+from comoga.platform.rpc.errors import DamagedError, NotFoundError
 from comoga.platform.rpc.requests import JobFilter
+from comoga.search.checkpoint import Checkpoint, Progress
 from tests.platform.jobs.bench import LEASE_S
 
 
@@ -34,6 +35,19 @@ def test_the_queue_holds_one_task_for_each_piece_that_is_due(bench):
     assert bench.queued() == [Piece(job, 1)]
     bench.store.delete(job)
     assert bench.queued() == []
+
+
+def test_a_worker_reads_only_its_own_island_of_a_checkpoint(bench):
+    job, islands = bench.create(), (b"first", bytes(1 << 20), b"third")
+    bench.work.open_epoch(bench.take(), Checkpoint(islands, (0, 2), progress=Progress(seconds=1.5)), 0)
+    sent = bench.redis.info("stats")["total_net_output_bytes"]
+    assert [bench.work.island(Piece(job, 1, n), n) for n in (0, 2)] == [(b"first", 1.5), (b"third", 1.5)]
+    assert bench.redis.info("stats")["total_net_output_bytes"] - sent < 10_000
+    bench.redis.delete(key("round", job))
+    assert bench.work.island(Piece(job, 1, 2), 2) == (b"third", 1.5)
+    bench.redis.delete(key("checkpoint", job))
+    with pytest.raises(DamagedError, match="checkpoint is missing"):
+        bench.work.island(Piece(job, 1, 2), 2)
 
 
 def test_only_two_jobs_start_for_each_worker(bench):
@@ -135,7 +149,7 @@ def test_a_job_may_take_half_of_the_store(bench):
     started(bench, islands=2)
     bench.redis.config_set("maxmemory", 10 << 20)
     bench.work.store_island(bench.take(), bytes(3 << 20), 0)
-    with pytest.raises(InputError, match=r"needs at least 6\.0 MiB.*10\.0 MiB\. Raise maxmemory"):
+    with pytest.raises(InputError, match=r"needs at least 6\.0 MiB.*10\.0 MiB\. Ask .* raise maxmemory"):
         bench.work.store_island(bench.take(), bytes(3 << 20), 0)
 
 

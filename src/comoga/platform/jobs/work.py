@@ -1,7 +1,8 @@
 """A worker's side of the job store: it leases a piece, reads what the piece needs, and stores its outcome."""
 
+import json
 import secrets
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,8 @@ from comoga.platform.rpc.job import JobAnswer
 from comoga.search.checkpoint import Checkpoint, Progress
 
 _LARGEST_SHARE = 0.5  # of the store's maxmemory, for one job's working state
+_LARGEST_VALUE = 500 << 20  # Redis drops a connection that sends 512 MiB in one piece
+_ADVICE = "Ask for a smaller population, fewer islands or a wider gap"
 
 
 class SupersededError(Exception):
@@ -53,6 +56,17 @@ class WorkStore:
             raise DamagedError("its checkpoint is missing from the job store")
         return Checkpoint.from_bytes(packed)
 
+    def island(self, piece: Piece, number: int) -> tuple[bytes, float]:
+        """One island of the checkpoint, which may be a small part of it, and the search's seconds so far."""
+        if stated := self._read(piece, lambda reads: reads.hget(key("round", piece.job), f"input:{number}")):
+            first, length, seconds = json.loads(stated)
+            name = key("checkpoint", piece.job)
+            island = self._read(piece, lambda reads: reads.getrange(name, first, first + length - 1))
+            if len(island) == length:
+                return island, seconds
+        checkpoint = self.checkpoint(piece)
+        return checkpoint.islands[number], checkpoint.seconds
+
     def advanced(self, piece: Piece) -> dict[int, bytes]:
         """The islands that the piece's epoch has advanced."""
         stored = self._read(piece, lambda reads: reads.hgetall(key("round", piece.job)))
@@ -69,7 +83,8 @@ class WorkStore:
         packed, progress = checkpoint.to_bytes(), records.pack_progress(checkpoint.progress)
         self._check_room(piece, len(packed))
         islands = " ".join(map(str, checkpoint.due))
-        _wanted(self._database.run("open_epoch", *piece.in_store, seconds, packed, progress, islands))
+        state = (packed, progress, islands, *_input_fields(checkpoint, packed))
+        _wanted(self._database.run("open_epoch", *piece.in_store, seconds, *state))
 
     def report_progress(self, piece: Piece, progress: Progress) -> None:
         self._prompt_database.run("report_progress", *piece.in_store, records.pack_progress(progress))
@@ -98,6 +113,10 @@ class WorkStore:
 
     def _check_room(self, piece: Piece, added: int) -> None:
         """Running jobs may write to a full store, as only that lets them end. This bounds how much."""
+        if added > _LARGEST_VALUE:
+            raise InputError(
+                f"it is too large for the job store: one part takes {added >> 20:,} MiB. {_ADVICE}"
+            )
         if not (memory := self._database.memory()).limit:
             return
         cancelled, held = _wanted(self._database.run("standing", *piece.in_store))
@@ -108,8 +127,7 @@ class WorkStore:
             raise StoreFullError
         raise InputError(
             f"it is too large for the job store: its search needs at least {needed / 2**20:,.1f} MiB, and a "
-            f"job may take half of the store's {memory.limit / 2**20:,.1f} MiB. Raise maxmemory, or ask for "
-            "a smaller population or fewer islands"
+            f"job may take half of the store's {memory.limit / 2**20:,.1f} MiB. {_ADVICE}, or raise maxmemory"
         )
 
     def _read(self, piece: Piece, read: Callable[[Any], Any]) -> Any:
@@ -118,6 +136,15 @@ class WorkStore:
             value, epoch = reads.hget(key("job", piece.job), "round").execute()
         _wanted(epoch and int(epoch) == piece.epoch)
         return value
+
+
+def _input_fields(checkpoint: Checkpoint, packed: bytes) -> Iterator[str]:
+    """Where each island lies in the packed checkpoint, which ends with them."""
+    first = len(packed)
+    for number, island in reversed(list(enumerate(checkpoint.islands))):
+        first -= len(island)
+        if packed.startswith(island, first):
+            yield from (f"input:{number}", json.dumps([first, len(island), checkpoint.seconds]))
 
 
 def _wanted(answer: Any) -> Any:

@@ -126,11 +126,12 @@ function operations.store_island(id, epoch, piece, seconds, island)
   return 1
 end
 
-function operations.open_epoch(id, epoch, piece, seconds, checkpoint, progress, islands)
+-- Its last arguments are the fields "input:N" and their values.
+function operations.open_epoch(id, epoch, piece, seconds, checkpoint, progress, islands, ...)
   if not is_open(id, epoch, piece) then return false end
   call("DEL", key("round", id))
   call("SET", key("checkpoint", id), checkpoint)
-  call("HSET", key("round", id), "span:" .. CLOSE, span(seconds))
+  call("HSET", key("round", id), "span:" .. CLOSE, span(seconds), ...)
   call("HSET", key("job", id), "round", epoch + 1, "progress", progress, "islands", islands)
   note_advance()
   announce(id)

@@ -6,9 +6,9 @@
 -- Keys, after "comoga:":
 --   job:ID        hash: what users see of the job, its "round", and the "islands" of that round
 --   problem:ID, study:ID, checkpoint:ID, result:ID
---   round:ID      hash, by piece: "island:N" its outcome, "span:N" when it ran, "strikes:N" its failed
---                 attempts, "sent:N" its task is in the queue, "lease:N" and "holder:N" a worker has it,
---                 "pause:N" when it may be tried again. A piece with none of these is due to be sent
+--   round:ID      hash, by piece: "input:N" where the checkpoint holds it, "island:N" its outcome, "span:N"
+--                 when it ran, "strikes:N" its failed attempts, "sent:N" its task is in the queue, "lease:N"
+--                 and "holder:N" a worker has it, "pause:N" when it may be tried again
 --   state:NAME, owner:NAME, label:NAME=VALUE     jobs by order of creation
 --   admitted      the unfinished jobs whose pieces are sent, by order of creation
 --   ended         jobs by when they ended
