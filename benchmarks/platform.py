@@ -22,7 +22,8 @@ from comoga.search.search import Search
 from comoga.search.stop import Stop
 from tests.processes import Platform, Services, until
 
-Row = tuple[str, str, str]
+Row = tuple[str, str, str, bool]
+"""The measure, its figure, its target, and whether that is met."""
 
 _REPEATS = 5
 _BATCH_JOBS, _BATCH_JOB_S = 200, 0.25
@@ -31,7 +32,7 @@ _TRAFFIC_EVALUATIONS = 20_000
 
 def speed(seconds: float) -> Iterator[Row]:
     """Both by the wall clock, so that all that the platform adds counts against it."""
-    cases = (("town-1000", "hybrid", "90%"), ("city-10000", "hybrid", "90%"), ("town-1000", "comoga", "60%"))
+    cases = (("town-1000", "hybrid", 0.9), ("city-10000", "hybrid", 0.9), ("town-1000", "comoga", 0.6))
     with _running(workers=2) as (client, _):
         for name, method, target in cases:
             problem = comoga.load(instance(name))
@@ -47,7 +48,8 @@ def speed(seconds: float) -> Iterator[Row]:
             there, remote_s = _timed(partial(_remotely, client, problem, **options))
             assert here.sizes == there.sizes
             figure = f"{local_s / remote_s:.0%} ({remote_s:.1f} s against {local_s:.1f} s)"
-            yield f"Speed over `comoga size`, {name}, `{method}`", figure, target
+            measure = f"Speed over `comoga size`, {name}, `{method}`"
+            yield measure, figure, f"{target:.0%}", local_s >= target * remote_s
 
 
 def traffic(_: float) -> Iterator[Row]:
@@ -61,7 +63,12 @@ def traffic(_: float) -> Iterator[Row]:
                 _remotely(client, problem, max_evaluations=_TRAFFIC_EVALUATIONS)
             sent, whole = relay.bytes - before, _whole_batch_bytes(problem)
             figure = f"{sent / whole:.1%} ({sent / 1e6:,.1f} MB against {whole / 1e6:,.1f} MB)"
-            yield f"Evaluator traffic over sending every batch whole, {name}", figure, "10%"
+            yield (
+                f"Evaluator traffic over sending every batch whole, {name}",
+                figure,
+                "10%",
+                sent <= whole / 10,
+            )
 
 
 def batch(_: float) -> Iterator[Row]:
@@ -75,7 +82,8 @@ def batch(_: float) -> Iterator[Row]:
         ends = sorted({job.id: job.end_time for job in client.watch_batch(labels)}.values())
     half, whole = ((end - began).total_seconds() for end in (ends[_BATCH_JOBS // 2 - 1], ends[-1]))
     figure = f"{half / whole:.0%} ({half:.0f} s of {whole:.0f} s)"
-    yield f"Share of the time by which half of {_BATCH_JOBS} equal jobs have ended, one worker", figure, "60%"
+    measure = f"Share of the time by which half of {_BATCH_JOBS} equal jobs have ended, one worker"
+    yield measure, figure, "60%", half <= 0.6 * whole
 
 
 def latency(_: float) -> Iterator[Row]:
@@ -85,18 +93,16 @@ def latency(_: float) -> Iterator[Row]:
         return [_timed(partial(search, estate, seed=seed))[1] for seed in range(_REPEATS)]
 
     with _running(workers=2) as (client, start_s):
-        yield "`comoga up` to ready, warm", f"{start_s:.1f} s", "10 s"
+        yield "`comoga up` to ready, warm", f"{start_s:.1f} s", "10 s", start_s <= 10
         local, idle = median(seconds(comoga.size)), median(seconds(partial(_remotely, client)))
         figure = f"{idle - local:.2f} s ({idle:.2f} s against {local:.2f} s)"
-        yield f"Submit to result for estate-25, less the local search (median of {_REPEATS})", figure, "1 s"
+        measure = f"Submit to result for estate-25, less the local search (median of {_REPEATS})"
+        yield measure, figure, "1 s", idle - local <= 1
         large = client.submit(city, time_limit=3600)
         until(lambda: client.get(large).progress.evaluations, "the large job to be under way")
         busy = max(seconds(partial(_remotely, client)))
-        yield (
-            f"Submit to result for estate-25 beside city-10000 (worst of {_REPEATS})",
-            f"{busy:.1f} s",
-            "10 s",
-        )
+        measure = f"Submit to result for estate-25 beside city-10000 (worst of {_REPEATS})"
+        yield measure, f"{busy:.1f} s", "10 s", busy <= 10
         client.wait(client.cancel(large))
         submit = partial(client.submit, method="heuristic")
         quiet = max(seconds(submit))
@@ -106,7 +112,8 @@ def latency(_: float) -> Iterator[Row]:
             loaded = max(seconds(submit))
             assert all(download.result() for download in downloads)
         figure = f"{loaded:.2f} s ({quiet:.2f} s without them)"
-        yield f"CreateJob during four downloads of city-10000's workbook (worst of {_REPEATS})", figure, "1 s"
+        measure = f"CreateJob during four downloads of city-10000's workbook (worst of {_REPEATS})"
+        yield measure, figure, "1 s", loaded <= 1
 
 
 @contextmanager
@@ -161,10 +168,10 @@ def main() -> None:
     if not INSTANCES.exists():
         sys.exit(f"Skipped: {ABSENT}.")
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
-    print("| Measure | Figure | Target |\n| --- | --- | --- |")
+    print("| Measure | Figure | Target | Met |\n| --- | --- | --- | --- |")
     for name in arguments.parts or parts:
-        for row in parts[name](arguments.seconds):
-            print(f"| {' | '.join(row)} |", flush=True)
+        for *cells, is_met in parts[name](arguments.seconds):
+            print(f"| {' | '.join(cells)} | {'yes' if is_met else 'no'} |", flush=True)
 
 
 if __name__ == "__main__":

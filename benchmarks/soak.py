@@ -97,19 +97,26 @@ def main(count: int) -> bool:
         outcome not in (None, untimed(comoga.size(_job(number)[0], **_job(number)[1])))
         for number, outcome in enumerate(outcomes)
     )
-    faults = sum(map(len, resumed.values()))
-    print("| Measure | Figure | Target |\n| --- | --- | --- |")
-    print(
-        f"| Jobs from {_CLIENTS} clients; faults; pieces run again | {count:,}; {faults}; {retries:.0f} | |"
+    is_sound, faults = not (lost or duplicated or changed), sum(map(len, resumed.values()))
+    print("| Measure | Figure | Target | Met |\n| --- | --- | --- | --- |")
+    _print_row(
+        f"Jobs from {_CLIENTS} clients; faults; pieces run again", f"{count:,}; {faults}; {retries:.0f}"
     )
-    print(f"| Jobs lost or failed; duplicated; changed | {lost}; {duplicated}; {changed} | 0; 0; 0 |")
-    for part, seconds in sorted(resumed.items()):
-        measure = f"From the end of {part} until work has resumed (worst of {len(seconds)})"
-        print(f"| {measure} | {max(seconds):.1f} s | 20 s |")
+    _print_row(
+        "Jobs lost or failed; duplicated; changed", f"{lost}; {duplicated}; {changed}", "0; 0; 0", is_sound
+    )
+    for fault, seconds in sorted(resumed.items()):
+        measure = f"From the end of {fault} until work has resumed (worst of {len(seconds)})"
+        _print_row(measure, f"{max(seconds):.1f} s", "20 s", max(seconds) <= 20)
     for part in _PARTS:
-        figure = f"{memory[0][part]:.0f}, then {memory[1][part]:.0f} MB"
-        print(f"| Memory of {part} after each of two runs of {count // 2:,} jobs | {figure} | flat |")
-    return not (lost or duplicated or changed)
+        first, second = (each[part] for each in memory)
+        measure = f"Memory of {part} after each of two runs of {count // 2:,} jobs"
+        _print_row(measure, f"{first:.0f}, then {second:.0f} MB", "within 10%", second <= 1.1 * first)
+    return is_sound
+
+
+def _print_row(measure: str, figure: str, target: str = "", is_met: bool | None = None) -> None:
+    print(f"| {measure} | {figure} | {target} | {({True: 'yes', False: 'no', None: ''})[is_met]} |")
 
 
 def _job(number: int) -> tuple[comoga.Problem, dict[str, Any]]:
