@@ -11,7 +11,7 @@ from comoga.jit.arrays import indices
 
 
 def scip_bound(problem, seconds):
-    """SCIP's bound after this long, which does not count building the model."""
+    """SCIP's bound after this much CPU time, which does not count building the model."""
     from pyscipopt import Model, quicksum
 
     physics, model = physics_of(problem), Model()
@@ -24,6 +24,7 @@ def scip_bound(problem, seconds):
     for case in network.cases:
         _add_case(model, physics, case, choices)
     model.hideOutput()
+    model.setParam("timing/clocktype", 1)  # CPU time, so that a busy machine does not count against it
     model.setParam("limits/time", seconds)
     model.setParam("limits/memory", 8000)
     model.optimize()
