@@ -84,7 +84,7 @@ class CaseSolver:
             self._solve_with_devices(request, index)
             return
         plan, must_shut = self._plain.plan, np.empty(len(request.designs), bool)
-        memory, readings = scratch(int(plan.layout[-1])), request.readings(index, self._plain)
+        memory, readings = scratch(int(plan.single_layout[-1]) // 2 + 1), request.readings(index, self._plain)
         solve_batch(plan, request.designs, memory, request.columns, request.violations, readings, must_shut)
         if must_shut.any():
             rows = np.flatnonzero(must_shut)

@@ -1,7 +1,16 @@
 """The logarithm and the exponential on lanes, as polynomials: LLVM has no vector form of either."""
 
 from comoga.jit.compiling import formula
-from comoga.jit.lanes import Lanes, binary_exponent, mantissa, maximum, minimum, power_of_two, rounded
+from comoga.jit.lanes import (
+    Lanes,
+    binary_exponent,
+    is_single,
+    mantissa,
+    maximum,
+    minimum,
+    power_of_two,
+    rounded,
+)
 
 LN2 = 0.6931471805599453
 
@@ -16,6 +25,8 @@ _EXP_TERMS = (  # 2^r, for |r| up to ½
     0.0013333558200794592, 0.009618129193934313, 0.05550410866465167, 0.2402265069564034, 0.6931471805599462,
     1.0000000000000135,
 )
+_SINGLE_LOG_TERMS = (0.43171769, 0.57671517, 0.96179885, 2.88539)
+_SINGLE_EXP_TERMS = (0.0013390863, 0.0096760318, 0.05550357, 0.24022107, 0.69314718, 1.0000001)
 # fmt: on
 
 
@@ -30,9 +41,11 @@ def _polynomial(terms: tuple[float, ...], x: Lanes) -> Lanes:
 
 @formula
 def log2(x: Lanes) -> Lanes:
-    """For positive x, to about 2e-14."""
+    """For positive x, to about 2e-14, or as well as single precision allows."""
     m = mantissa(x)
     s = (m - 1.0) / (m + 1.0)
+    if is_single(x):
+        return binary_exponent(x) + s * _polynomial(_SINGLE_LOG_TERMS, s * s)
     return binary_exponent(x) + s * _polynomial(_LOG_TERMS, s * s)
 
 
@@ -45,7 +58,10 @@ def rough_ln(x: Lanes) -> Lanes:
 
 @formula
 def exp2(x: Lanes) -> Lanes:
-    """To about 2 parts in 1e14."""
-    bounded = minimum(1000.0, maximum(-1000.0, x))
+    """To about 2 parts in 1e14, or as well as single precision allows."""
+    limit = 120.0 if is_single(x) else 1000.0
+    bounded = minimum(limit, maximum(-limit, x))
     whole = rounded(bounded)
+    if is_single(x):
+        return _polynomial(_SINGLE_EXP_TERMS, bounded - whole) * power_of_two(whole)
     return _polynomial(_EXP_TERMS, bounded - whole) * power_of_two(whole)

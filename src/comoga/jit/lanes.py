@@ -2,17 +2,20 @@
 
 Arithmetic on lanes is emitted as LLVM vector instructions, so a kernel reads like scalar code and never
 depends on the auto-vectoriser. LLVM splits the vectors to suit the processor. A comparison gives a `Mask`.
+
+Lanes hold double precision, unless they were loaded from rows of single precision. An operation with any
+such operand is done in single precision, so one function serves for both.
 """
 
 import operator
 from collections.abc import Callable
 from itertools import product
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
 WIDTH = 16
 
@@ -20,12 +23,23 @@ Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
-_BITS = ir.VectorType(ir.IntType(64), WIDTH)
+_SINGLE_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _INDICES = ir.VectorType(ir.IntType(32), WIDTH)
 _FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
 _FUSED = ("contract",)
-_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-_MANTISSA_BITS = 52
+
+
+class _Encoding(NamedTuple):
+    bits: Any
+    mantissa_bits: int
+    exponent_bias: int
+    sqrt_half: int
+
+
+_ENCODINGS = {
+    VECTOR: _Encoding(ir.VectorType(ir.IntType(64), WIDTH), 52, 1023, 0x3FE6A09E667F3BCD),
+    _SINGLE_VECTOR: _Encoding(_INDICES, 23, 127, 0x3F3504F3),
+}
 
 
 class RegisterType(types.Type):  # type: ignore[misc]
@@ -35,19 +49,35 @@ class RegisterType(types.Type):  # type: ignore[misc]
         self.llvm_type = llvm_type
         super().__init__(name)
 
+    def unify(self, context: Any, other: Any) -> Any:
+        """A sum may start in double precision and go on in single."""
+        return SINGLES if {self, other} == {LANES, SINGLES} else None
+
 
 register_model(RegisterType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.llvm_type))
 LANES = RegisterType("Lanes", VECTOR)
+SINGLES = RegisterType("Singles", _SINGLE_VECTOR)
 _MASK = RegisterType("Mask", _FLAGS)
 
 
-def as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    """Lanes and masks as they are, and a plain number in every lane."""
-    if isinstance(kind, RegisterType):
+def as_vector(context: Any, builder: Any, value: Any, kind: Any, wanted: Any) -> Any:
+    """Lanes in the wanted precision, a plain number in every lane, and a mask as it is."""
+    if kind in (wanted, _MASK):
         return value
-    number = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+    if kind in (LANES, SINGLES):
+        return (builder.fptrunc if wanted == SINGLES else builder.fpext)(value, wanted.llvm_type)
+    number = context.cast(builder, value, kind, types.float32 if wanted == SINGLES else types.float64)
+    first = builder.insert_element(wanted.llvm_type(ir.Undefined), number, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, _INDICES(None))
+
+
+@lower_cast(RegisterType, RegisterType)  # type: ignore[untyped-decorator]
+def _cast(context: Any, builder: Any, kind: Any, wanted: Any, value: Any) -> Any:
+    return as_vector(context, builder, value, kind, wanted)
+
+
+def _precision(kinds: tuple[Any, ...]) -> Any:
+    return SINGLES if SINGLES in kinds else LANES
 
 
 def _define(function: Any, operands: tuple[Any, ...], result: Any, emit: Callable[..., Any]) -> None:
@@ -57,14 +87,16 @@ def _define(function: Any, operands: tuple[Any, ...], result: Any, emit: Callabl
 
     def accept(*kinds: Any) -> Any:
         fits = all(
-            kind == wanted or (wanted == LANES and isinstance(kind, types.Number))
+            kind == wanted or (wanted == LANES and (kind == SINGLES or isinstance(kind, types.Number)))
             for kind, wanted in zip(kinds, operands, strict=True)
         )
-        return result if fits and (is_ours or any(isinstance(k, RegisterType) for k in kinds)) else None
+        if not fits or not (is_ours or any(isinstance(kind, RegisterType) for kind in kinds)):
+            return None
+        return _precision(kinds) if result == LANES else result
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pairs = zip(values, signature.args, strict=True)
-        return emit(builder, *(as_vector(context, builder, value, kind) for value, kind in pairs))
+        pairs, wanted = zip(values, signature.args, strict=True), _precision(signature.args)
+        return emit(builder, *(as_vector(context, builder, value, kind, wanted) for value, kind in pairs))
 
     typers = [lambda a: accept(a), lambda a, b: accept(a, b), lambda a, b, c: accept(a, b, c)]
     type_callable(function)(lambda context: typers[len(operands) - 1])
@@ -84,10 +116,9 @@ def _operation(operands: tuple[Any, ...], result: Any = LANES) -> Callable[[Any]
 
 
 def _llvm(builder: Any, name: str, value: Any) -> Any:
-    signature = ir.FunctionType(VECTOR, [VECTOR])
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f64"), [value]
-    )
+    signature = ir.FunctionType(value.type, [value.type])
+    name = f"llvm.{name}.v{WIDTH}{value.type.element.intrinsic_name}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [value])
 
 
 def _arithmetic(instruction: str) -> Callable[..., Any]:
@@ -113,6 +144,12 @@ _define(operator.invert, (_MASK,), _MASK, lambda builder, a: builder.xor(a, _FLA
 @_operation((LANES,))
 def everywhere(builder: Any, number: Any) -> Any:
     return number
+
+
+@_operation((LANES,), types.boolean)
+def is_single(builder: Any, a: Any) -> Any:
+    """Known when the code is compiled, so a branch on it costs nothing."""
+    return ir.IntType(1)(a.type == _SINGLE_VECTOR)
 
 
 @_operation((_MASK, LANES, LANES))
@@ -147,28 +184,30 @@ def rounded(builder: Any, a: Any) -> Any:
 
 
 def _exponent_bits(builder: Any, a: Any) -> Any:
-    shifted = builder.sub(builder.bitcast(a, _BITS), _BITS(_SQRT_HALF_BITS))
-    return builder.ashr(shifted, _BITS(_MANTISSA_BITS))
+    bits, mantissa_bits, _, sqrt_half = _ENCODINGS[a.type]
+    return builder.ashr(builder.sub(builder.bitcast(a, bits), bits(sqrt_half)), bits(mantissa_bits))
 
 
 @_operation((LANES,))
 def binary_exponent(builder: Any, a: Any) -> Any:
     """e in a = m·2^e, with m between √½ and √2."""
-    return builder.sitofp(builder.trunc(_exponent_bits(builder, a), _INDICES), VECTOR)
+    return builder.sitofp(builder.trunc(_exponent_bits(builder, a), _INDICES), a.type)
 
 
 @_operation((LANES,))
 def mantissa(builder: Any, a: Any) -> Any:
     """m in a = m·2^e."""
-    exponent = builder.shl(_exponent_bits(builder, a), _BITS(_MANTISSA_BITS))
-    return builder.bitcast(builder.sub(builder.bitcast(a, _BITS), exponent), VECTOR)
+    bits, mantissa_bits, _, _ = _ENCODINGS[a.type]
+    exponent = builder.shl(_exponent_bits(builder, a), bits(mantissa_bits))
+    return builder.bitcast(builder.sub(builder.bitcast(a, bits), exponent), a.type)
 
 
 @_operation((LANES,))
 def power_of_two(builder: Any, whole: Any) -> Any:
-    """2^whole. Adding 2^52 leaves the biased exponent in the lowest bits."""
-    biased = builder.fadd(whole, VECTOR(2.0**_MANTISSA_BITS + 1023))
-    return builder.bitcast(builder.shl(builder.bitcast(biased, _BITS), _BITS(_MANTISSA_BITS)), VECTOR)
+    """2^whole. Adding 2^mantissa_bits leaves the biased exponent in the lowest bits."""
+    bits, mantissa_bits, bias, _ = _ENCODINGS[whole.type]
+    biased = builder.fadd(whole, whole.type(2.0**mantissa_bits + bias))
+    return builder.bitcast(builder.shl(builder.bitcast(biased, bits), bits(mantissa_bits)), whole.type)
 
 
 @_operation((LANES,), types.float64)

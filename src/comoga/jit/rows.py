@@ -11,11 +11,13 @@ from numba.extending import intrinsic, lower_builtin, type_callable
 from numpy.typing import NDArray
 
 from comoga.jit.arrays import Indices, starts
-from comoga.jit.lanes import LANES, VECTOR, WIDTH, RegisterType, as_vector
+from comoga.jit.lanes import LANES, SINGLES, WIDTH, RegisterType, as_vector
 
 Rows: TypeAlias = Any
 
 _ROWS = RegisterType("Rows", ir.DoubleType().as_pointer())
+_SINGLE_ROWS = RegisterType("SingleRows", ir.FloatType().as_pointer())
+_HELD = {_ROWS: (LANES, types.float64), _SINGLE_ROWS: (SINGLES, types.float32)}
 _CACHE_LINE = 64
 _per_thread = threading.local()
 
@@ -52,9 +54,12 @@ def layout_of(fields: type, first: int = 0, **counts: int) -> Indices:
     return starts([counts[hint.__metadata__[0]] for hint in hints]) + np.int32(first)
 
 
-def rows_in(fields: Any) -> Any:
-    """Gives `function(memory, layout)`, with which a kernel sees its memory as that named tuple."""
-    kind = types.NamedUniTuple(_ROWS, len(fields._fields), fields)
+def rows_in(fields: Any, *, single: bool = False) -> Any:
+    """Gives `function(memory, layout)`, with which a kernel sees its memory as that named tuple.
+
+    Rows of single precision are half as long, so their layout counts in half rows.
+    """
+    kind = types.NamedUniTuple(_SINGLE_ROWS if single else _ROWS, len(fields._fields), fields)
 
     def build(typing_context: Any, memory: Any, layout: Any) -> Any:
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -62,6 +67,7 @@ def rows_in(fields: Any) -> Any:
                 context.make_array(array)(context, builder, value).data
                 for array, value in zip((memory, layout), values, strict=True)
             )
+            data = builder.bitcast(data, kind.dtype.llvm_type)
             loaded = (
                 builder.load(builder.gep(firsts, [ir.IntType(64)(field)])) for field in range(len(kind))
             )
@@ -75,34 +81,36 @@ def rows_in(fields: Any) -> Any:
 
 def _pointer(context: Any, builder: Any, rows: Any, index: Any, kind: Any) -> Any:
     if isinstance(kind, types.Integer):
-        return builder.bitcast(_address(context, builder, rows, index, kind), VECTOR.as_pointer())
+        vector = ir.VectorType(rows.type.pointee, WIDTH)
+        return builder.bitcast(_address(context, builder, rows, index, kind), vector.as_pointer())
     lane = context.cast(builder, builder.extract_value(index, 1), kind[1], types.int64)
     return _address(context, builder, rows, builder.extract_value(index, 0), kind[0], lane)
 
 
 def _item_type(rows: Any, index: Any) -> Any:
-    if rows != _ROWS:
+    if rows not in _HELD:
         return None
-    return LANES if isinstance(index, types.Integer) else types.float64
+    lanes, number = _HELD[rows]
+    return lanes if isinstance(index, types.Integer) else number
 
 
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(_pointer(context, builder, values[0], values[1], signature.args[1]), align=8)
+    return builder.load(_pointer(context, builder, values[0], values[1], signature.args[1]), align=4)
 
 
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    _, index, kind = signature.args
+    rows, index, kind = signature.args
     if isinstance(index, types.Integer):
-        value = as_vector(context, builder, values[2], kind)
+        value = as_vector(context, builder, values[2], kind, _item_type(rows, index))
     else:
-        value = context.cast(builder, values[2], kind, types.float64)
-    builder.store(value, _pointer(context, builder, values[0], values[1], index), align=8)
+        value = context.cast(builder, values[2], kind, _item_type(rows, index))
+    builder.store(value, _pointer(context, builder, values[0], values[1], index), align=4)
     return context.get_dummy_value()
 
 
 type_callable(operator.getitem)(lambda context: _item_type)
 type_callable(operator.setitem)(
-    lambda context: lambda rows, index, value: types.none if rows == _ROWS else None
+    lambda context: lambda rows, index, value: types.none if rows in _HELD else None
 )
 lower_builtin(operator.getitem, RegisterType, types.Any)(_load)
 lower_builtin(operator.setitem, RegisterType, types.Any, types.Any)(_store)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.hydraulics.devices.controls import ControlRows, Controls, control_rows_in
-from comoga.hydraulics.devices.settling import apply_laws, settle
+from comoga.hydraulics.devices.settling import apply_branch_laws, settle
 from comoga.hydraulics.devices.switching import unmet
 from comoga.hydraulics.limits import CAPACITY, DISCONNECTED, KINDS, REGULATOR, check_upstream
 from comoga.hydraulics.solver.batch import (
@@ -113,7 +113,9 @@ def solve_with_devices(
             work.violations[kind] = 0.0
         route_demand(rules, nodes, pipes, has_demands, work)
         work.violations[DISCONNECTED] += beyond_reach
-        apply_laws(plan, controls, False, work)
+        apply_branch_laws(
+            plan, controls, plan.branch_drops[:0] if has_demands else plan.branch_drops, block, work
+        )
         solved, trapped = settle(plan, controls, work, rows)
         leak = unmet(controls, work, rows)[0]
         clear_pinned_flows(plan.loops, work)

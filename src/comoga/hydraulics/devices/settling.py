@@ -1,5 +1,8 @@
 """Newton's method with devices: balance the loops, switch a link that is in the wrong state, and go on."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from comoga.hydraulics.devices.border import correct_for_devices
 from comoga.hydraulics.devices.controls import ControlRows, Controls, aim_outlets
 from comoga.hydraulics.devices.switching import (
@@ -12,11 +15,14 @@ from comoga.hydraulics.devices.switching import (
 )
 from comoga.hydraulics.friction import Law
 from comoga.hydraulics.solver.batch import Plan
+from comoga.hydraulics.solver.branches import find_branch_drops
 from comoga.hydraulics.solver.cholesky import solve_in_place
 from comoga.hydraulics.solver.newton import (
     DAMPED_FROM,
+    DROP_TOLERANCE,
     MOST_ITERATIONS,
     apply_law,
+    apply_linear_law,
     assemble,
     correct_flows,
     looped_pipes,
@@ -24,7 +30,7 @@ from comoga.hydraulics.solver.newton import (
     segment_flow,
 )
 from comoga.hydraulics.solver.workspace import Workspace
-from comoga.jit.arrays import as_int
+from comoga.jit.arrays import Floats, as_int
 from comoga.jit.compiling import formula, step
 from comoga.jit.lanes import Lanes, Mask, any_lane, everywhere, maximum, minimum, sqrt, where
 
@@ -43,14 +49,30 @@ _LEAST_PRESSURE_PA = 1e4  # for rescaling below a vacuum, where a drop only rank
 
 
 @formula
-def apply_laws(plan: Plan, controls: Controls, iterated: bool, work: Workspace) -> None:
-    """To the links that the iteration visits, or to the rest."""
+def _law_and_span(controls: Controls, index: int) -> tuple[Law, tuple[int, int]]:
+    run = controls.runs[index]
+    own = controls.laws[run.law]
+    law = Law(as_int(own.kind), own.exponent, own.reynolds_factor, own.least_flow, own.turbulent_from)
+    return law, (as_int(run.first), as_int(run.last))
+
+
+@formula
+def apply_branch_laws(
+    plan: Plan, controls: Controls, known: Floats, block: NDArray[np.uint8], work: Workspace
+) -> None:
+    """To the links that the iteration does not visit."""
     for index in range(len(controls.runs)):
-        run = controls.runs[index]
-        if run.is_iterated == iterated:
-            own = controls.laws[run.law]
-            law = Law(as_int(own.kind), own.exponent, own.reynolds_factor, own.least_flow, own.turbulent_from)
-            apply_law(law, plan.pipes, (as_int(run.first), as_int(run.last)), work)
+        if not controls.runs[index].is_iterated:
+            law, span = _law_and_span(controls, index)
+            find_branch_drops(law, plan.pipes, span, known, block, work)
+
+
+@formula
+def _apply_laws(plan: Plan, controls: Controls, work: Workspace) -> None:
+    for index in range(len(controls.runs)):
+        if controls.runs[index].is_iterated:
+            law, span = _law_and_span(controls, index)
+            apply_law(law, plan.pipes, span, work)
 
 
 @step
@@ -74,8 +96,8 @@ def _rescale(plan: Plan, controls: Controls, solved: Mask, work: Workspace, rows
 @formula
 def _start(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -> None:
     """Opens every link that is built and has a supply, and takes the linear law."""
+    apply_linear_law(looped_pipes(plan.loops), work)
     for p in range(looped_pipes(plan.loops)):
-        work.drop[p] = work.slope[p] * work.flow[p]
         work.held[p] = 0.0
     for v in range(len(controls.valves)):
         valve = controls.valves[v]
@@ -107,7 +129,7 @@ def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -
     for iteration in range(MOST_ITERATIONS + _ITERATIONS_PER_VALVE * len(valves)):
         is_steady = never
         if iteration > 0:
-            apply_laws(plan, controls, True, work)
+            _apply_laws(plan, controls, work)
             is_steady = _rescale(plan, controls, solved, work, rows)
         for d in range(len(controls.devices)):
             work.drop[valves[d].pipe], work.slope[valves[d].pipe] = (
@@ -116,8 +138,9 @@ def settle(plan: Plan, controls: Controls, work: Workspace, rows: ControlRows) -
             )
         pin_unbuilt(loops, looped_pipes(loops), work)
         aim_outlets(plan.rules, plan.nodes, controls, work, rows)
+        cells = len(plan.pattern.rows)
         is_closed = (
-            assemble(loops, plan.pipes, len(plan.pattern.rows), least_flow, least_drop, work) & is_steady
+            assemble(loops, plan.pipes, cells, DROP_TOLERANCE, least_flow, least_drop, work) & is_steady
         )
 
         leak, miss = unmet(controls, work, rows)

@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from comoga.hydraulics import limits
 from comoga.hydraulics.friction import Law
 from comoga.hydraulics.limits import DISCONNECTED, KINDS, UNSOLVED, Rules
+from comoga.hydraulics.solver.branches import find_branch_drops
 from comoga.hydraulics.solver.cholesky import Pattern
-from comoga.hydraulics.solver.newton import Loops, apply_law, balance_loops, looped_pipes
-from comoga.hydraulics.solver.workspace import Workspace, workspace_in
+from comoga.hydraulics.solver.estimate import estimate_flows
+from comoga.hydraulics.solver.newton import Loops, balance_loops, looped_pipes
+from comoga.hydraulics.solver.workspace import Workspace, single_workspace_in, workspace_in
 from comoga.jit.arrays import Flags, Floats, Indices, Records
 from comoga.jit.compiling import formula, kernel, step
 from comoga.jit.lanes import WIDTH, Mask, any_lane, everywhere, where
@@ -41,7 +43,10 @@ class Plan(NamedTuple):
     parts: int
     loops: Loops
     pattern: Pattern
+    branch_drops: Floats
     layout: Indices
+    single_layout: Indices
+    """In half rows, after the rows of `layout`."""
 
 
 class Readings(NamedTuple):
@@ -173,7 +178,7 @@ def solve_batch(
 
     Every source holds its pressure. A design in which one should shut is only marked in `must_shut`.
     """
-    work = workspace_in(memory, plan.layout)
+    work, single = workspace_in(memory, plan.layout), single_workspace_in(memory, plan.single_layout)
     law, rules, nodes, pipes = plan.law, plan.rules, plan.nodes, plan.pipes
     for first in range(0, len(designs), WIDTH):
         last = min(first + WIDTH, len(designs))
@@ -183,8 +188,9 @@ def solve_batch(
         lay_pipes(pipes, plan.sizes, plan.menus, block, work)
         trace_supply(plan.gates, plan.parts, work)
         route_demand(rules, nodes, pipes, False, work)
-        solved = balance_loops(law, plan.loops, plan.pattern, pipes, work)
-        apply_law(law, pipes, (looped_pipes(plan.loops), len(pipes)), work)
+        is_estimated = estimate_flows(law, plan.loops, plan.pattern, pipes, work, single)
+        solved = balance_loops(law, plan.loops, plan.pattern, pipes, is_estimated, work)
+        find_branch_drops(law, pipes, (looped_pipes(plan.loops), len(pipes)), plan.branch_drops, block, work)
         takes_in = check_solution(plan, block, out.velocities.size > 0, work)
         if rules.has_upstream_rule:
             limits.check_upstream(rules, nodes, pipes, plan.fittings, work)

@@ -14,7 +14,7 @@ from comoga.jit.rows import Rows
 
 MOST_ITERATIONS = 200
 DAMPED_FROM = 12  # Newton can cycle across the kinks of the friction factor; a half step breaks the cycle
-_DROP_TOLERANCE = 1e-10  # of the drops around the loop
+DROP_TOLERANCE = 1e-10  # of the drops around the loop
 _FLOW_TOLERANCE = 1e-5  # of the least flow, for a loop with no drops to speak of
 
 
@@ -46,6 +46,13 @@ def segment_flow(loops: Loops, segment: int, loop_flows: Rows) -> Lanes:
     for index in range(loops.segments[segment].memberships, loops.segments[segment + 1].memberships):
         flow += loops.memberships[index].sign * loop_flows[loops.memberships[index].loop]
     return flow
+
+
+@formula
+def apply_linear_law(looped: int, work: Workspace) -> None:
+    """With the slopes that laying the pipes leaves. It gives Newton's method its start."""
+    for p in range(looped):
+        work.drop[p] = work.slope[p] * work.flow[p]
 
 
 @step
@@ -84,13 +91,22 @@ def pin_unbuilt(loops: Loops, looped: int, work: Workspace) -> None:
 
 @step
 def assemble(
-    loops: Loops, pipes: Records, cells: int, least_flow: float, least_drop: float, work: Workspace
+    loops: Loops,
+    pipes: Records,
+    cells: int,
+    share: float,
+    least_flow: float,
+    least_drop: float,
+    work: Workspace,
 ) -> Mask:
-    """Fills in the residuals and their matrix. Gives the lanes in which every loop closes."""
+    """Fills in the residuals, their tolerances and their matrix.
+
+    Gives the lanes in which every loop closes to within this share of the drops around it.
+    """
     segments, memberships, couplings, forcing, _, _ = loops
     for loop in range(len(forcing)):
         work.residual[loop] = forcing[loop]
-        work.tolerance[loop] = least_drop * (1 / _DROP_TOLERANCE)
+        work.tolerance[loop] = 0.0
         work.diagonal[loop] = 0.0
     for cell in range(cells):
         work.lower[cell] = 0.0
@@ -109,7 +125,10 @@ def assemble(
             work.lower[couplings[index].cell] += couplings[index].sign * slope
     closed = everywhere(1.0) > 0.0
     for loop in range(len(forcing)):
-        allowed = _DROP_TOLERANCE * work.tolerance[loop] + _FLOW_TOLERANCE * least_flow * work.diagonal[loop]
+        allowed = (
+            share * work.tolerance[loop] + _FLOW_TOLERANCE * least_flow * work.diagonal[loop] + least_drop
+        )
+        work.tolerance[loop] = allowed
         closed = closed & (abs(work.residual[loop]) < allowed)  # false for NaN and infinity
     return closed
 
@@ -136,26 +155,59 @@ def clear_pinned_flows(loops: Loops, work: Workspace) -> None:
 
 
 @step
-def balance_loops(law: Law, loops: Loops, pattern: Pattern, pipes: Records, work: Workspace) -> Mask:
-    """From flows that meet the demands, with linear slopes. Gives the lanes that converged."""
-    looped = looped_pipes(loops)
-    for p in range(looped):
-        work.drop[p] = work.slope[p] * work.flow[p]
+def _extend_drops(loops: Loops, pipes: Records, least_flow: float, solved: Mask, work: Workspace) -> Mask:
+    """Moves the drops along their slopes by Newton's step, which closes every loop exactly.
+
+    Gives the lanes in which the curvature that this leaves out is within each loop's tolerance. They are
+    solved without the flow law being applied once more.
+    """
+    segments, memberships, has_pins = loops.segments, loops.memberships, len(loops.pins) > 0
+    for s in range(len(segments) - 1):
+        along, error = segment_flow(loops, s, work.residual), everywhere(0.0)
+        for p in range(segments[s].pipes, segments[s + 1].pipes):
+            change = pipes[p].direction * along
+            rise = work.slope[p] * change
+            work.drop[p] = work.final_drop[p] = where(solved, work.final_drop[p], work.drop[p] + rise)
+            left_out = rise * change / maximum(abs(work.flow[p]), least_flow)
+            if has_pins:
+                left_out = where(work.bore[p] > 0.0, left_out, abs(work.slope[p] * work.flow[p] + rise))
+            error += left_out
+        for index in range(segments[s].memberships, segments[s + 1].memberships):
+            work.tolerance[memberships[index].loop] -= error
+    closed = everywhere(1.0) > 0.0
+    for loop in range(len(loops.forcing)):
+        closed = closed & (work.tolerance[loop] > 0.0)  # false for NaN
+    return closed
+
+
+@step
+def balance_loops(
+    law: Law, loops: Loops, pattern: Pattern, pipes: Records, is_estimated: Mask, work: Workspace
+) -> Mask:
+    """From flows that meet the demands. Gives the lanes that converged.
+
+    Lanes whose flows are not estimated yet begin with a step by the linear law.
+    """
+    looped, first = looped_pipes(loops), 0 if any_lane(~is_estimated) else 1
     for index in range(len(loops.pins)):
         work.held[loops.pins[index].pipe] = 0.0
     solved = everywhere(0.0) > 0.0
-    for iteration in range(MOST_ITERATIONS):
-        if iteration > 0:
+    for iteration in range(first, MOST_ITERATIONS):
+        if iteration == 0:
+            apply_linear_law(looped, work)
+        else:
             apply_law(law, pipes, (0, looped), work)
         if len(loops.pins):
             pin_unbuilt(loops, looped, work)
-        closed = assemble(loops, pipes, len(pattern.rows), law.least_flow, 0.0, work)
-        if iteration > 0:
-            solved = solved | closed
-            if not any_lane(~solved):
-                break
+        assemble(loops, pipes, len(pattern.rows), DROP_TOLERANCE, law.least_flow, 0.0, work)
         solve_in_place(pattern, work.diagonal, work.lower, work.column, work.residual)
-        share = 0.5 if iteration >= DAMPED_FROM and iteration % 3 == 0 else 1.0
-        correct_flows(loops, pipes, where(solved, 0.0, share), work)
+        is_damped = iteration >= DAMPED_FROM and iteration % 3 == 0
+        share = where(is_estimated if iteration == 0 else solved, 0.0, 0.5 if is_damped else 1.0)
+        if iteration > 0:
+            closed = _extend_drops(loops, pipes, law.least_flow, solved, work)
+            solved = solved | (closed & (share >= 1.0))
+        correct_flows(loops, pipes, share, work)
+        if not any_lane(~solved):
+            break
     clear_pinned_flows(loops, work)
     return solved

@@ -12,6 +12,7 @@ from comoga.hydraulics.graph import Graph
 from comoga.hydraulics.limits import KINDS, UNLIMITED_BORE_M, Rules
 from comoga.hydraulics.loops import Forest, Membership, Path, close_loops, forest_of, segments_of
 from comoga.hydraulics.solver.batch import Plan
+from comoga.hydraulics.solver.branches import blank_drops
 from comoga.hydraulics.solver.cholesky import Pattern
 from comoga.hydraulics.solver.newton import Loops
 from comoga.hydraulics.solver.sparsity import elimination_order, factor_pattern
@@ -78,6 +79,7 @@ def plan_case(task: Task) -> PlannedCase:
     loops, pattern = _loops(task, paths, segments, link_places)
     counts = {"pipes": len(pipes), "nodes": len(nodes), "loops": len(paths), "cells": len(pattern.rows)}
     parts = int(nodes["part"].max()) + 1
+    layout = layout_of(Workspace, parts=parts, kinds=len(KINDS), **counts)
     plan = Plan(
         law=task.physics.resistances.law,
         rules=_rules(task),
@@ -92,7 +94,9 @@ def plan_case(task: Task) -> PlannedCase:
         parts=parts,
         loops=loops,
         pattern=pattern,
-        layout=layout_of(Workspace, parts=parts, kinds=len(KINDS), **counts),
+        branch_drops=blank_drops(len(kept) - len(directions), network.genome.menus.shape[1]),
+        layout=layout,
+        single_layout=layout + 2 * layout[-1],
     )
     return PlannedCase(plan, node_places, link_places)
 

@@ -19,6 +19,8 @@ class Workspace(NamedTuple):
     slope: Annotated[Rows, "pipes"]
     held: Annotated[Rows, "pipes"]
     """The drop that an unbuilt pipe, a shut valve or a device holds."""
+    final_drop: Annotated[Rows, "pipes"]
+    """What a lane that has finished keeps, while the others go on."""
     velocity: Annotated[Rows, "pipes"]
     excess: Annotated[Rows, "pipes"]
     potential: Annotated[Rows, "nodes"]
@@ -26,6 +28,7 @@ class Workspace(NamedTuple):
     tally: Annotated[Rows, "nodes"]
     """In turn: the demand beyond the node, what it supplies, and the widest pipe that feeds it."""
     supplied: Annotated[Rows, "parts"]
+    loop_flow: Annotated[Rows, "loops"]
     residual: Annotated[Rows, "loops"]
     tolerance: Annotated[Rows, "loops"]
     diagonal: Annotated[Rows, "loops"]
@@ -35,3 +38,4 @@ class Workspace(NamedTuple):
 
 
 workspace_in = rows_in(Workspace)
+single_workspace_in = rows_in(Workspace, single=True)

@@ -55,7 +55,9 @@ class Corridor(Move):
             _set(design, pipes["gene"][new], np.maximum(wide, now)[new])
             both = np.union1d(old, new)
             near = around(
-                context.graph, np.union1d(network.start[both], network.end[both]), random.integers(tuning.CORRIDOR_REACH)
+                context.graph,
+                np.union1d(network.start[both], network.end[both]),
+                random.integers(tuning.CORRIDOR_REACH),
             )
             nodes[: len(near)] = near[: len(nodes)]
         return resize_afresh(context, solved_batch(context, designs, focus))
