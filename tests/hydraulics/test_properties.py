@@ -108,10 +108,9 @@ def test_variations_are_the_problems_that_they_stand_for(seed, devices):
         demand[node] += added
         changed = replace(case, is_open=is_open[:pipes], device_is_open=is_open[pipes:], demand_m3_s=demand)
         plain = Solver(replace(network, cases=(changed,))).simulate(design[None])
-        is_comparable = (
-            not (demand < 0).any() and not plain.scores.violations[0, -1] + varied.scores.violations[lane, -1]
-        )
-        if is_comparable:
+        is_unsolved = plain.scores.violations[0, -1] or varied.scores.violations[lane, -1]
+        # A zone that only an injection feeds may be cut off in one and trapped in the other.
+        if not is_unsolved and not (case.demand_m3_s < 0).any():
             span = np.nanmax(plain.pressures) - np.nanmin(plain.pressures)
             assert varied.pressures[lane] == pytest.approx(
                 plain.pressures[0], abs=1e-5 * span + 1e-5, nan_ok=True

@@ -137,7 +137,7 @@ def test_an_id_cannot_steer_the_terminal():
 
 def test_a_list_past_its_limit_is_refused_unread():
     (fault,) = refusal(sample() | {"pipes": [None] * (schema.MAX_PIPES + 1)}).faults
-    assert str(fault) == "pipes: has 250,001 entries, and the limit is 250,000"
+    assert str(fault) == "pipes: has 300,001 entries, and the limit is 300,000"
 
 
 def test_numbers_serve_as_ids():
