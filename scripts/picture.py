@@ -1,4 +1,4 @@
-"""Sizes a problem, and saves the verdict and map of its report for the README: `python -m scripts.picture PROBLEM`."""
+"""Saves the top of a problem's report as the README's picture: `python -m scripts.picture PROBLEM`."""
 
 import sys
 from pathlib import Path

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import comoga
-from comoga.cli.check import check
-from comoga.cli.convert import convert
+from comoga.cli.commands.check import check
+from comoga.cli.commands.convert import convert
 from comoga.cli.outcome import check_outputs
 from comoga.formats.reading import read_problem
 from comoga.formats.tables.columns import LOAD_CASES, NODES, PIPES

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import comoga
-from comoga.cli.template import template
+from comoga.cli.commands.template import template
 from comoga.formats.reading import read_problem
 
 

@@ -10,16 +10,16 @@ from typing import Annotated
 import typer
 
 from comoga._version import __version__
-from comoga.cli.check import check
-from comoga.cli.convert import convert
-from comoga.cli.inspecting import inspect
-from comoga.cli.jobs import jobs
-from comoga.cli.size import size
-from comoga.cli.studies import capacity, outages
-from comoga.cli.submit import submit
-from comoga.cli.sweep import sweep
-from comoga.cli.template import template
-from comoga.cli.up import up
+from comoga.cli.commands.check import check
+from comoga.cli.commands.convert import convert
+from comoga.cli.commands.inspecting import inspect
+from comoga.cli.commands.jobs import jobs
+from comoga.cli.commands.size import size
+from comoga.cli.commands.studies import capacity, outages
+from comoga.cli.commands.submit import submit
+from comoga.cli.commands.sweep import sweep
+from comoga.cli.commands.template import template
+from comoga.cli.commands.up import up
 from comoga.errors import InputError, ServiceError
 
 _BAD_INPUT, _SERVICE_FAILED = 2, 3

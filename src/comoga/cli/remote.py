@@ -100,7 +100,7 @@ def conclude_job(
 def _conclude_study(
     study: "AnyStudy", prints: bool, outputs: Sequence[Path] | None, said: Sequence[str]
 ) -> int:
-    from comoga.cli.studies import conclude_study
+    from comoga.cli.commands.studies import conclude_study
 
     with nullcontext() if prints else redirect_stdout(StringIO()):
         return conclude_study(study, False, outputs, said)

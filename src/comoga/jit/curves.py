@@ -1,6 +1,6 @@
 """`Curve`: a function sampled at 64 points in single precision, held in SIMD registers, for use in kernels.
 
-LLVM does not vectorise plain loops over such short tables, so each operation is emitted as vector instructions.
+LLVM does not vectorise plain loops over such short tables, so each operation is emitted as vector code.
 """
 
 from collections.abc import Callable

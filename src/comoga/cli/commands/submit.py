@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from comoga.cli import options, remote, revising, studies, title_options
+from comoga.cli import options, remote, revising, title_options
+from comoga.cli.commands import studies
 from comoga.cli.messages import outliving_readers, say
 from comoga.errors import ComogaError, InputError, printable
 from comoga.formats.options import ReadOptions
