@@ -24,8 +24,10 @@ import comoga
 from benchmarks.instances import ABSENT, INSTANCES, instance
 from benchmarks.peers import Epanet, Pandapipes
 from benchmarks.pymoo_ga import run_pymoo
+from benchmarks.release import NO_RELEASE, run_in, unpack_release
 from comoga.hydraulics.evaluator import Solver
 from comoga.hydraulics.scores import Scores
+from comoga.network.network import network_of
 from comoga.search.options import parse_options
 from comoga.search.search import Search
 from comoga.search.stop import Stop
@@ -34,7 +36,13 @@ Row = tuple[str, str, str, bool]
 
 _ROUNDS = 5
 _COMOGA = [sys.executable, "-c", "from comoga.cli.main import main; main()"]
-_ESTATE = str(Path(__file__).parents[1] / "examples" / "estate-25.json")
+_ROOT = Path(__file__).parents[1]
+_ESTATE = str(_ROOT / "examples" / "estate-25.json")
+_PRINT_RATE = """
+import sys, timeit, numpy, comoga
+evaluator, designs = comoga.Evaluator(comoga.load(sys.argv[1])), numpy.load(sys.argv[2])
+print(len(designs) / min(timeit.repeat(lambda: evaluator.evaluate(designs), number=1, repeat=15)))
+"""
 
 
 class _Recorder(Solver):
@@ -76,27 +84,68 @@ def peer_rate(peer: Epanet | Pandapipes, solver: Solver, designs: NDArray[np.uin
 
 
 def ratio_row(measure: str, ours: float, theirs: float, target: float) -> Row:
-    figure = f"{ours / theirs:,.1f}× ({ours:,.0f} against {theirs:,.0f})"
+    figure = f"{ours / theirs:,.2f}× ({ours:,.0f} against {theirs:,.0f})"
     return measure, figure, f"{target:g}×", ours / theirs >= target
+
+
+def typical(rounds: list[tuple[float, float]]) -> tuple[float, float]:
+    """The two rates of the round with the median ratio: a machine's pace drifts between rounds."""
+    return sorted(rounds, key=lambda rates: rates[0] / rates[1])[len(rounds) // 2]
 
 
 def rates_in_turn(
     peer: Epanet | Pandapipes, solver: Solver, designs: NDArray[np.uint8], step: int
 ) -> tuple[float, float]:
-    """Ours and the peer's, from the round with the median ratio: a machine's pace drifts between rounds."""
     rounds = [
         (our_rate(solver, designs), peer_rate(peer, solver, designs[start::step])) for start in range(_ROUNDS)
     ]
-    return sorted(rounds, key=lambda rates: rates[0] / rates[1])[_ROUNDS // 2]
+    return typical(rounds)
 
 
 def beside_solvers() -> Iterator[Row]:
-    for name, target in {"hanoi": 25, "balerma": 20, "modena": 10}.items():
+    for name, target in {"hanoi": 40, "balerma": 50, "modena": 25}.items():
         rates = rates_in_turn(Epanet(instance(name)), *designs_met(name, "comoga", 4096), step=_ROUNDS)
         yield ratio_row(f"Designs a second over EPANET's solver, {name}", *rates, target)
     for name in ("town-1000", "schutterwald"):
         rates = rates_in_turn(Pandapipes(instance(name)), *designs_met(name, "heuristic", 1024), step=128)
         yield ratio_row(f"Designs a second over pandapipes, {name}", *rates, 500)
+
+
+def without_regulators(document: dict[str, Any]) -> dict[str, Any]:
+    """The same pipes, with each outlet a source, and each inlet taking an equal share of the demand."""
+    regulators = document["regulators"]
+    share = sum(node.get("demand", 0) for node in document["nodes"]) / len(regulators)
+    changes = {regulator["from"]: {"demand": share} for regulator in regulators} | {
+        regulator["to"]: {"demand": None, "pressure": regulator["outlet_pressure"], "backflow": True}
+        for regulator in regulators
+    }
+    nodes = [node | changes.get(node["id"], {}) for node in document["nodes"]]
+    return document | {"regulators": [], "nodes": nodes}
+
+
+def tiers() -> Iterator[Row]:
+    for name in ("two-tier", "two-tier-town"):
+        solver, designs = designs_met(name, "heuristic", 1024)
+        plain = Solver(network_of(comoga.load(without_regulators(instance(name)))))
+        rounds = [(our_rate(solver, designs), our_rate(plain, designs)) for _ in range(_ROUNDS)]
+        yield ratio_row(
+            f"Designs a second over the same pipes without regulators, {name}", *typical(rounds), 0.5
+        )
+
+
+def beside_release() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        release, saved = Path(folder), Path(folder) / "designs.npy"
+        if not unpack_release(release):
+            print(f"Skipped beside_release: {NO_RELEASE}", file=sys.stderr)
+            return
+        for name in ("estate-25", "district-200", "town-1000"):
+            np.save(saved, designs_met(name, "heuristic", 2048)[1])
+            arguments = ("-c", _PRINT_RATE, INSTANCES / f"{name}.json", saved)
+            rounds = [
+                (float(run_in(_ROOT, *arguments)), float(run_in(release, *arguments))) for _ in range(3)
+            ]
+            yield ratio_row(f"Designs a second over the release, {name}", *typical(rounds), 0.95)
 
 
 def pymoo_rate(name: str, evaluations: int) -> float:
@@ -138,7 +187,7 @@ def commands() -> Iterator[Row]:
     ):
         seconds = median(seconds_of(lambda given=arguments: run(*given)) for _ in range(_ROUNDS))
         yield measure, f"{seconds:.2f} s", f"{target:g} s", seconds <= target
-    yield "The first run, which compiles", f"{first:.1f} s", "30 s", first <= 30
+    yield "The first run, which compiles", f"{first:.1f} s", "20 s", first <= 20
 
 
 def heuristic_on_city() -> Iterator[Row]:
@@ -165,7 +214,10 @@ def heuristic_on_city() -> Iterator[Row]:
     yield "`--method heuristic` on city-10000", figure, "feasible, 120 s, 1 GiB", is_met
 
 
-PARTS = {part.__name__: part for part in (beside_solvers, whole_loop, scaling, heuristic_on_city, commands)}
+PARTS = {
+    part.__name__: part
+    for part in (beside_solvers, tiers, beside_release, whole_loop, scaling, heuristic_on_city, commands)
+}
 
 
 def main() -> None:

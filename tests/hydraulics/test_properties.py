@@ -40,6 +40,7 @@ def assert_alike(pressures, expected):
     assert pressures == pytest.approx(expected, abs=1e-6 * np.ptp(known or [0]) + 1e-8)
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(seeds)
 def test_flows_balance_loops_close_and_the_verdict_is_right(seed):
@@ -117,6 +118,7 @@ def test_variations_are_the_problems_that_they_stand_for(seed, devices):
             )
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds)
 def test_order_and_direction_change_nothing(seed):
@@ -136,6 +138,7 @@ def test_order_and_direction_change_nothing(seed):
         assert turned == pytest.approx(theirs.flows, abs=1e-4 * largest + 2e-4)
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(seeds)
 def test_an_unbuilt_pipe_is_as_good_as_removed_and_so_is_demand_cut_off(seed):

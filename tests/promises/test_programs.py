@@ -8,12 +8,14 @@ from shutil import which
 
 import pytest
 
+from benchmarks.release import run_in
+
 ROOT = Path(__file__).parents[2]
 
 pytestmark = pytest.mark.slow
 
 
-def test_every_released_name_argument_and_flag_is_still_there(release, run_in):
+def test_every_released_name_argument_and_flag_is_still_there(release):
     (origin, *then), (_, *now) = (
         run_in(root, Path(__file__).with_name("surface.py")).splitlines() for root in (release, ROOT)
     )

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import comoga
+from benchmarks.release import run_in
 
 EXAMPLES = ("village.json", "reinforcement.json", "branched.json", "old-town.geojson", "mill-lane")
 WRITE = """
@@ -24,7 +25,7 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def written(release, run_in, tmp_path_factory):
+def written(release, tmp_path_factory):
     folder = tmp_path_factory.mktemp("written")
     run_in(release, "-c", WRITE, folder, *EXAMPLES)
     return folder
