@@ -76,6 +76,7 @@ def code_in(page, language):
     return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_manuals_code_runs(monkeypatch, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -89,5 +90,5 @@ def test_the_manuals_code_runs(monkeypatch, tmp_path):
 
 
 def test_the_manuals_problem_is_sized():
-    (text,) = code_in("problem-format.md", "json")
+    text = code_in("problem-format.md", "json")[0]
     assert comoga.size(comoga.load(json.loads(text)), "heuristic").sizes == {"P1": "PE90", "P2": "PE63"}

@@ -13,7 +13,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 UV = shutil.which("uv", path=os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
 
-pytestmark = pytest.mark.skipif(UV is None, reason="needs uv, which `make test` installs")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(UV is None, reason="needs uv, which `make test` installs")]
 
 
 def run(*command, folder):

@@ -2,6 +2,10 @@ import os
 import subprocess
 import sys
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 USE = """
 from comoga.jit.compiling import announcing
 from comoga.sample.outer import outer
