@@ -8,6 +8,11 @@ from comoga.jit.arrays import Floats, Records
 from comoga.jit.compiling import kernel, step
 
 _BETTER, _WORSE = 1, 2  # bits: by some constraint
+_OVERDUE = 20
+"""After so many generations without a feasible member, the most violating member is replaced.
+
+Under many constraints hardly any member dominates another, so ranks alone do not lead to feasible designs.
+"""
 
 
 @step
@@ -103,6 +108,8 @@ def admit(
         else:
             by_cost = uniform(stream) < status.p_cost
             first, second = (own_costs, standings) if by_cost else (standings, own_costs)
+            if generation > _OVERDUE and infeasibility[status.elite] > 0:
+                first = infeasibility
             place = _worst(first, second, status.elite, stream)
             _count_dominance(population.violations, standings, scheme.verdicts, size, place, -1.0)
 

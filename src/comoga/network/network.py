@@ -87,9 +87,13 @@ class Network:
         return np.append(self.has_check_valve, np.ones(len(self.device_start), bool))
 
 
-def network_of(problem: Problem) -> Network:
+def require_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"the problem must come from comoga.load, and not be a {type(problem).__name__}")
+
+
+def network_of(problem: Problem) -> Network:
+    require_problem(problem)
     fluid = resolve_fluid(problem.fluid)
     scales, genome = scales_of(problem.units, fluid), genome_of(problem)
     position = {node.id: index for index, node in enumerate(problem.nodes)}

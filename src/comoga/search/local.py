@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from comoga.cores import thread_count
 from comoga.hydraulics.evaluator import Solver
+from comoga.network.network import require_problem
 from comoga.network.problem import Problem
 from comoga.results.result import Result
 from comoga.search.checkpoint import Progress
@@ -40,6 +41,7 @@ def size(
     `alternatives` asks for so many other feasible designs.
     Once `cancelled()` is true, which any thread may ask, the search ends with its best design so far.
     """
+    require_problem(problem)
     sizes = start.sizes if isinstance(start, Result) else start
     options = parse_options(
         method,
