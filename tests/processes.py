@@ -70,6 +70,7 @@ def certificate(folder):
 def environment(**settings):
     """This process's environment with these COMOGA_* settings, and no others."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("COMOGA_")}
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of the many processes compiles its imports again
     return inherited | {f"COMOGA_{name.upper()}": str(value) for name, value in settings.items()}
 
 

@@ -4,6 +4,7 @@ import re
 from itertools import combinations
 from pathlib import Path
 
+import pytest
 import yaml
 
 from tests.deploy.dockerfile import DOCKERFILE
@@ -15,6 +16,7 @@ CONTAINERS = compose_file()["services"]
 ALERT_TESTS = Path(__file__).with_name("alert-tests.yml")
 
 
+@pytest.mark.slow
 def test_it_meets_the_compose_specification():
     run("check-jsonschema", "--builtin-schema", "vendor.compose-spec", DEPLOY / "compose.yaml")
 
@@ -38,6 +40,7 @@ def test_promtool_accepts_the_scrape_settings_and_the_rules():
     run("promtool", "check", "rules", "--lint-fatal", DEPLOY / "prometheus" / "alerts.yml")
 
 
+@pytest.mark.slow
 def test_every_alert_fires_on_its_fault_and_only_then():
     run("promtool", "test", "rules", ALERT_TESTS)
     assert set(re.findall(r'alertname="(\w+)"', ALERT_TESTS.read_text())) == alert_queries().keys()

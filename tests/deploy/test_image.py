@@ -25,6 +25,7 @@ def copied_from_the_context():
     return {word for words in copies for word in words[:-1] if not word.startswith("--")}
 
 
+@pytest.mark.slow
 def test_hadolint_finds_nothing():
     run("hadolint", "--failure-threshold", "style", DOCKERFILE)
 
@@ -39,6 +40,7 @@ def test_the_context_is_only_what_is_copied():
     assert {rule[1:] for rule in rules if rule.startswith("!")} == copied_from_the_context()
 
 
+@pytest.mark.slow
 def test_what_is_copied_builds_the_wheel(tmp_path):
     for name in copied_from_the_context():
         (tmp_path / name).parent.mkdir(exist_ok=True)
@@ -54,6 +56,7 @@ def test_what_is_copied_builds_the_wheel(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux" or platform.machine() != "x86_64", reason="tries the amd64 image")
+@pytest.mark.slow
 def test_kernels_compiled_ahead_are_loaded_through_the_entrypoint(tmp_path):
     """With the smallest package of kernels: they all share one cache."""
     (baseline,), *_ = instructions("ARG")

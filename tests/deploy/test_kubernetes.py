@@ -11,6 +11,8 @@ import yaml
 from tests.deploy.stack import SERVICES, compose_file, listening_ports
 from tests.deploy.tools import DEPLOY, SECRETS, run
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):

@@ -16,6 +16,7 @@ from tests.deploy.tools import SECRETS
 from tests.processes import PATIENCE_S, fetch, until
 from tests.services.workloads import ESTATE, QUICK, outcome, untimed
 
+pytestmark = pytest.mark.slow
 TOKEN = SECRETS["COMOGA_TOKEN"]
 
 

@@ -11,6 +11,7 @@ from comoga.formats.writing import write_problem
 from tests.processes import COMOGA, PATIENCE_S, environment, free_port, until
 from tests.services.workloads import ESTATE, EXAMPLES, QUICK, untimed
 
+pytestmark = pytest.mark.slow
 ESTATE_FILE = EXAMPLES / "estate-25.json"
 QUICKLY = ["--method", "heuristic"]
 ENDLESSLY = ["--method", "comoga", "--set", "stall_evaluations=1000000000000"]

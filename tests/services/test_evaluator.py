@@ -17,6 +17,8 @@ from tests.processes import Services, metric, until
 from tests.random_problems import random_designs, random_problem
 from tests.services.workloads import ESTATE, TOWN
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def evaluator(tmp_path_factory):

@@ -17,6 +17,7 @@ from tests.services.workloads import (
     undisturbed,
 )
 
+pytestmark = pytest.mark.slow
 EXPRESS = "comoga:express"
 
 

@@ -13,6 +13,7 @@ from comoga.v1 import evaluator_pb2, jobs_pb2, jobs_pb2_grpc
 from tests.processes import PATIENCE_S, REDIS_SERVER, Services, certificate, fetch, free_port, until
 from tests.services.workloads import ENDLESS, ESTATE, QUICK, TOWN, outcome, untimed
 
+pytestmark = pytest.mark.slow
 TOKEN, WATCHERS = "sesame", 40
 BEARER = Credentials(TOKEN).metadata
 METHODS = [

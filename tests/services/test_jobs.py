@@ -32,6 +32,7 @@ from tests.services.workloads import (
     untimed,
 )
 
+pytestmark = pytest.mark.slow
 ROOT = EXAMPLES.parent
 
 

@@ -5,10 +5,15 @@ import json
 import pytest
 
 import comoga
+from comoga.platform.rpc.codec import problem_message
+from comoga.platform.rpc.link import Credentials, open_channel
+from comoga.report.output import write_output
 from comoga.report.studies.output import render_study
+from comoga.studies.connection import revised_problem
+from comoga.v1 import jobs_pb2, jobs_pb2_grpc
 from tests.processes import PATIENCE_S
 from tests.services.web.calls import Api
-from tests.services.workloads import ESTATE, QUICK, outcome, untimed
+from tests.services.workloads import ESTATE, QUICK, TOWN, outcome, untimed
 
 pytestmark = pytest.mark.slow
 BUDGET = {"seed": 2, "max_evaluations": 3000}
@@ -42,19 +47,77 @@ def two_tiers():
     ],
     ids=["devices", "gap", "start", "max_sizes", "outages"],
 )
-def test_sizing_and_checking_give_the_local_result(client, problem, options):
+def test_sizing_and_checking_give_the_local_result_on_both_protocols(platform, client, problem, options):
+    api = Api(platform)
+    job, posted = client.submit(problem, **BUDGET, **options), api.submit(problem, BUDGET | options)
     local = comoga.size(problem, **BUDGET, **options)
-    assert outcome(client, client.submit(problem, **BUDGET, **options)) == untimed(local)
+    assert outcome(client, job) == untimed(local)
+    assert untimed(comoga.Result.model_validate(api.ended(posted)["result"])) == untimed(local)
     narrow = local.sizes | {
         pipe.id: ESTATE.catalogue[place % 3].id for place, pipe in enumerate(ESTATE.pipes)
     }
-    assert client.check(problem, narrow) == comoga.check(problem, narrow)
+    checked = comoga.check(problem, narrow)
+    assert client.check(problem, narrow) == checked
+    assert api.post("/v1/check", problem=problem.to_dict(), sizes=narrow).json == checked.to_dict()
 
 
-def test_progress_carries_the_bound_and_the_gap(client):
-    job = client.wait(client.submit(ESTATE, gap=0.5), timeout=PATIENCE_S)
-    assert job.progress.lower_bound == pytest.approx(job.result.lower_bound)
-    assert job.progress.gap <= 0.5
+def test_a_connection_is_reinforced_as_it_is_locally_on_both_protocols(platform, client):
+    sizes, added = comoga.size(ESTATE, method="heuristic").sizes, {LOADED[-1]: 60.0}
+    laid = changed(ESTATE, pipes=[p | {"existing": sizes[p["id"]]} for p in ESTATE.to_dict()["pipes"]])
+    api, asked = Api(platform), {"reinforce": True, "added_demands": added}
+    with open_channel(platform.server, Credentials()) as channel:
+        request = jobs_pb2.CreateJobRequest(problem=problem_message(laid), options=BUDGET, **asked)
+        job = jobs_pb2_grpc.JobServiceStub(channel).CreateJob(request).job.id
+    posted = api.post("/v1/jobs", problem=laid.to_dict(), options=BUDGET, **asked).headers["Location"]
+    local = comoga.size(revised_problem(laid, True, added), **BUDGET)
+    assert (local.feasible, local.cost > 0) == (True, True)
+    assert outcome(client, job) == untimed(local)
+    assert untimed(comoga.Result.model_validate(api.ended(posted)["result"])) == untimed(local)
+
+
+def test_a_running_job_streams_its_bound_and_its_gap_on_both_protocols(platform, client):
+    job = client.submit(TOWN, gap=1e-6)
+    streamed = next(u for u in client.watch(job, timeout=PATIENCE_S) if u.progress.gap or u.ended).to_dict()
+    _, event = next(Api(platform).events(f"/v1/jobs/{job.id}"))
+    result = client.result(client.cancel(job), timeout=PATIENCE_S)
+    for update in (streamed, event):
+        cost, bound, gap = (update["progress"][name] for name in ("best_cost", "lower_bound", "gap"))
+        assert (update["state"], gap) == ("running", pytest.approx(1 - bound / cost))
+        assert 0 < bound <= result.lower_bound < result.cost <= cost
+
+
+@pytest.mark.parametrize("question", ["size", "capacity", "outages"])
+def test_a_doubt_about_the_input_reaches_every_kind_of_answer(platform, client, tmp_path, question):
+    comoga.save(ESTATE, tmp_path / "estate")
+    (tmp_path / "estate" / "loads.csv").write_text("node,load\nN1,5")
+    with pytest.warns(UserWarning, match="loads.csv"):
+        problem = comoga.load(tmp_path / "estate")
+    if question == "size":
+        job, local = client.submit(problem, **QUICK), comoga.size(problem, **QUICK)
+    else:
+        job = getattr(client, f"submit_{question}")(problem, WIDEST)
+        local = getattr(comoga, question)(problem, WIDEST)
+    assert any("loads.csv" in warning for warning in local.warnings)
+    assert (job.input_warnings, client.answer(job, timeout=PATIENCE_S).warnings) == (1, local.warnings)
+    api = Api(platform)
+    assert api.get(f"/v1/jobs/{job.id}/result.json").json["warnings"] == list(local.warnings)
+    assert b"loads.csv" in api.get(f"/v1/jobs/{job.id}/report.html").body
+
+
+def test_an_epanet_file_comes_back_as_the_users_own_on_both_protocols(platform, client, tmp_path):
+    sections = ["[JUNCTIONS]", "J 0 5 ;the school", "[RESERVOIRS]", "R 50", "[PIPES]", "P R J 400 999 130"]
+    (path := tmp_path / "water.inp").write_text("\n".join([*sections, "[OPTIONS]", "Units LPS"]))
+    api, given = Api(platform), {"min_pressure": 20, "catalogue": "pe-sdr11"}
+    problem = comoga.load(path, **given)
+    job = client.wait(client.submit(problem, **QUICK), timeout=PATIENCE_S)
+    posted = api.upload(file=(path.name, path.read_bytes()), **given, **QUICK).headers["Location"]
+    api.ended(posted)
+    write_output(problem, job.result, tmp_path / "sized.inp")
+    sized = (tmp_path / "sized.inp").read_bytes()
+    assert client.file(job, "sized.inp") == api.get(f"{posted}/sized.inp").body == sized
+    assert (b";the school" in sized, b"999" in sized) == (True, False)
+    gas = client.wait(client.submit(ESTATE, **QUICK), timeout=PATIENCE_S)
+    assert api.get(f"/v1/jobs/{gas.id}/sized.inp").status == 400
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,9 @@ import redis
 from tests.processes import PATIENCE_S, Services, fetch, free_port, until
 from tests.services.workloads import ESTATE, QUICK, outcome, under_way, undisturbed
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_a_failover_in_mid_job_loses_and_changes_nothing(tmp_path):
     absent, sentinel_port, replica_port = free_port(), free_port(), free_port()
     url = f"sentinel://127.0.0.1:{absent},127.0.0.1:{sentinel_port}/jobs/1"

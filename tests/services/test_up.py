@@ -11,6 +11,8 @@ import pytest
 from tests.processes import PATIENCE_S, Platform, Services, free_port, is_gone, metric, until
 from tests.services.workloads import ESTATE, QUICK, outcome, under_way, undisturbed
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):

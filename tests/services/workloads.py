@@ -43,7 +43,8 @@ client = "*"
 def untimed(result):
     """All that must not depend on where and how fast a search ran."""
     document = result.to_dict()
-    return document | {"seconds": None, "history": [step["cost"] for step in document["history"]]}
+    steps = {name: [step["cost"] for step in document[name]] for name in ("history", "bound_history")}
+    return document | steps | {"seconds": None}
 
 
 @cache

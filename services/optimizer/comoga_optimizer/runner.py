@@ -17,6 +17,7 @@ from comoga.platform.rpc.remote_evaluator import EvaluatorPool, RemoteEvaluator
 from comoga.platform.rpc.requests import CapacityRequest, StudyRequest
 from comoga.platform.serving.cache import BoundedCache
 from comoga.search.checkpoint import Progress
+from comoga.search.precompiling import precompile
 from comoga.search.search import Search
 from comoga.search.staged.driver import StagedSearch, search_for
 from comoga.search.stop import Stop
@@ -95,7 +96,8 @@ class Runner:
     def _prepare(self, job: Job) -> _Prepared:
         problem = retry_while_unavailable(partial(self._jobs.problem, job.id))
         search, remote = search_for(problem, job.options), RemoteEvaluator(self._evaluators, problem)
-        remote.load()  # before the time limit's clock runs
+        precompile(job.options.method, problem)  # both before the time limit's clock runs
+        remote.load()
         hydraulics = SearchHydraulics(search.network, remote)
         return _Prepared(search, hydraulics, job.options.time_limit, len(problem.pipes))
 

@@ -54,6 +54,7 @@ def test_buf_lint_passes():
     assert lint.returncode == 0, lint.stdout + lint.stderr
 
 
+@pytest.mark.slow
 def test_the_committed_stubs_are_not_stale(tmp_path):
     tool("protoc-gen-mypy")
     subprocess.run([sys.executable, ROOT / "scripts" / "stubs.py", tmp_path], check=True)

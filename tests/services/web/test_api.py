@@ -21,6 +21,7 @@ from tests.report.designs import EXAMPLES, MARKUP, example, fork, with_markup
 from tests.services.web.calls import Api
 from tests.services.workloads import ENDLESS, ESTATE, QUICK, TOWN, untimed
 
+pytestmark = pytest.mark.slow
 EPANET = (
     b"""[JUNCTIONS]\nJ1 0 5\n[RESERVOIRS]\nR1 50\n[PIPES]\nP1 R1 J1 500 100 130\n[OPTIONS]\nUnits LPS\n"""
 )

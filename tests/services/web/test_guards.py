@@ -16,6 +16,7 @@ from tests.report.designs import fork
 from tests.services.web.calls import FORM, JSON, Api, form, running
 from tests.services.workloads import ENDLESS, ESTATE, QUICK, TOWN
 
+pytestmark = pytest.mark.slow
 TOKEN, WATCHERS, MEBIBYTE = "sesame", 30, 2**20
 JOB = json.dumps({"problem": fork()})
 VALUES = st.recursive(
