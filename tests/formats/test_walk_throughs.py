@@ -47,6 +47,7 @@ def follow(page, run):
                 assert line in printed
 
 
+@pytest.mark.slow
 def test_from_a_spreadsheet_to_a_signed_off_schedule(run):
     follow("walk-through-spreadsheet.md", run)
     sizes = {row[0]: row[3] for row in openpyxl.load_workbook("schedule.xlsx")["pipes"].values}
@@ -59,6 +60,7 @@ def test_hydrogen(run):
     assert Path("reinforcement.geojson").read_text(encoding="utf-8").count('"status": "replaced"') == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["heuristic", "penalty", "comoga", "hybrid"])
 def test_every_method_sizes_the_planners_tables(method):
     assert size(quiet_load(ROOT / "examples" / "mill-lane"), method=method).feasible

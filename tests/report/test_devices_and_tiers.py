@@ -12,11 +12,13 @@ from comoga.report.design import Design
 from comoga.report.html import render_report
 from comoga.report.map.design_map import design_map
 from comoga.report.output import write_output
+from comoga.report.sections.assumptions import main_assumptions
 from comoga.report.sections.operation import case_results_table, duties_table, tiers_table
 from comoga.report.sections.profile import pressure_profiles
 from comoga.report.sections.quantities import quantities_table
 from comoga.report.sections.verdict import verdict_of
 from comoga.report.sections.violations import violations_table
+from comoga.studies.connection import revised_problem
 from tests.report.designs import TWO_TIER_SIZES, fork, two_tiers
 
 
@@ -57,6 +59,23 @@ def test_each_tier_has_its_critical_node_its_scale_and_its_profile():
     pressures = design.result.pressures
     assert upper == [(0, 2000), (300, pressures["IN"]), (450, pressures["WORKS"])]
     assert lower == [(300, pytest.approx(40)), (460, pressures["B"]), (610, pressures["C"])]
+
+
+def test_a_profile_starts_at_the_governor_and_shows_a_nodes_own_minimum_there_alone():
+    upper, lower = pressure_profiles(design_of())
+    assert upper.wide.traces[1].series.points[-2:] == [(450, 20), (450, 1200)]
+    assert "from G to C" in lower.title
+
+
+def test_the_first_page_states_every_pressure_limit_and_the_added_demand():
+    document = two_tiers()
+    document["load_cases"][1]["min_pressure"] = 25
+    problem = revised_problem(comoga.load(document), added={"B": 7.5})
+    assumed = dict(main_assumptions(Design(problem, comoga.check(problem, TWO_TIER_SIZES))))
+    assert assumed["Pressure limits"] == (
+        "at least 20 mbar; at least 25 mbar in summer; at least 1,200 mbar at WORKS"
+    )
+    assert assumed["Added demand"] == '7.5 m3/h was added at "B" in every load case'
 
 
 def test_the_quantities_add_up_with_the_regulators():

@@ -87,7 +87,7 @@ def test_designs_of_two_versions_of_a_network_are_matched_by_id_and_by_bore():
 
 def test_a_design_that_fails_only_in_an_outage_says_so_and_marks_the_place():
     design = Design(*checked(fork() | {"outages": {"pipes": ["CB"]}}))
-    assert verdict_of(design).sentence == "2 nodes below the minimum pressure in an outage."
+    assert verdict_of(design).sentence == "At least 1 node below the minimum pressure in an outage."
     assert {row[2] for row in cells(violations_table(design))} == {"without pipe CB"}
     assert [layer.name for layer in design_map(design).cases[0].under] == ["Node breaks a limit in an outage"]
     assert "pipe CB, at 100% of the first load case" in render_report(design.problem, design.result)

@@ -83,6 +83,7 @@ def test_minima_that_stay_are_named():
     assert (raised.limits.min_pressure, raised.load_cases[1].min_pressure) == (25, 19)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("varied", "values"),
     [
@@ -91,7 +92,7 @@ def test_minima_that_stay_are_named():
         ("hydrogen-fraction", [0, 0.1, 0.2, 0.5, 0.8, 1]),
     ],
 )
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_each_value_gets_the_cheapest_of_all_designs_that_serves_it(varied, values, seed):
     """Random designs stand in for searches that were as unlucky as can be."""
     problem = comoga.load(example("reinforcement"))

@@ -1,4 +1,4 @@
-"""Line charts, as the pixels and labels that `templates/chart.svg` draws."""
+"""Line charts, as the pixels and labels that `templates/svg/chart.svg` draws."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -48,7 +48,7 @@ def render_report(problem: Problem, result: Result, title_block: TitleBlock | No
 def render_map(problem: Problem, result: Result, title_block: TitleBlock | None = None) -> str:
     """An SVG file of the map in the load case with the least margin, with its legend."""
     design, title = Design(problem, result), (title_block or TitleBlock()).title_for(problem)
-    return render("map-file.svg", map=design_map(design), title=title, caption=verdict_of(design).line)
+    return render("svg/map-file.svg", map=design_map(design), title=title, caption=verdict_of(design).line)
 
 
 def render_overview(problem: Problem, result: Result) -> str:

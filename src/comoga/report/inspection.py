@@ -95,7 +95,7 @@ class Inspection:
         return table_of(
             {
                 Heading("Table or layer"): [one.table for one in self.taken],
-                Heading("Column"): [one.column for one in self.taken],
+                Heading("Column"): [one.column or "(as a whole)" for one in self.taken],
                 Heading("Taken as"): [one.meaning for one in self.taken],
             }
         )
@@ -122,7 +122,7 @@ def inspection_body(inspection: Inspection) -> str:
 
 
 def write_inspection(inspection: Inspection, path: PathLike) -> None:
-    template = "map-file.svg" if Path(path).suffix.lower() == ".svg" else "inspection.html"
+    template = "svg/map-file.svg" if Path(path).suffix.lower() == ".svg" else "inspection.html"
     write_text(path, render(template, **_context(inspection)))
 
 

@@ -39,10 +39,20 @@ def column(values: Iterable[float | None], digits: int = 4) -> list[str]:
     return [fixed(value, decimals) for value in listed]
 
 
-def rounded(value: float) -> str:
-    """To about five digits, without trailing zeros."""
-    text = fixed(value, decimals_for([value], digits=5))
+def rounded(value: float, digits: int = 5) -> str:
+    """To about so many digits, without trailing zeros."""
+    text = fixed(value, decimals_for([value], digits))
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def bore_text(diameter: float) -> str:
+    """A bore that follows from an outside diameter and an SDR has no last digit."""
+    return rounded(diameter, 4)
+
+
+def rounded_down(value: float, decimals: int) -> str:
+    """For a figure that must never claim more than was found."""
+    return fixed(floor(value * 10**decimals + 1e-9) / 10**decimals, decimals)
 
 
 def money_decimals(total: float) -> int:
@@ -55,8 +65,7 @@ def money(amount: float, units: Units) -> str:
 
 def money_at_least(amount: float, units: Units) -> str:
     """A proven lower bound, rounded down so that it never claims more than was proven."""
-    scale = 10 ** money_decimals(amount)
-    return money(floor(amount * scale + 1e-9) / scale, units)
+    return f"{rounded_down(amount, money_decimals(amount))} {units.currency}".strip()
 
 
 def pressure_decimals(result: Result) -> int:

@@ -40,7 +40,7 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
 
 
 def render_sweep_plot(sweep: Sweep) -> str:
-    return render("chart-file.svg", chart=_plot(sweep))
+    return render("svg/chart-file.svg", chart=_plot(sweep))
 
 
 def sweep_table(sweep: Sweep) -> Table:

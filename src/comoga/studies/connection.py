@@ -1,5 +1,6 @@
 """A connection request: the problem with a new customer's demand, and its old pipes open to replacement."""
 
+import re
 from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import Any
@@ -10,6 +11,8 @@ from comoga.network.supply import case_demand
 from comoga.network.validation import parse_problem
 
 Document = dict[str, Any]
+
+_WAS_ADDED = re.compile(r"[-+.e\d]+ \S+ was added at ")
 
 
 def revised_problem(
@@ -42,6 +45,11 @@ def parse_added_demands(settings: Iterable[str]) -> dict[str, float]:
             raise InputError(f"--add-demand takes NODE=FLOW, such as N12=40.5, not {quoted(setting)}")
         added[node.strip()] = added.get(node.strip(), 0.0) + flow
     return added
+
+
+def added_demand_notes(notes: Iterable[str]) -> list[str]:
+    """Those of a problem's or a result's notes that say what `revised_problem` added."""
+    return [note for note in notes if _WAS_ADDED.match(note)]
 
 
 def node_faults(problem: Problem, names: Iterable[str], where: str) -> list[Fault]:

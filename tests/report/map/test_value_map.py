@@ -28,7 +28,7 @@ def test_nodes_and_pipes_fall_in_the_bands_of_their_values():
     assert counts(shown.pipes) == {"Not built": 1, "Other pipe": 2, "Under 100": 1, "100 or more": 1}
     assert shown.pipes[-1].name == "100 or more"  # the worst is on top
     assert counts(shown.cases[0].over) == {"Node breaks a limit": 1}
-    assert {("A", "5.00"), ("D",)} <= {label.lines for label in shown.cases[0].labels}
+    assert {("A", "5"), ("D",)} <= {label.lines for label in shown.cases[0].labels}
     assert list(shown.legend) == ["Lost", "Spare", "Marks"]
 
 

@@ -11,6 +11,7 @@ import pandas
 import pytest
 
 import comoga
+from comoga.report.studies.output import render_study
 from comoga.studies.answers import CapacityStudy
 from tests.studies.networks import ring, two_tiers
 
@@ -64,6 +65,13 @@ def test_studies_are_written_as_other_gis_files(answers, ending, tmp_path):
     for name, count in (("capacity", 8), ("outages", 9)):
         comoga.save(answers[name], tmp_path / f"{name}.{ending}")
         assert pyogrio.read_info(tmp_path / f"{name}.{ending}", layer=0)["features"] == count
+
+
+def test_a_page_never_rounds_a_capacity_up(answers):
+    study = answers["capacity"]
+    almost = study.capacities["Dairy"].model_copy(update={"flow": 29.999})
+    page = render_study(study.model_copy(update={"capacities": {"Dairy": almost}}).about(study.problem))
+    assert (">29.99<" in page, ">30.00<" in page, '"30.00"' in page) == (True, False, False)
 
 
 def test_a_problem_is_saved_too(tmp_path):

@@ -20,8 +20,7 @@ from comoga.results.result import Result
 from comoga_gateway.files import MEDIA_TYPES, FileName
 from comoga_gateway.manager import JobManager
 from comoga_gateway.web import reading, uploads
-from comoga_gateway.web.answers import json_response
-from comoga_gateway.web.downloads import download
+from comoga_gateway.web.answers import download, json_response
 from comoga_gateway.web.events import EventStream
 from comoga_gateway.web.messages import CancelledJobs, CreatedJob, JobList, ReadProblem, Refusal
 from comoga_gateway.web.reading import FORM, JSON, media_type

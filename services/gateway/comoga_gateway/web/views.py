@@ -16,8 +16,7 @@ from comoga.results.result import Result
 from comoga_gateway.files import FileName, file_of
 from comoga_gateway.manager import JobManager
 from comoga_gateway.web import drawing, trials, uploads
-from comoga_gateway.web.answers import json_response
-from comoga_gateway.web.downloads import download
+from comoga_gateway.web.answers import download, json_response
 from comoga_gateway.web.reading import JSON, media_type
 from comoga_gateway.web.routes import Manager
 

@@ -1,4 +1,4 @@
-"""A map as the layers, pins and legend that `templates/map.svg` draws, and its builder."""
+"""A map as the layers, pins and legend that `templates/svg/map.svg` draws, and its builder."""
 
 from cmath import phase
 from collections.abc import Collection, Mapping, Sequence
@@ -178,6 +178,8 @@ class MapBuilder:
 
     def label_placer(self) -> LabelPlacer:
         placer = LabelPlacer(self.layout)
+        if self.is_small:
+            placer.avoid_pipes()
         for point in (
             *(self.layout.nodes if self.is_small else ()),
             *map(middle_of, self.layout.device_routes),

@@ -2,15 +2,16 @@
 
 from cmath import phase, rect
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from math import degrees, tau
 
 from comoga.report.map.layout import WIDTH, Layout, Route, longest_leg, middle_of
 
 _LETTER, _LINE = 6.6, 12.0  # pixels, at the map's font size
 _LONGEST = 22
+_GRAIN = 4.0  # pixels; how finely the places of the pipes are kept
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,17 @@ class LabelPlacer:
         self._layout = layout
         self._taken: dict[tuple[int, int], list[complex]] = defaultdict(list)
         self._pipe_angles: dict[complex, list[float]] = defaultdict(list)
+        self._on_pipes: set[tuple[int, int]] = set()
         self._middles = [middle_of(route) for route in layout.routes]
         for route in layout.routes:
             self._pipe_angles[route[0]].append(phase(route[1] - route[0]))
             self._pipe_angles[route[-1]].append(phase(route[-2] - route[-1]))
+
+    def avoid_pipes(self) -> None:
+        """From now on a node's label lies across a pipe only where no other place is free."""
+        for start, end in (leg for route in self._layout.routes for leg in pairwise(route)):
+            steps = int(abs(end - start) / _GRAIN) + 1
+            self._on_pipes.update(_grain(start + (end - start) * n / steps) for n in range(steps + 1))
 
     def keep_clear(self, point: complex) -> None:
         self._taken[self._cell(point)].append(point)
@@ -53,7 +61,8 @@ class LabelPlacer:
             reach = max(abs(heading.real), abs(heading.imag))
             outward = complex(heading.real * half.real, heading.imag * half.imag) / reach
             labels.append(Label(shown, at, heading * clearance + outward, is_node=True))
-        return self._first_free(labels) or (labels[0] if always else None)
+        clear = (label for label in labels if not self._crosses_pipe(label, half))
+        return self._first_free(chain(clear, labels)) or (labels[0] if always else None)
 
     def along(self, text: str, route: Route, clearance: float) -> Label | None:
         """A pipe's label, on either side of its longest straight part, if that is long enough."""
@@ -72,7 +81,11 @@ class LabelPlacer:
         ]
         return self._first_free([Label((text,), middle, offset, angle) for offset in clear])
 
-    def _first_free(self, labels: list[Label]) -> Label | None:
+    def _crosses_pipe(self, label: Label, half: complex) -> bool:
+        (left, top), (right, bottom) = (_grain(label.at + label.offset + side * half) for side in (-1, 1))
+        return not self._on_pipes.isdisjoint(product(range(left, right + 1), range(top, bottom + 1)))
+
+    def _first_free(self, labels: Iterable[Label]) -> Label | None:
         for label in labels:
             step = rect(_LETTER, label.angle * tau / 360)
             letters = [
@@ -97,6 +110,10 @@ class LabelPlacer:
         )
         near = (self._taken.get(cell, ()) for cell in product((x - 1, x, x + 1), (y - 1, y, y + 1)))
         return on_page and all(abs(point - other) >= _LINE for others in near for other in others)
+
+
+def _grain(point: complex) -> tuple[int, int]:
+    return int(point.real // _GRAIN), int(point.imag // _GRAIN)
 
 
 def _shortened(text: str) -> str:

@@ -8,7 +8,7 @@ from comoga.report.map.drawing import Layer, MapBuilder
 from comoga.report.map.labels import Label, LabelPlacer
 from comoga.report.map.layout import Route
 from comoga.report.map.symbols import Symbol
-from comoga.report.numbers import stated
+from comoga.report.numbers import bore_text
 
 Sizes = Sequence[str | None]
 """A catalogue id for each of the problem's pipes, or `None` for one that is not built."""
@@ -52,6 +52,6 @@ class SizeLayers:
                 routes[size].append(route)
         layers = []
         for size, share in self._shares.items():
-            name = f"{prefix}{size} ({stated(self._bores[size], 5)})"
+            name = f"{prefix}{size} ({bore_text(self._bores[size])})"
             layers += builder.layer(self.heading, name, symbol(share), routes[size])
         return layers

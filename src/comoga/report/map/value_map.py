@@ -10,7 +10,7 @@ from comoga.report.map.bands import Bands, quantile_edges
 from comoga.report.map.drawing import MARKS, CaseLayers, Layer, Map, MapBuilder
 from comoga.report.map.layout import Layout, Route
 from comoga.report.map.symbols import Symbol
-from comoga.report.numbers import column
+from comoga.report.numbers import rounded
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Colouring:
     """Where one band ends and the next begins. By default, each band holds about a fifth of the values."""
     none_means: str = "No value"
     """The legend's name for the ids whose value is `None`."""
+    text: Callable[[float], str] = rounded
+    """How a node's label gives its value."""
 
 
 def value_map(
@@ -61,10 +63,9 @@ def value_map(
 
 
 def _texts(colouring: Colouring | None) -> dict[str, str]:
-    known = {
-        name: value for name, value in (colouring.values if colouring else {}).items() if value is not None
-    }
-    return dict(zip(known, column(known.values()), strict=True))
+    if colouring is None:
+        return {}
+    return {name: colouring.text(value) for name, value in colouring.values.items() if value is not None}
 
 
 def _coloured(

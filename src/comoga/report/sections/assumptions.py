@@ -9,12 +9,15 @@ from comoga.network.fluids import ZERO_CELSIUS_K
 from comoga.network.laws import is_squared
 from comoga.network.problem import Outages
 from comoga.report.design import Design
-from comoga.report.numbers import column, counted, first_few, fixed, stated, unit_name
+from comoga.report.numbers import bore_text, column, counted, first_few, fixed, stated, unit_name
 from comoga.report.table import Heading, Row, Table, table_of
 from comoga.results.result import Result, StopReason
+from comoga.studies.connection import added_demand_notes
 
 Facts = Iterator[tuple[str, str]]
 
+_OUTAGES, _DIVERSITY = "Outages, one at a time", "Diversity factor"
+_UPSTREAM_RULE = "no new pipe is wider than its feed"
 _STOPPED: dict[StopReason, str] = {
     "stalled": "progress stalled",
     "optimal": "the design was proven optimal",
@@ -44,20 +47,49 @@ def main_assumptions(design: Design) -> list[tuple[str, str]]:
     ]
     installed = (one for one in problem.regulators if design.result.sizes.get(one.id, True) is not None)
     settings = [f"{one.id} at {stated(one.outlet_pressure)} {unit}" for one in installed]
-    limits = [
-        f"{name.lower().removesuffix(' (gauge)')}: {text}" for name, text in _limits(design) if text != "none"
+    limits = dict(_limits(design))
+    facts = {
+        "Fluid and flow law": f"{fluid['Kind']}{blend}, {fluid['Density']}; {', '.join(laws)}",
+        "Sources": first_few(sources),
+        "Regulator settings": first_few(settings),
+        "Added demand": first_few(added_demand_notes(design.notes)),
+        "Load cases": first_few([case.name for case in design.cases]) if design.cases[1:] else "",
+        "Pressure limits": "; ".join(_pressure_limits(design)),
+        "Other limits": "; ".join(_other_limits(design)),
+        _OUTAGES: limits.get(_OUTAGES, ""),
+        _DIVERSITY: limits.get(_DIVERSITY, ""),
+        "Cost": "the catalogue's prices times the lengths of new pipe"
+        + ", and regulators" * bool(design.models),
+    }
+    return [(name, text) for name, text in facts.items() if text]
+
+
+def _pressure_limits(design: Design) -> Iterator[str]:
+    problem, unit = design.problem, design.units.pressure
+    yield f"at least {stated(problem.limits.min_pressure)} {unit}"
+    if problem.limits.max_pressure is not None:
+        yield f"at most {stated(problem.limits.max_pressure)} {unit}"
+    cases = [
+        f"{stated(case.min_pressure)} {unit} in {case.name}"
+        for case in problem.cases
+        if case.min_pressure is not None
     ]
-    return [
-        ("Fluid and flow law", f"{fluid['Kind']}{blend}, {fluid['Density']}; {', '.join(laws)}"),
-        ("Sources", first_few(sources)),
-        *([("Regulator settings", first_few(settings))] if settings else []),
-        ("Limits", "; ".join(limits)),
-        *([("Load cases", first_few([case.name for case in design.cases]))] if design.cases[1:] else []),
-        (
-            "Cost",
-            "the catalogue's prices times the lengths of new pipe" + ", and regulators" * bool(design.models),
-        ),
-    ]
+    if cases:
+        yield f"at least {first_few(cases)}"
+    for word, key in (("least", "min_pressure"), ("most", "max_pressure")):
+        limits = ((node.id, getattr(node, key)) for node in problem.nodes)
+        if own := [f"{stated(limit)} {unit} at {name}" for name, limit in limits if limit is not None]:
+            yield f"at {word} {first_few(own)}"
+
+
+def _other_limits(design: Design) -> Iterator[str]:
+    limits = design.problem.limits
+    if limits.max_velocity is not None:
+        yield f"a velocity of at most {stated(limits.max_velocity)} m/s"
+    if limits.upstream_rule:
+        yield _UPSTREAM_RULE
+    if limits.max_sizes:
+        yield f"at most {counted(limits.max_sizes, 'size')} of new pipe"
 
 
 def repeat_command(result: Result) -> list[str]:
@@ -123,7 +155,7 @@ def catalogue_table(design: Design) -> Table:
     columns = {
         Heading("Size"): [entry.id for entry in entries],
         Heading("Material"): [entry.material or "" for entry in entries],
-        Heading("Bore", units.diameter, numeric=True): [stated(entry.diameter) for entry in entries],
+        Heading("Bore", units.diameter, numeric=True): [bore_text(entry.diameter) for entry in entries],
         Heading("Roughness", roughness, numeric=True): [
             "" if entry.roughness is None else stated(entry.roughness) for entry in entries
         ],
@@ -187,13 +219,14 @@ def _limits(design: Design) -> Facts:
     if own := sum(node.min_pressure is not None or node.max_pressure is not None for node in nodes):
         yield "Nodes with their own limits", f"{own:,}"
     yield "Maximum velocity", limit(limits.max_velocity, "m/s")
-    yield "Upstream rule", "no new pipe is wider than its feed" if limits.upstream_rule else "not applied"
+    yield "Upstream rule", _UPSTREAM_RULE if limits.upstream_rule else "not applied"
     if limits.max_sizes:
         yield "Most sizes of new pipe", str(limits.max_sizes)
     if outages := design.problem.outages:
-        yield "Outages, one at a time", _outages(outages, unit)
+        yield _OUTAGES, _outages(outages, unit)
     if factors := design.problem.diversity:
-        yield "Diversity (customers: factor)", first_few([f"{stated(n)}: {stated(f)}" for n, f in factors])
+        points = [f"{stated(factor)} for {stated(count)}" for count, factor in factors]
+        yield _DIVERSITY, f"{first_few(points)} customers"
 
 
 def _outages(outages: Outages, pressure_unit: str) -> str:

@@ -1,10 +1,12 @@
 """The pressure on the way to each tier's critical node."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from heapq import heappop, heappush
+from itertools import pairwise
 from math import log
 
-from comoga.report.chart import ORANGE, RED, Chart, Mark, Series, chart
+from comoga.report.chart import ORANGE, RED, Chart, Mark, Point, Series, chart
 from comoga.report.design import Design
 from comoga.report.numbers import fixed, titled
 from comoga.results.result import Critical
@@ -37,19 +39,23 @@ def _profile(design: Design, tier: int, critical: Critical) -> Chart | None:
             else []
         )
 
-    series = [Series("Pressure", along(case.pressures)), Series("Minimum", along(case.minima), RED, "dashes")]
+    minima = _held_at_nodes(along(case.minima), min)
+    series = [Series("Pressure", along(case.pressures)), Series("Minimum", minima, RED, "dashes")]
     if critical.limit == "max_pressure":
-        series.append(Series("Maximum", along(case.maxima), ORANGE, "dashes"))
+        series.append(Series("Maximum", _held_at_nodes(along(case.maxima), max), ORANGE, "dashes"))
+    first = nodes[route[0][0]].id
+    if start:  # a planner knows the governor, and seldom the node at its outlet
+        ends = (nodes[whole[start - 1][0]].id, first)
+        feeding = (one for one in design.problem.devices if (one.start, one.end) == ends)
+        first = next((one.id for one in feeding if case.device_duties[one.id].flow), first)
     marks = [
         Mark(
-            at,
-            case.pressures[node] or 0,
-            f"{nodes[node].id}: {fixed(case.pressures[node], design.pressure_decimals)}",
+            at, case.pressures[node] or 0, f"{name}: {fixed(case.pressures[node], design.pressure_decimals)}"
         )
-        for node, at in (route[0], route[-1])
+        for name, (node, at) in ((first, route[0]), (critical.node, route[-1]))
     ]
     title = f"{design.tier_name(tier)}: from" if design.is_tiered else "From"
-    title += f" {nodes[route[0][0]].id} to {critical.node}"
+    title += f" {first} to {critical.node}"
     title += f", in load case {case.name}" if design.cases[1:] else ""
     return chart(
         title,
@@ -58,6 +64,16 @@ def _profile(design: Design, tier: int, critical: Critical) -> Chart | None:
         series,
         marks,
     )
+
+
+def _held_at_nodes(limits: list[Point], looser: Callable[[float, float], float]) -> list[Point]:
+    """A node's own limit holds at that node alone, so the looser of two is drawn between them."""
+    points = limits[:1]
+    for (start, before), (end, after) in pairwise(limits):
+        if before != after:
+            points += [(start, looser(before, after)), (end, looser(before, after))]
+        points.append((end, after))
+    return points
 
 
 def supply_route(design: Design, target: int, load_case: int = 0) -> list[tuple[int, float]]:

@@ -1,7 +1,7 @@
 """The new pipe to buy, by size, and the regulators."""
 
 from comoga.report.design import Design
-from comoga.report.numbers import decimals_for, fixed, money_decimals, stated
+from comoga.report.numbers import bore_text, decimals_for, fixed, money_decimals, stated
 from comoga.report.table import Heading, Row, Table
 
 
@@ -29,7 +29,7 @@ def quantities_table(design: Design) -> Table:
     ]
     rows = []
     for one in quantities:
-        kind = [one.size, *[one.material or ""] * has_materials, stated(one.diameter, 6)]
+        kind = [one.size, *[one.material or ""] * has_materials, bore_text(one.diameter)]
         price = stated(design.catalogue[one.size].cost, 8)
         rows.append(Row([*kind, price, *amounts(one.pipes, one.length, one.cost)]))
     for name, model in design.models.items():

@@ -9,6 +9,7 @@ from comoga.results.result import Violation, ViolationKind
 from comoga.results.verdict import subject_of
 
 MOST_VIOLATIONS_LISTED = 40
+_IN_OUTAGE = " in an outage"
 
 _BROKEN: dict[ViolationKind, str] = {
     "min_pressure": "below the minimum pressure",
@@ -27,12 +28,14 @@ _BROKEN: dict[ViolationKind, str] = {
 def breaches(design: Design) -> str:
     """Such as "2 nodes below the minimum pressure; 1 pipe above the velocity limit."."""
     places = dict.fromkeys(
-        (*_described(design, broken), " in an outage" * design.is_in_outage(broken), broken.id)
+        (*_described(design, broken), _IN_OUTAGE * design.is_in_outage(broken), broken.id)
         for broken in _by_kind(design.result.violations)
     )
     counts = Counter((noun, what + when) for noun, what, when, _ in places)
+    # Of each outage, a result holds only the worst violation of each kind.
     parts = (
-        what if noun == "network" else f"{counted(n, noun)} {what}" for (noun, what), n in counts.items()
+        what if noun == "network" else f"{'at least ' * what.endswith(_IN_OUTAGE)}{counted(n, noun)} {what}"
+        for (noun, what), n in counts.items()
     )
     return f"{'; '.join(parts).capitalize()}."
 

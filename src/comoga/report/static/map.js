@@ -51,6 +51,9 @@ const activateMaps = (() => {
       const finder = figure.querySelector(".map-find");
       finder?.addEventListener("input", () => finder.setCustomValidity(""));
       finder?.addEventListener("keydown", (event) => event.key === "Enter" && this.findTyped(finder));
+      for (const button of figure.querySelectorAll("[data-zoom]")) {
+        button.addEventListener("click", () => this.zoomBy(Number(button.dataset.zoom)));
+      }
       this.followPointers(this.view);
       this.followWheelAndKeys(this.view);
       new ResizeObserver(() => this.redraw()).observe(this.view.box);
@@ -100,7 +103,7 @@ const activateMaps = (() => {
       const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
       const on = (type, listener) => view.box.addEventListener(type, listener);
       on("pointerdown", (event) => {
-        if (event.button || event.target.closest("button")) return;
+        if (event.button) return;
         held.set(event.pointerId, view.place(event));
         pressed = held.size === 1 ? [event.clientX, event.clientY] : null;
         view.box.setPointerCapture(event.pointerId);
@@ -121,8 +124,7 @@ const activateMaps = (() => {
       });
       on("lostpointercapture", (event) => held.delete(event.pointerId));
       on("pointerleave", (event) => event.pointerType === "mouse" && this.select(null));
-      on("dblclick", (event) => event.target.closest("button") || this.zoomBy(2, view.place(event)));
-      on("click", (event) => event.target.dataset.zoom && this.zoomBy(Number(event.target.dataset.zoom)));
+      on("dblclick", (event) => this.zoomBy(2, view.place(event)));
     }
 
     followWheelAndKeys(view) {

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from functools import partial
-from math import floor, inf, log10
+from math import inf
 
 from comoga.formats.tables.sheets import Sheet
 from comoga.report.map.drawing import Map
-from comoga.report.map.features import MapFeatures, network_features, number_column, text_column
+from comoga.report.map.features import Column, MapFeatures, network_features, text_column
 from comoga.report.map.layout import layout_of
 from comoga.report.map.value_map import Colouring, value_map
-from comoga.report.numbers import MISSING, counted, fixed, titled, unit_name
+from comoga.report.numbers import MISSING, counted, decimals_for, rounded_down, titled, unit_name
 from comoga.report.studies.view import StudyView, caveats, limit_words, problem_of, unbuilt
 from comoga.report.table import Heading, Row, Table
 from comoga.studies.answers import CapacityStudy, NodeCapacity
@@ -47,7 +47,7 @@ def _ranked(study: CapacityStudy) -> list[tuple[str, NodeCapacity]]:
 
 
 def _flow(flow: float | None) -> str:
-    return _NO_LIMIT if flow is None else fixed(flow, max(0, 3 - floor(log10(flow))) if flow else 0)
+    return _NO_LIMIT if flow is None else rounded_down(flow, decimals_for([flow]))
 
 
 def _findings(study: CapacityStudy) -> list[str]:
@@ -84,9 +84,11 @@ def _drawn(study: CapacityStudy) -> tuple[Map, MapFeatures]:
     problem, unit = problem_of(study), unit_name(study.units.flow)
     layout, found = layout_of(problem), [study.capacities.get(node.id) for node in problem.nodes]
     flows = {node: one.flow for node, one in study.capacities.items()}
-    colouring = Colouring(titled(_name(study), unit), flows, none_means=_NO_LIMIT)
+    colouring = Colouring(titled(_name(study), unit), flows, none_means=_NO_LIMIT, text=_flow)
     columns = [
-        number_column(_name(study), unit, (one.flow if one else None for one in found), is_label=True),
+        Column(
+            Heading(_name(study), unit), [[_flow(one.flow) if one else "" for one in found]], is_label=True
+        ),
         text_column("Limited by", (_limit(one) if one else None for one in found)),
     ]
     drawn = value_map(problem, layout, nodes=colouring, unbuilt=unbuilt(study))

@@ -24,6 +24,7 @@ def outages_view(study: OutageStudy) -> StudyView:
     links = [row for row in sheet.items if row["kind"] != "source"]
     sources = [row for row in sheet.items if row["kind"] == "source"]
     share = "" if study.demand_factor == 1 else f", at {stated(study.demand_factor)} times its demand"
+    undiversified = ", before diversity" if study.problem and study.problem.diversity else ""
     return StudyView(
         kind="Outages",
         sentences=caveats(study) + _findings(study),
@@ -31,7 +32,7 @@ def outages_view(study: OutageStudy) -> StudyView:
         heading="By loss, the worst first",
         table=_table(study),
         explanation=f"Each is lost alone, in load case {study.load_case}{share}. The demand at risk is that "
-        "which is cut off, plus that at nodes which fall below their minimum pressure.",
+        f"which is cut off, plus that at nodes which fall below their minimum pressure{undiversified}.",
         draw=partial(_drawn, study),
         sheet=sheet,
         lines=[Sheet("outages", sheet.units, links)],

@@ -12,9 +12,12 @@ from comoga.formats.tables.sheets import Sheet
 from comoga.formats.tables.workbook import write_workbook
 from comoga.report.output import check_place
 from comoga.report.rendering import render
+from comoga.report.sections.reading import totals_line
 from comoga.report.studies.capacity import capacity_view
 from comoga.report.studies.outages import outages_view
 from comoga.report.studies.view import StudyView, problem_of
+from comoga.report.title_block import TitleBlock
+from comoga.results.totals import input_totals
 from comoga.studies.answers import CapacityStudy, OutageStudy
 
 AnyStudy = CapacityStudy | OutageStudy
@@ -34,14 +37,22 @@ def study_body(study: AnyStudy) -> str:
 
 def render_study(study: AnyStudy) -> str:
     """One HTML file that needs no other, and no network."""
-    body = Markup(study_body(study))
-    return render("study.html", study=study, kind=view_of(study).kind, title=_title(study), body=body)
+    problem = problem_of(study)
+    return render(
+        "study.html",
+        study=study,
+        kind=view_of(study).kind,
+        title=_title(study),
+        totals=totals_line(problem, study.input or input_totals(problem)),
+        date=TitleBlock().date.isoformat(),
+        body=Markup(study_body(study)),
+    )
 
 
 def render_study_map(study: AnyStudy) -> str:
     view = view_of(study)
     caption = f"{view.kind}. {' '.join(view.sentences[:1])}"
-    return render("map-file.svg", map=view.draw()[0], title=_title(study), caption=caption)
+    return render("svg/map-file.svg", map=view.draw()[0], title=_title(study), caption=caption)
 
 
 def write_study(study: AnyStudy, path: PathLike) -> None:
@@ -75,7 +86,7 @@ def write_study(study: AnyStudy, path: PathLike) -> None:
 
 
 def _title(study: AnyStudy) -> str:
-    return problem_of(study).name or "Unnamed network"
+    return TitleBlock().title_for(problem_of(study))
 
 
 def _summary(study: AnyStudy, view: StudyView) -> Sheet:
