@@ -6,6 +6,7 @@ import re
 
 import openpyxl
 import pytest
+from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
 from comoga.errors import InputError
@@ -80,6 +81,29 @@ DOUBTS = {
         "pipes": "from,to,length,bore\nGov,Tee,9,90\nTee,Ash,9,90\nTee,Birch,9,90\nTee,Birch,9,90"
     },
     'the pipes name "Elm"': {"pipes": PIPES + "\nP4,Ash,Elm,10,90\nP5,Elm,Birch,10,90"},
+    'took "n/a" in the column "demand (m3/h)" as an empty cell, for "Birch"': {
+        "nodes": NODES.replace("45", "n/a")
+    },
+    'took "k.A."': {"nodes": "id,pressure,demand\nGov,40,-\nTee,-,-\nAsh,-,30\nBirch,-,k.A."},
+    'as an empty cell, for "Winter"': {"load_cases": "name,factor\nSummer,0.3\nWinter,n/a"},
+    'read "Total" as a load case': {"load_cases": "name,factor\nHomes,0.6\nShops,0.4\nTotal,1"},
+    "looks like a number of pipes": {"pipes": pipes_with("No. of pipes", 2)},
+    'holds "relined with 32 PE"': {"pipes": pipes_with("Remarks", "relined with 32 PE")},
+    'holds "Water"': {"pipes": pipes_with("Medium", "Water")},
+    "which looks like max_velocity": {"pipes": pipes_with("Max velocity", 5)},
+    "is not for sale": {"catalogue": "id,bore,cost,Available\nS,50,10,no\nL,90,20,yes"},
+    "speaks of a load or a limit": {"nodes": NODES + "\nNote: Birch needs 35 mbar at the meter"},
+    '"Loads are summer averages"': {"nodes": "Loads are summer averages\n" + NODES},
+    'says "Raise all loads by 20%"': {"Notes": "Notes\nRaise all loads by 20%"},
+    'says "Lengths are in feet"': {"Notes": "Notes\nLengths are in feet", "pipes": PIPES.replace(" (m)", "")},
+    'Survey.csv row 2 is not read, but says "Ash 20"': {"Survey": "Node,Level (m)\nAsh,20\nGov,95"},
+    "add it to the lengths": {"pipes": pipes_with("Fittings allowance (m)", 12)},
+    '"Bakery (mbar)=min_pressure"': {"nodes": NODES.replace("(m3/h)", "(m3/h),Bakery (mbar)") + ",35"},
+    '"Terrain", which holds numbers': {"nodes": NODES.replace("(m3/h)", "(m3/h),Terrain") + ",82.5"},
+    '"January", which holds numbers': {"sources": "node,pressure,January\nGov,40,34"},
+    'holds "needs 35 mbar"': {"nodes": NODES.replace("(m3/h)", "(m3/h),Notes") + ",needs 35 mbar"},
+    '"Valve position" holds "0"': {"valves": "pipe,Valve position\nP2,0\nP3,0"},
+    'left out the load in row 2, as "Elm" is not': {"loads": "node,load\nElm,5"},
     '"63" are outside': {
         "pipes": pipes_with("Material", "PE").replace("bore", "dia").replace("51.4,PE", "63,PE")
     },
@@ -106,6 +130,25 @@ def test_the_column_options_that_a_warning_gives_add_the_load(tmp_path):
     columns = parse_columns(re.findall(r'--column "(.*?)"', warning))
     reading = read_tables(tmp_path, {"columns": columns, "strict": True}, nodes=TWO_LOADS)
     assert reading.problem.nodes[3].demand == 57
+
+
+def test_the_demand_of_one_customer_is_never_silently_that_of_all(tmp_path):
+    nodes = NODES.replace("demand", "Load each")
+    (warning,) = warnings_of(read_tables(tmp_path, {"columns": {"Load each": "demand"}}, nodes=nodes))
+    assert "the demand of one customer" in warning
+    with pytest.raises(InputError, match=r"row 3.*their number is missing"):
+        read_tables(tmp_path, nodes="id,pressure,Load each,Qty\nGov,40\nAsh,,3\nBirch,,3,15")
+
+
+def test_of_the_demands_under_one_name_the_refusal_offers_the_largest(tmp_path):
+    nodes = "id,pressure,Load (m3/h),\n,,Summer,Winter\nGov,40\nAsh,,3,30\nBirch,,4,45"
+    with pytest.raises(InputError, match=r'--column "Winter Load \(m3/h\)=demand"'):
+        read_tables(tmp_path, nodes=nodes.replace("(m3/h),", "(m3/h),,Street"))
+
+
+def test_a_refusal_names_the_ignored_table_that_may_be_its_cause(tmp_path):
+    with pytest.raises(InputError, match=r"(?s)Rest.csv, which looks like pipes.*no path"):
+        read_tables(tmp_path, pipes=PIPES.rpartition("\n")[0], Rest=PIPES)
 
 
 def test_columns_and_tables_under_the_users_names(tmp_path):
@@ -156,6 +199,10 @@ def hide_sheet(sheet):
     sheet.sheet_state = "hidden"
 
 
+def comment(sheet):
+    sheet["B4"].comment = Comment("Capped in March", "")
+
+
 def strike(sheet):
     sheet["A4"].font = Font(strike=True)
 
@@ -166,6 +213,7 @@ def strike(sheet):
         (hide_row, 'rows of "P3" are hidden'),
         (hide_column, '"bore (mm)" is hidden'),
         (hide_sheet, "sheet pipes is hidden"),
+        (comment, 'row 4, column B: ignored the comment "Capped in March"'),
         (strike, '"P3" are struck through'),
     ],
 )

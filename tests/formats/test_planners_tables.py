@@ -51,6 +51,25 @@ SAME = {
         "Knoop;Druk (mbar);Verbruik (m3/u)",
         "Leiding;Van;Naar;Lengte (m);Binnendiameter (mm)",
     ),
+    "a ligature": {"pipes": PIPES.replace("from,to", "Nœud amont,Nœud aval")},
+    "the load of one, and how many": {
+        "nodes": BARE_NODES,
+        "loads": "Node,Qty,Load each (m3/h)\nAsh,10,3\nBirch,5,3\nBirch,1,30",
+    },
+    "the outlet is a pressure": {"nodes": NODES.replace("pressure (mbar)", "OUTLET_MBAR")},
+    "DA is the outside diameter": {"pipes": pipes_with("DA,SDR", "110,11", "63,11", "63,11")},
+    "a pipe series": {"pipes": pipes_with("Diametro", "PE De 110 S5", "PE 63 S 5", "De63 S5")},
+    "a heading with a colon": {"pipes": PIPES.replace("P3,", "Spurs:\nP3,")},
+    "numbers for the records": {
+        "nodes": "id,pressure,demand,OBJECTID,Depth (m),Tile,Connected,Annual use (kWh),Notes\n"
+        "Gov,40,,7,0.9,1,1998,,set to 40 mbar\nTee,,,8,1.1,1\nAsh,,30,12,0.8,2,2004,9000\nBirch,,45,15,1,2",
+        "pipes": pipes_with("bore,No. of pipes,No. of leaks", "90,1,3", "51.4,1,0", "51.4,1,2"),
+    },
+    "sheets for the records": {
+        "Notes": "Notes\nGov is set to 40 mbar\nA low pressure network, under 75 mbar",
+        "Repairs": "Pipe,Year,Cost\nP1,2019,1200",
+        "Results": "Node,p\nAsh,31.2",
+    },
     "longer titles": {"nodes": None, "pipes": None, "Node data": NODES, "Gas mains list": PIPES},
     "titles that say nothing": {"nodes": None, "pipes": None, "Sheet1": PIPES, "Sheet2": NODES},
     "pipes in two tables": {

@@ -19,8 +19,8 @@ from comoga.formats.gis.geojson import is_geojson, read_geojson
 from comoga.formats.gis.ogr import read_geopackage
 from comoga.formats.json_text import parse_json
 from comoga.formats.options import ReadOptions
-from comoga.formats.original import with_original
 from comoga.formats.pandapipes.reading import is_pandapipes, read_pandapipes
+from comoga.formats.simulators.original import with_original
 from comoga.formats.source import IS_A_RESULT, InputWarning, LeftOut, Source, Taken
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.assembly import assemble
@@ -68,7 +68,7 @@ def read_problem(
         except InputError as error:
             if not any("no path" in fault.message for fault in error.faults):
                 raise
-            left_out = (str(note) for note in source.notes if isinstance(note, LeftOut))
+            left_out = (str(note) for note in source.notes if isinstance(note, LeftOut | InputWarning))
             causes = [Fault(source.name, text) for text in (*left_out, *causes_of_no_path(source.document))]
             raise InputError([*causes, *error.faults]) from None
     said = dict.fromkeys([*source.notes, *names.unused()])

@@ -83,10 +83,10 @@ class Source:
     """Whether it comes from tables or layers, which people fill in more loosely than a program's file."""
 
 
-def listed(names: Sequence[object]) -> str:
+def listed(names: Sequence[object], shown: Callable[[object], str] = quoted) -> str:
     """The first few names, quoted."""
     more = len(names) - _MOST_LISTED
-    return ", ".join(map(quoted, names[:_MOST_LISTED])) + (f" and {more:,} more" if more > 0 else "")
+    return ", ".join(map(shown, names[:_MOST_LISTED])) + (f" and {more:,} more" if more > 0 else "")
 
 
 def counted(count: int, noun: str) -> str:

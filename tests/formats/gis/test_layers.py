@@ -147,7 +147,7 @@ def test_lines_that_may_be_no_pipes_are_a_warning(tmp_path, title, line, says):
 def test_regulators_under_an_unknown_name_are_a_warning_until_they_are_named(tmp_path):
     nodes = [point("Gate", 0, 0, pressure=2000), BIRCH]
     path = write_layers(tmp_path, ".gpkg", mains=[P1, P2], nodes=nodes, kiosks=[point("K", 200, 0, P2=50)])
-    assert '--column "kiosks=regulators"' in read(path).warnings[0]
+    assert '--column "kiosks=regulators"' in read(path).warnings[-1]
     problem = read(path, columns={"kiosks": "regulators", "P2": "outlet_pressure"}, strict=True).problem
     assert [(regulator.id, regulator.outlet_pressure) for regulator in problem.regulators] == [("K", 50)]
 

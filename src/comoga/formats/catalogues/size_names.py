@@ -30,6 +30,7 @@ _MATERIAL = re.compile("|".join(rf"(?<![a-z])(?P<{k}>{words})(?![a-z])" for k, w
 _NUMBER = r"\d{1,4}(?:\.\d+)?"
 _GRADE = re.compile(r"(?<=pe) ?-?(?:80|100)(?: ?-?rc)?(?![\d.]| ?mm)|(?:pn|sch[a-z]*|mop)\.? ?[\d.]+")
 _SDR = re.compile(rf"s?dr ?-?({_NUMBER})")
+_SERIES = re.compile(r"\bs ?(5|8|8\.3|12\.5)(?![\d.])")  # of plastic pipe, where SDR = 2 S + 1
 _SIZE = re.compile(
     rf"(?P<prefix>dn|nb|nps|od|id|d[aei]?|ø)? ?(?:(?P<whole>\d{{1,2}})[ -])??(?P<number>\d/[248]|{_NUMBER}) ?"
     rf"(?P<unit>mm|inch(?:es)?|in|\"|''|zoll)? ?"
@@ -135,4 +136,5 @@ def _nominal_size(
 def _plain(text: str) -> str:
     spaced = re.sub("(?<=\\d)(?=[¼½¾])", " ", text[:60]).replace("\u2033", '"').replace("\u201d", '"')
     plain = unicodedata.normalize("NFKD", spaced).casefold().replace("\u2044", "/")
-    return re.sub(r"(?<=\d),(?=\d)", ".", "".join(c for c in plain if not unicodedata.combining(c)))
+    plain = re.sub(r"(?<=\d),(?=\d)", ".", "".join(c for c in plain if not unicodedata.combining(c)))
+    return _SERIES.sub(lambda series: f"sdr{2 * float(series[1]) + 1:g}", plain)

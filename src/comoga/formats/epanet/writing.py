@@ -8,8 +8,8 @@ from comoga.errors import printable
 from comoga.formats.epanet.reading import read_epanet
 from comoga.formats.epanet.resizing import resized
 from comoga.formats.epanet.units import LAWS, LEAST_POSITIVE, WATER_DENSITY, WATER_VISCOSITY_M2_S
-from comoga.formats.original import original_of
-from comoga.formats.snapshot import (
+from comoga.formats.simulators.original import original_of
+from comoga.formats.simulators.snapshot import (
     Junction,
     Link,
     Sizes,

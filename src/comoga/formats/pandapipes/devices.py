@@ -9,7 +9,7 @@ import numpy as np
 
 from comoga.formats.pandapipes.fluid import ATMOSPHERE_BAR
 from comoga.formats.pandapipes.layout import Rows
-from comoga.formats.snapshot import Snapshot
+from comoga.formats.simulators.snapshot import Snapshot
 from comoga.formats.source import listed, tidy
 from comoga.network.problem import Compressor, Pump, Regulator
 from comoga.network.units import PASCALS

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from comoga.formats.pandapipes.fluid import MJ_IN_KWH
-from comoga.formats.snapshot import Snapshot
+from comoga.formats.simulators.snapshot import Snapshot
 from comoga.formats.source import Item
 from comoga.network.fluids import ZERO_CELSIUS_K, Properties
 

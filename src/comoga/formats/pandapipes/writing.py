@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from itertools import count
 
 from comoga.formats.json_text import parse_json
-from comoga.formats.original import original_of
 from comoga.formats.pandapipes.devices import DeviceStates, add_devices
 from comoga.formats.pandapipes.layout import Rows, empty_tables, file_text
 from comoga.formats.pandapipes.reading import is_pandapipes, read_pandapipes
 from comoga.formats.pandapipes.resizing import LEAST_ROUGHNESS_MM, resized
-from comoga.formats.snapshot import Sizes, Snapshot, pipe_entries, sizes_or_widest, snapshot_of
+from comoga.formats.simulators.original import original_of
+from comoga.formats.simulators.snapshot import Sizes, Snapshot, pipe_entries, sizes_or_widest, snapshot_of
 from comoga.formats.source import Source, listed, tidy
 from comoga.formats.text import refusal
 from comoga.network.laws import DARCY_LAWS

@@ -16,6 +16,7 @@ from comoga.formats.tables.interpreting.rows import read_rows, size_ids
 from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.unread import column_like
 from comoga.formats.tables.naming.user_names import UserNames
+from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.records import Records
 from comoga.formats.text import refusal
 from comoga.network.units import METRES
@@ -122,14 +123,20 @@ def _check_demand(records: Records, tables: Tables) -> None:
     if in_cases or any(table.has("demand") for table in tables.others):
         return
     unread = [
-        (column_like(name, columns.NODES) != "demand", not table.holds_numbers(index), name, table)
+        (
+            column_like(name, columns.NODES) != "demand",
+            not table.holds_numbers(index),
+            -sum(number_or_zero(cells, index) for _, cells in table.body) if unit_in(name, "flow") else 0,
+            name,
+            table,
+        )
         for table in tables.of(columns.NODES)
         for index in table.unread
         if index not in table.dismissed
         for name in [table.name_at(index)]
     ]
     if unread:
-        *_, name, table = min(unread, key=lambda column: column[:2])
+        *_, name, table = min(unread, key=lambda column: column[:3])
         names = [other for *_, other, own in unread if own is table]
         option = column_option(name, "demand" if unit_in(name, "flow") else "demand (kW)")
         message = (

@@ -26,9 +26,8 @@ _FLAGS = {
     **dict.fromkeys(("nee", "falso", "onwaar"), False),
 }
 _DASHES = frozenset(("-", "--", "---", "\u2013", "\u2014", "\u2212", "n/a", "n.a.", "<null>"))
-_WORDS_FOR_NOTHING = frozenset(
-    ("na", "none", "nil", "null", "/", ".", "k.a.", "s.o.", "n.d.", "n.v.t.", "nvt")
-)
+_WORDS_FOR_UNKNOWN = frozenset(("n/a", "n.a.", "na", "k.a.", "n.d."))
+_WORDS_FOR_NOTHING = _WORDS_FOR_UNKNOWN | {"none", "nil", "null", "/", ".", "s.o.", "n.v.t.", "nvt"}
 
 
 class CellError(Exception):
@@ -52,6 +51,11 @@ def is_dash(cell: Cell) -> bool:
 def means_nothing(cell: Cell) -> bool:
     """Whether it holds a dash, or a word such as "none" that could also be a name."""
     return is_dash(cell) or (isinstance(cell, str) and cell.casefold() in _WORDS_FOR_NOTHING)
+
+
+def may_mean_unknown(cell: Cell) -> bool:
+    """Whether it holds "n/a" or the like, which stands for "not available" too."""
+    return isinstance(cell, str) and cell.casefold() in _WORDS_FOR_UNKNOWN
 
 
 def text_of(cell: Cell) -> str:
@@ -83,6 +87,11 @@ def guarded(text: str, *, formulas: bool) -> str:
 
 def is_total(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_TOTAL.match(cell))
+
+
+def is_only_total(cell: Cell) -> bool:
+    """As "Total" is, and "Total outage" is not."""
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell.rstrip(":")))
 
 
 def literal(text: str) -> str:

@@ -16,13 +16,15 @@ ROWS_SEARCHED = 50
 
 @dataclass
 class Formatting:
-    """What a spreadsheet hides or strikes through. Rows are as it numbers them, and columns count from 0."""
+    """What a spreadsheet holds beside its values. Rows are as it numbers them, and columns count from 0."""
 
     is_hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck: dict[int, set[int]] = field(default_factory=dict)
     """For each row, the columns whose cells are struck through."""
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
+    """By row and column."""
 
 
 @dataclass
@@ -41,6 +43,11 @@ class Grid:
         if self.is_layer:
             return f"{self.name} feature {row}" if row else self.name
         return f"{self.name} row {row}" + ("" if column is None else f", column {column_letters(column)}")
+
+
+def cell_at(cells: Sequence[Cell], index: int | None) -> Cell:
+    """A row ends at its last filled cell."""
+    return cells[index] if index is not None and index < len(cells) else None
 
 
 def column_letters(index: int) -> str:

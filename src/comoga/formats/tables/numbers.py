@@ -1,7 +1,7 @@
 """Numbers as people type them: with a decimal point or comma, thousands apart, and perhaps a unit."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from comoga.errors import quoted
@@ -46,6 +46,14 @@ def number_of(cell: Cell, mark: Mark | None) -> tuple[float, str]:
     if isinstance(cell, float) or (type(cell) is int and abs(cell) < 1e300):
         return float(cell), ""
     raise CellError(cell.reason if isinstance(cell, Unreadable) else f"must be a number, not {quoted(cell)}")
+
+
+def number_or_zero(cells: Sequence[Cell], index: int, mark: Mark | None = None) -> float:
+    """The number in one column of a row, for comparing columns before they are read."""
+    try:
+        return number_of(cells[index], mark)[0] if index < len(cells) else 0.0
+    except CellError:
+        return 0.0
 
 
 def _parsed(text: str, mark: Mark | None) -> tuple[float, str]:

@@ -21,9 +21,9 @@ from comoga.formats.tables.cells import (
     points_of,
     text_of,
 )
-from comoga.formats.tables.grid import Grid
+from comoga.formats.tables.grid import Grid, cell_at
 from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
-from comoga.formats.tables.naming.layout import Heading
+from comoga.formats.tables.naming.layout import Column, Heading
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.numbers import Mark, marks_shown, number_of
 from comoga.formats.tables.table import Table
@@ -186,8 +186,23 @@ def records_of(table: Table, reader: CellReader, notes: list[str]) -> list[Recor
                     f"{quoted(name)}, since {key} {reason}. Correct it, or give {ignore_option(name)}"
                 )
             )
+    if table.count_position is not None:
+        _multiply_demands(table, reader, values)
     records = (Record(own, table, number) for own, (number, _) in zip(values, table.body, strict=True))
     return [record for record in records if record.values or table.grid.is_layer]
+
+
+def _multiply_demands(table: Table, reader: CellReader, values: list[Item]) -> None:
+    parser = reader.parser(Heading(Column("customers", "count"), "", 0))
+    for (_, cells), own in zip(table.body, values, strict=True):
+        if isinstance(each := own.get("demand"), float) and each:
+            cell = cell_at(cells, table.count_position)
+            count = Unreadable("is missing") if cell is None else value_of(parser, cell)
+            own["demand"] = (
+                Unreadable(f"is that of one customer, and their number {count.reason}")
+                if isinstance(count, Unreadable)
+                else tidy(each * count)
+            )
 
 
 def _column_values(table: Table, index: int, reader: CellReader) -> list[Any]:
@@ -218,11 +233,12 @@ def ids_of(records: Iterable[Record], key: str = "id") -> list[str]:
 
 
 def labels_of(records: Sequence[Record]) -> str:
-    """The first few ids, for a message, or the rows of those that have none."""
+    """The first few ids, for a message, or else the numbers of the rows."""
     noun = "feature" if records[0].table.grid.is_layer else "row"
-    return listed(
-        [name if isinstance(name := r.values.get("id"), str) else f"{noun} {r.row}" for r in records]
-    )
+    key = "name" if records[0].table.layout.name == "load_cases" else "id"
+    if len(ids := ids_of(records, key)) == len(records):
+        return listed(ids)
+    return f"{noun}{'s' * (len(records) > 1)} " + listed([record.row for record in records], str)
 
 
 def by_table(records: Iterable[Record]) -> list[tuple[Table, list[Record]]]:

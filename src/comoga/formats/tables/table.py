@@ -34,6 +34,8 @@ class Table:
     """Whether the user said what it is, with `--column`."""
     has_ids: bool = True
     """False once its column of ids has turned out to hold labels that rows share."""
+    count_position: int | None = None
+    """Of the column that counts a row's customers, where its demand is that of one."""
     holds_points: bool = False
     """Whether its rows are customers, sources or devices that only their coordinates tie to the network."""
 

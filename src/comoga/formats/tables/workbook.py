@@ -65,6 +65,7 @@ class Workbook:
             if xml.count(b"</c></row>") > most_rows + ROWS_SEARCHED:
                 raise refusal(place, f"is past the limit of {most_rows:,} rows")
             formatting = _formatting(xml, sheet.sheet_state != "visible")
+            formatting.comments = dict(self._comments(sheet._worksheet_path))
             rows = self._rows(title, _merged_down(xml), bool(_FORMULA.search(xml)), formatting)
             del xml
             return Grid(place, filled_rows(rows, place), title=title, formatting=formatting)
@@ -96,6 +97,22 @@ class Workbook:
         info = self._archive.getinfo(part) if isinstance(part, str) else part
         with self._archive.open(info) as stream:
             return stream.read(info.file_size)
+
+    def _comments(self, sheet_path: str) -> Iterator[tuple[tuple[int, int], str]]:
+        """openpyxl reads comments only when it loads a whole workbook, which is far slower."""
+        from openpyxl.comments.comment_sheet import CommentSheet
+        from openpyxl.packaging.relationship import get_dependents, get_rels_path
+        from openpyxl.utils import coordinate_to_tuple
+        from openpyxl.xml.constants import COMMENTS_NS
+        from openpyxl.xml.functions import fromstring
+
+        parts = self._archive.namelist()
+        if (links := get_rels_path(sheet_path)) in parts:
+            for link in get_dependents(self._archive, links).find(COMMENTS_NS):
+                if link.target in parts:
+                    for cell, comment in CommentSheet.from_tree(fromstring(self._part(link.target))).comments:
+                        row, column = coordinate_to_tuple(cell)
+                        yield (row, column - 1), " ".join(comment.text.split())
 
     def _load(self, *, data_only: bool) -> Any:
         from openpyxl import load_workbook

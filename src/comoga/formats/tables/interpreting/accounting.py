@@ -1,32 +1,24 @@
 """How each column was taken, with a warning for what is unread or hidden and could change the verdict."""
 
-import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from comoga.errors import quoted
-from comoga.formats.catalogues.size_names import size_named
 from comoga.formats.options import column_option, ignore_option
-from comoga.formats.source import InputWarning, Taken, listed
+from comoga.formats.source import InputWarning, Taken, counted, listed
 from comoga.formats.tables import columns
-from comoga.formats.tables.cells import Cell, CellError, is_flag, means_nothing
-from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
-from comoga.formats.tables.naming.layout import unit_in
+from comoga.formats.tables.cells import may_mean_unknown, means_nothing
+from comoga.formats.tables.grid import Grid, cell_at
+from comoga.formats.tables.interpreting.unread_columns import COSMETIC_KEYS, doubt_about, is_per_unit
 from comoga.formats.tables.naming.states import speaks_of_idleness
-from comoga.formats.tables.naming.unread import column_like
+from comoga.formats.tables.naming.synonyms import EACH
+from comoga.formats.tables.naming.unread import quantities_in
 from comoga.formats.tables.naming.words import Vocabulary
-from comoga.formats.tables.numbers import number_of
 from comoga.formats.tables.records import Record, ids_of, labels_of
 from comoga.formats.tables.table import Table
 
-_UNIT_HEADERS = Vocabulary("unit uom einheit unite unidad unita eenheid")
-_QUANTITY = Vocabulary("qty quantity")
-_SWITCHES = Vocabulary("include* exclude* use used in_model ignore* active enabled open")
-_COUNTS = Vocabulary("qty quantity count number plot properties unit anzahl nombre cantidad aantal")
 _NO_GAS_PIPES = Vocabulary("sleeve casing duct conduit cable sewer schutzrohr mantelrohr fourreau mantelbuis")
 _HAS_A_WORD = re.compile(r"[^\W\d]{4}")
-_GASES_DIFFER = 0.2  # by this much in the kW that a cubic metre an hour gives
-_COSMETIC = ("id", "name", "x", "y", "geometry", "material")
 
 
 def column_notes(table: Table) -> Iterator[str]:
@@ -36,7 +28,7 @@ def column_notes(table: Table) -> Iterator[str]:
         key = heading.column.key
         yield Taken(place, table.name_at(index), f"{key} ({heading.unit})" if heading.unit else key)
     yield from (Taken(place, table.name_at(index), "ignored") for index in table.unread)
-    doubts = {index: _doubt(table, index) for index in table.unread if index not in table.dismissed}
+    doubts = {index: doubt_about(table, index) for index in table.unread if index not in table.dismissed}
     if harmless := [table.name_at(index) for index in table.unread if not doubts.get(index)]:
         yield f"{place}: ignored the columns {listed(harmless)}"
     for index, doubt in doubts.items():
@@ -45,68 +37,11 @@ def column_notes(table: Table) -> Iterator[str]:
             yield InputWarning(
                 f"{place}: ignored the column {quoted(name)}, {doubt}. If not, give {ignore_option(name)}"
             )
-    if (
-        len(
-            added := [table.name_at(at) for at, head in table.headings.items() if head.column.key == "demand"]
-        )
-        > 1
-    ):
+    added = [table.name_at(at) for at, head in table.headings.items() if head.column.key == "demand"]
+    if table.count_position is not None:
+        yield f"{place}: the demand is {listed(added)} times {quoted(table.name_at(table.count_position))}"
+    elif len(added) > 1:
         yield f"{place}: the demand is the sum of the columns {listed(added)}"
-
-
-def _doubt(table: Table, index: int) -> str | None:
-    """Why an unread column may matter, and what to do if it does."""
-    name = table.name_at(index)
-    cells = [cell for cell in table.cells_at(index) if cell != 0 and cell != "0" and not means_nothing(cell)]
-    flags = (
-        {str(cell).removesuffix(".0") for cell in table.cells_at(index)} if _SWITCHES.is_in(name) else set()
-    )
-    if flags and table.layout.column("status") and all(map(is_flag, flags)):
-        return (
-            f"which may switch rows off. If no means out of service, give {column_option(name, 'in_service')}"
-        )
-    if not cells:
-        return None
-    texts = {cell for cell in cells if isinstance(cell, str)} if table.layout.column("status") else set()
-    if idle := next((text for text in sorted(texts) if text[0].isalpha() and speaks_of_idleness(text)), None):
-        option = column_option(name, "status")
-        return f"which holds {quoted(idle)}. If that takes a row out of service, give {option}"
-    heading = table.layout.heading(name)
-    key = column_like(name, table.layout) or (heading.column.key if heading else None)
-    if index >= len(table.header_cells) or table.header_cells[index] is None:
-        has_loads = table.layout.column("demand") and table.holds_numbers(index)
-        return "which has numbers but no header. If they should count, give it one" if has_loads else None
-    if _UNIT_HEADERS.is_in(name) and any(
-        measure(kind, text) for text in texts for kind in ("flow", "length", "pressure")
-    ):
-        return "which holds units. If they should count, move it to just after their numbers"
-    if (
-        key is None
-        and _COUNTS.is_in(name)
-        and table.has("demand")
-        and (_QUANTITY.is_in(name) or _is_per_unit(table, index))
-    ):
-        return "which looks like a number of customers. If each row's demand is that of one, multiply them"
-    if key is None or key in _COSMETIC or key in ("type", "from", "to", "tier"):
-        return None
-    if (column := table.layout.column(key)) is None:
-        return f"which looks like {key}. If it should count, move it to a table that has that column"
-    has_values = table.holds_numbers(index) or (key == "diameter" and any(map(size_named, texts)))
-    if column.kind in DIMENSIONS and table.has(key) and (not has_values or _repeats(table, index, key)):
-        return None
-    options = column_option(name, key)
-    if key == "demand" and table.has(key):
-        return f"which looks like demand. To add it, give {column_option(table.header(key), key)} {options}"
-    return f"which looks like {key}. If it should count, give {options}"
-
-
-def _is_per_unit(table: Table, index: int) -> bool:
-    """Whether rows with different counts have the same demand, which is then likely that of one customer."""
-    if (at := table.position("demand")) is None:
-        return False
-    pairs = {(_number(cells, at), _number(cells, index)) for _, cells in table.body}
-    demands = [demand for demand, count in pairs if demand and count]
-    return 0 < 2 * len(set(demands)) <= len(demands)
 
 
 def row_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
@@ -127,7 +62,12 @@ def row_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
                 "suggests otherwise. Remove those that are not, or give them the status abandoned",
                 pipes=ids_of(found),
             )
-    elif (at := table.position("customers")) is not None and _is_per_unit(table, at):
+    elif table.count_position is None and EACH.is_in(name := table.header("demand")):
+        yield InputWarning(
+            f"{place}: the column {quoted(name)} seems to hold the demand of one customer, and was read as "
+            f"that of the row. If a column counts them, give {column_option('Their name', 'customers')}"
+        )
+    elif (at := table.position("customers")) is not None and is_per_unit(table, at):
         yield InputWarning(
             f"{place}: rows with different numbers of customers have the same demand. comoga takes a demand "
             "to be that of all the row's customers, so multiply it if it is that of one"
@@ -140,29 +80,42 @@ def row_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
         )
 
 
-def _repeats(table: Table, index: int, key: str) -> bool:
-    """Whether a column holds the numbers of the one that is read, perhaps in another unit."""
-    at = table.position(key) or 0
-    kind = table.headings[at].column.kind
-    pairs = [(_number(cells, index), _number(cells, at)) for _, cells in table.body]
-    own, read = (sum(pair[side] for pair in pairs) for side in (0, 1))
-    units = unit_in(table.name_at(index), kind), table.headings[at].unit
-    ratio = 1.0
-    if read and all(units) and measure(kind, units[0]) != measure(kind, units[1]):
-        ratio, to_default = own / read, Converter({}).factor
-        if not math.isclose(
-            ratio, to_default(kind, units[1]) / to_default(kind, units[0]), rel_tol=_GASES_DIFFER
-        ):
-            return False
-    return bool(own) and all(math.isclose(one, other * ratio, rel_tol=0.02) for one, other in pairs)
+def unknown_demands(table: Table, rows: list[Record]) -> Iterator[str]:
+    """`n/a` for a demand may mean "not available", unless the table fills every empty cell with it."""
+    pressure_at = table.position("pressure")
+    for index, heading in table.headings.items() if table.layout is not columns.LOADS else ():
+        if heading.column.key not in ("demand", "demand_factor"):
+            continue
+        fillers = {cell for cell in table.cells_at(index) if means_nothing(cell)}
+        if not any(map(may_mean_unknown, fillers)):
+            continue
+        found = {
+            number: cell
+            for number, cells in table.body
+            if may_mean_unknown(cell := cell_at(cells, index))
+            and not (len(fillers) == 1 and means_nothing(cell_at(cells, pressure_at)))
+        }
+        if unknown := [row for row in rows if row.row in found and not row.values.get("pressure")]:
+            yield InputWarning(
+                f"{table.grid.name}: took {quoted(found[unknown[0].row])} in the column "
+                f"{quoted(table.name_at(index))} as an empty cell, for {labels_of(unknown)}. "
+                "If it means not known, give an estimate. If not, empty the cell",
+                nodes=ids_of(unknown) if table.layout is columns.NODES else (),
+            )
 
 
-def _number(cells: Sequence[Cell], index: int) -> float:
-    cell = cells[index] if index < len(cells) else None
-    try:
-        return number_of(cell, None)[0]
-    except CellError:
-        return 0.0
+def comment_notes(grid: Grid) -> Iterator[str]:
+    """A comment on a cell is never read. One that states a flow, a pressure or a closure may matter."""
+    comments = grid.formatting.comments
+    telling = [at for at, text in comments.items() if speaks_of_idleness(text) or quantities_in(text)]
+    if telling:
+        more = f", and {counted(len(telling) - 1, 'other')} like it" if len(telling) > 1 else ""
+        yield InputWarning(
+            f"{grid.place(*telling[0])}: ignored the comment {quoted(comments[telling[0]])}{more}. "
+            "If it should count, state it in the table. If not, delete it"
+        )
+    elif comments:
+        yield f"{grid.name}: ignored {counted(len(comments), 'comment')} on its cells"
 
 
 def formatting_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
@@ -188,7 +141,7 @@ def formatting_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
                 pipes=ids_of(found) if table.layout is columns.PIPES else (),
             )
     for index in sorted(formatting.hidden_columns & table.headings.keys()):
-        if table.headings[index].column.key not in _COSMETIC and table.cells_at(index):
+        if table.headings[index].column.key not in COSMETIC_KEYS and table.cells_at(index):
             name = table.name_at(index)
             yield InputWarning(
                 f"{place}: the column {quoted(name)} is hidden, and was read all the same. Show it, or give "

@@ -11,13 +11,13 @@ from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.grid import Grid
 from comoga.formats.tables.interpreting.blocks import blocks_of
 from comoga.formats.tables.interpreting.devices import NO_TANKS
-from comoga.formats.tables.interpreting.loads import add_up_customer_classes
+from comoga.formats.tables.interpreting.loads import add_up_customer_classes, find_unit_demand
 from comoga.formats.tables.interpreting.settings import holds_settings
 from comoga.formats.tables.naming.headers import find_table
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled, names_a_part, state_titled
-from comoga.formats.tables.naming.unread import table_like
+from comoga.formats.tables.naming.unread import names_results_or_notes, table_like
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
@@ -127,6 +127,7 @@ class _Classifier:
 
     def _table(self, layout: Layout, grid: Grid) -> Table:
         table = find_table(grid, layout, self._names)
+        find_unit_demand(table)
         add_up_customer_classes(table)
         return table
 
@@ -209,7 +210,7 @@ class _Classifier:
             and any(t.has("diameter") or t.has("size") for t in self._tried(columns.PIPES, grid))
         ):
             like = columns.PIPES.name
-        if by_columns:
+        if by_columns and not (by_columns.has("pressure") and names_results_or_notes(grid.title)):
             like = like or by_columns.layout.name
         if like is None and any(map(_holds_demands, self._tried(columns.LOADS, grid))):
             like = columns.LOADS.name

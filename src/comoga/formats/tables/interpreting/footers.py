@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
+from comoga.errors import quoted
 from comoga.formats.limits import MAX_COLUMNS
-from comoga.formats.source import Unreadable
+from comoga.formats.source import InputWarning, Unreadable
 from comoga.formats.tables import columns
-from comoga.formats.tables.cells import Cell, CellError, is_dash, is_total, text_of
-from comoga.formats.tables.grid import Row
+from comoga.formats.tables.cells import Cell, CellError, is_dash, is_only_total, is_total, text_of
+from comoga.formats.tables.grid import Row, cell_at
 from comoga.formats.tables.interpreting.remarks import Remark
-from comoga.formats.tables.numbers import Mark, is_number, number_of
+from comoga.formats.tables.numbers import Mark, is_number, number_or_zero
 from comoga.formats.tables.table import Table
 
 _FOOTNOTE = re.compile(
@@ -22,14 +23,16 @@ _FOOTNOTE = re.compile(
     re.IGNORECASE,
 )
 _KEYS = {"nodes": ("id", "name"), "pipes": ("from", "to"), "catalogue": ("id",), "loads": ("node",)}
-_KEYS |= {"sources": ("node",), **{layout.name: ("from", "to") for layout in columns.DEVICE_LAYOUTS}}
+_KEYS |= {"sources": ("node",), "load_case_nodes": ("node",)}
+_KEYS |= {layout.name: ("from", "to") for layout in columns.DEVICE_LAYOUTS}
 """The columns by which a row of each table is tied to other rows."""
 _MOST_SUMS = 20  # rows tried as an unlabelled total, since each costs a pass over the table
 
 
 def drop_footers(tables: Sequence[Table]) -> tuple[list[str], list[Remark]]:
     """Takes totals and remarks out of the tables. Returns notes on the totals, and the remarks."""
-    notes, remarks = [], [remark for table in tables for remark in _titles(table)]
+    notes = [note for table in tables for note in _totals_among_cases(table)]
+    remarks = [remark for table in tables for remark in _titles(table)]
     plain = [table for table in tables if table.layout.name in _KEYS]
     suspects = [(table, list(_suspects(table))) for table in plain if not table.grid.is_layer]
     tied = _tied_names(plain) if any(rows for _, rows in suspects) else set()
@@ -123,23 +126,26 @@ def _is_sum(table: Table, cells: Sequence[Cell], above: Sequence[Row]) -> bool:
         return all(cell is None or isinstance(cell, Unreadable) for cell in cells)
     marks: tuple[Mark, ...] = (".", ",")
     for mark in marks:
-        total = sum(_number(row[at], mark) for _, row in above if at < len(row))
-        if total and math.isclose(total, _number(cells[at], mark), rel_tol=2e-3):
+        total = sum(number_or_zero(row, at, mark) for _, row in above)
+        if total and math.isclose(total, number_or_zero(cells, at, mark), rel_tol=2e-3):
             return True
     return False
 
 
-def _number(cell: Cell, mark: Mark) -> float:
-    try:
-        return number_of(cell, mark)[0]
-    except CellError:
-        return 0.0
+def _totals_among_cases(table: Table) -> Iterator[str]:
+    """These stay, since the total may be the heaviest case that is meant."""
+    for number, cells in table.body if table.layout is columns.LOAD_CASES else ():
+        if is_only_total(name := cell_at(cells, table.position("name"))):
+            yield InputWarning(
+                f"{table.place(number)}: read {quoted(name)} as a load case. If it only adds up the rows "
+                "above, remove it. If not, give it another name"
+            )
 
 
 def _is_remark(table: Table, cells: Sequence[Cell]) -> bool:
     filled = [cell for cell in cells if cell is not None]
     first = filled[0] if isinstance(filled[0], str) else ""
-    is_heading = len(filled) == 1 and table.has("from") and (" " in first or first.isalpha())
+    is_heading = len(filled) == 1 and table.has("from") and (" " in first or first.rstrip(":").isalpha())
     is_sentence = is_heading or len(first.split()) >= 4
     if not is_sentence and not _FOOTNOTE.match(first):
         return False

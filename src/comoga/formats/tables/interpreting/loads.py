@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Unreadable, counted, listed, tidy
-from comoga.formats.tables.naming.layout import GUESSED, Heading, unit_in
-from comoga.formats.tables.naming.synonyms import CUSTOMER_CLASSES
+from comoga.formats.tables.naming.layout import GUESSED, Heading, split_unit, unit_in
+from comoga.formats.tables.naming.synonyms import CUSTOMER_CLASSES, EACH, QUANTITIES
+from comoga.formats.tables.naming.unread import column_like
 from comoga.formats.tables.records import Record, Records, by_table, labels_of
 from comoga.formats.tables.table import Table
 
@@ -22,6 +23,27 @@ def add_up_customer_classes(table: Table) -> None:
     for index, name in names.items():
         if CUSTOMER_CLASSES.is_in(name) and unit_in(name, "flow") and table.holds_numbers(index):
             table.read_as(index, Heading(demand, unit_in(name, "flow"), GUESSED))
+
+
+def find_unit_demand(table: Table) -> None:
+    """A column such as `Load per dwelling (kW)` is the demand, times one that counts the customers."""
+    demand = table.layout.column("demand")
+    unread = [index for index in table.unread if index not in table.dismissed and table.holds_numbers(index)]
+    counts = [index for index in unread if QUANTITIES.is_whole(table.name_at(index))]
+    counts += [at] if (at := table.position("customers")) is not None else []
+    if demand is None or len(counts) != 1:
+        return
+    for index in () if table.has("demand") else unread:
+        name = table.name_at(index)
+        if EACH.is_in(name) and column_like(name, table.layout) == "demand":
+            unit = unit_in(name, "flow")
+            if unit or not split_unit(name)[1]:  # not "kWh a year"
+                table.read_as(index, Heading(demand, unit, GUESSED))
+                break
+    names = [table.name_at(at) for at, heading in table.headings.items() if heading.column is demand]
+    if names and all(map(EACH.is_in, names)):
+        table.count_position = counts[0]
+        table.unread = [index for index in table.unread if index != counts[0]]
 
 
 def fold_sources(records: Records) -> Iterator[str]:
@@ -62,7 +84,7 @@ def fold_loads(records: Records) -> Iterator[str]:
                 by_node[row.values["node"]].append(row)
             elif row.values.get("demand"):
                 lost.append(row)
-        yield from _add_table(table, by_node, nodes, own)
+        yield from _add_table(table, by_node, nodes, own) if by_node else ()
         if lost:
             name, demand = lost[0].values.get("node"), lost[0].values["demand"]
             reason = (
@@ -71,9 +93,12 @@ def fold_loads(records: Records) -> Iterator[str]:
                 else "it names no node."
             )
             reason = f"its demand {demand.reason}." if isinstance(demand, Unreadable) else reason
-            yield InputWarning(
-                f"{table.grid.name}: left out the loads of {labels_of(lost)}. In the first, {reason}"
+            said = (
+                f"the load in {labels_of(lost)}, as"
+                if len(lost) == 1
+                else f"the loads in {labels_of(lost)}. In the first,"
             )
+            yield InputWarning(f"{table.grid.name}: left out {said} {reason}")
 
 
 def _add_table(

@@ -1,6 +1,7 @@
 """Text outside the tables, such as a title, a footnote or a sheet of notes, that bears on the network."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from comoga.errors import quoted
@@ -8,11 +9,14 @@ from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Item
 from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import SETTINGS
-from comoga.formats.tables.grid import ROWS_SEARCHED, Grid
+from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row, cell_at
+from comoga.formats.tables.interpreting.references import LINKS
 from comoga.formats.tables.measures import measure
 from comoga.formats.tables.naming.states import State, speaks_of_idleness, state_named
+from comoga.formats.tables.naming.unread import is_for_the_records, names_results_or_notes, quantities_in
 from comoga.formats.tables.naming.words import Vocabulary, words_of
 from comoga.formats.tables.numbers import is_number
+from comoga.formats.tables.records import Records, ids_of
 from comoga.formats.tables.table import Table
 from comoga.network.problem import Units
 
@@ -24,6 +28,11 @@ _UNIT_WORDS = {
 }
 _FACTORS = Vocabulary("factor growth allowance multiplier uplift")
 _OTHER_FLUIDS = Vocabulary("propane lpg butane hydrogen biogas water_network water_main water_supply")
+_LOADS = Vocabulary("load demand consumption")
+_OFF_PEAK = Vocabulary("summer average annual daily")
+_PEAK = Vocabulary("peak winter")
+_NEEDS = Vocabulary("min minimum* least need require* contract* limit add plus extra boiler")
+_IN_A_UNIT = Vocabulary("(?:length|diameter|size|load|demand|flow|pressure)s?_(?:are_)?in")
 _PUNCTUATION = ".,;:()\"'"
 
 
@@ -33,35 +42,84 @@ class Remark(NamedTuple):
     cells: Sequence[Cell]
 
 
-def remark_notes(remarks: Sequence[Remark], document: Item) -> Iterator[str]:
-    """For the rows above a table's header, and those within it that are no part of it."""
-    for table, row, cells in remarks:
-        text = _joined(cells)
-        said, is_title = f"{table.place(row)}: ignored the remark {quoted(text)}", row < table.header_row
-        if speaks_of_idleness(text) or (not is_title and state_named(text) is State.PROPOSED):
-            doubt = "speaks of something closed, proposed or out of service. Say so in a column status"
-        elif key := _unit_in_doubt(table, text, document["units"]):
-            doubt = f"names a unit. If it is that of {key}, put it in the column's header"
-        elif _is_setting(cells) or ("fluid" not in document and _OTHER_FLUIDS.is_in(text)):
-            doubt = "looks like a setting. If it should count, put it in the table settings"
-        else:
-            yield from () if is_title else (said,)
-            continue
-        yield InputWarning(f"{said}, which {doubt}")
+class Surroundings:
+    """What the tables hold, against which the text around them is judged."""
 
+    def __init__(self, document: Item, records: Records, tables: Sequence[Table]) -> None:
+        self._document, self._records, self._tables = document, records, tables
 
-def doubts_in_ignored(grids: Sequence[Grid], ids: Container[str]) -> Iterator[str]:
-    """The first row of each ignored table that states a setting, or calls a pipe or node closed."""
-    for grid in (grid for grid in grids if not grid.is_layer):
-        for row, cells in grid.rows[: 4 * ROWS_SEARCHED]:
+    def remark_notes(self, remarks: Sequence[Remark]) -> Iterator[str]:
+        """For the rows above a table's header, and those within it that are no part of it."""
+        for table, row, cells in remarks:
             text = _joined(cells)
-            is_named = any(word.strip(_PUNCTUATION) in ids and not word.isdigit() for word in text.split())
-            if _is_setting(cells) or (is_named and speaks_of_idleness(text)):
+            said, is_title = f"{table.place(row)}: ignored the remark {quoted(text)}", row < table.header_row
+            if speaks_of_idleness(text) or (not is_title and state_named(text) is State.PROPOSED):
+                doubt = "speaks of something closed, proposed or out of service. Say so in a column status"
+            elif key := _unit_in_doubt(table, text, self._document["units"]):
+                doubt = f"names a unit. If it is that of {key}, put it in the column's header"
+            elif _is_setting(cells) or ("fluid" not in self._document and _OTHER_FLUIDS.is_in(text)):
+                doubt = "looks like a setting. If it should count, put it in the table settings"
+            elif self._asks_for_more(text):
+                doubt = "speaks of a load or a limit. If it should count, state it in the tables"
+            else:
+                yield from () if is_title else (said,)
+                continue
+            yield InputWarning(f"{said}, which {doubt}")
+
+    def doubts_in_ignored(self, grids: Sequence[Grid]) -> Iterator[str]:
+        """The first row of each ignored table that bears on the network."""
+        for grid in grids:
+            rows = grid.rows[: 4 * ROWS_SEARCHED]
+            said = next((row for row in rows if not grid.is_layer and self._matters(row[1])), None)
+            if said := said or self._first_value(grid.title, rows):
                 yield InputWarning(
-                    f"{grid.place(row)} is not read, but says {quoted(text)}. If that should count, state it "
-                    f"in the settings or a column status. If not, give {ignore_option(grid.title)}"
+                    f"{grid.place(said[0])} is not read, but says {quoted(_joined(said[1]))}. If that should "
+                    f"count, state it in the tables that are read. If not, give {ignore_option(grid.title)}"
                 )
-                break
+
+    @cached_property
+    def _ids(self) -> set[str]:
+        named = (name for section in ("nodes", *LINKS) for name in ids_of(self._records[section]))
+        return {name for name in named if not name.isdigit()}
+
+    @cached_property
+    def _numbers(self) -> set[float]:
+        rows = [row.values for name, own in self._records.items() if name != "pipes" for row in own]
+        limits = self._document.get("limits")
+        rows += [limits] if isinstance(limits, dict) else []
+        return {value for row in rows for value in row.values() if type(value) in (int, float)}
+
+    def _is_about_an_id(self, text: str) -> bool:
+        return any(word.strip(_PUNCTUATION) in self._ids for word in text.split())
+
+    def _matters(self, cells: Sequence[Cell]) -> bool:
+        text, units = _joined(cells), self._document["units"]
+        return (
+            _is_setting(cells)
+            or (speaks_of_idleness(text) and self._is_about_an_id(text))
+            or self._asks_for_more(text)
+            or (_IN_A_UNIT.is_in(text) and any(_unit_in_doubt(one, text, units) for one in self._tables))
+        )
+
+    def _asks_for_more(self, text: str) -> bool:
+        """Whether it states a flow or a limit that no table does, or says that the loads are not the peak."""
+        if "%" in text and (_FACTORS.is_in(text) or _LOADS.is_in(text)):
+            return True
+        if _LOADS.is_in(text) and _OFF_PEAK.is_in(text) and not _PEAK.is_in(text):
+            return True
+        is_new = any(number not in self._numbers for number in quantities_in(text))
+        return is_new and (_NEEDS.is_in(text) or self._is_about_an_id(text))
+
+    def _first_value(self, title: str, rows: Sequence[Row]) -> Row | None:
+        """Of a table that gives nodes or pipes a number each, unless those are results or records."""
+        if len(rows) < 2 or names_results_or_notes(title):
+            return None
+        named = [row for row in rows[1:] if any(type(c) is str and c in self._ids for c in row[1][:2])]
+        if 2 * len(named) < len(rows) - 1:
+            return None
+        header = rows[rows.index(named[0]) - 1][1]
+        telling = [at for at, name in enumerate(header) if name and not is_for_the_records(str(name))]
+        return next((row for row in named if any(is_number(cell_at(row[1], at)) for at in telling)), None)
 
 
 def _is_setting(cells: Sequence[Cell]) -> bool:

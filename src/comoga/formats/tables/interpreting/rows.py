@@ -6,11 +6,17 @@ from comoga.formats.options import column_option
 from comoga.formats.source import Item
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
-from comoga.formats.tables.interpreting.accounting import column_notes, formatting_warnings, row_warnings
+from comoga.formats.tables.interpreting.accounting import (
+    column_notes,
+    comment_notes,
+    formatting_warnings,
+    row_warnings,
+    unknown_demands,
+)
 from comoga.formats.tables.interpreting.classifying import Tables
 from comoga.formats.tables.interpreting.footers import drop_footers
 from comoga.formats.tables.interpreting.references import take_ids
-from comoga.formats.tables.interpreting.remarks import doubts_in_ignored, remark_notes
+from comoga.formats.tables.interpreting.remarks import Surroundings
 from comoga.formats.tables.interpreting.settings import (
     Setting,
     apply_settings,
@@ -60,15 +66,22 @@ def read_rows(
         stated_mark(settings),
     )
     apply_settings(settings, CellReader(tables.settings, marks, converter), document)
-    notes += [*totals, *remark_notes(remarks, document)]
+    notes += totals
     records: Records = {layout.name: [] for layout in columns.ALL_LAYOUTS}
     known = size_ids(document, records)
     for table in tables.others:
         found = records_of(table, CellReader(table.grid, marks, converter, known), notes)
-        notes += [*formatting_warnings(table, found), *row_warnings(table, found)]
+        notes += [
+            *formatting_warnings(table, found),
+            *row_warnings(table, found),
+            *unknown_demands(table, found),
+        ]
         records[table.layout.name] += found
         known.update(ids_of(found))
-    notes += doubts_in_ignored(tables.ignored, known)
+    for grid in (tables.settings, *(table.grid for table in tables.others)):
+        notes += comment_notes(grid)
+    surroundings = Surroundings(document, records, tables.others)
+    notes += [*surroundings.remark_notes(remarks), *surroundings.doubts_in_ignored(tables.ignored)]
     notes += take_ids(records)
     return document, settings, records
 

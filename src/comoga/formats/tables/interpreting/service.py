@@ -9,6 +9,7 @@ from comoga.formats.source import InputWarning, LeftOut, listed
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import flag_of, is_flag
 from comoga.formats.tables.naming.states import State, state_named
+from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
 from comoga.formats.tables.table import Table
 
@@ -22,6 +23,7 @@ _FLAGGED = {
     "abandoned": (State.ABANDONED, State.LIVE),
     "proposed": (State.PROPOSED, State.LIVE),
 }
+_POSITION = Vocabulary("*position *status *state *stellung etat*")
 _IDLE = (State.CLOSED, State.ABANDONED)
 _DEVICES = tuple(layout.name for layout in columns.DEVICE_LAYOUTS)
 _CLOSED_IN_CASES = {"pipes": "closed_pipes", "nodes": "closed_sources"}
@@ -44,17 +46,20 @@ def _read_column(table: Table, key: str, rows: list[Record]) -> Iterator[str]:
         if key in record.values:
             by_text[record.values.pop(key)].append(record)
     unknown = []
+    # A position of 0 is shut in one GIS, and open in another.
+    is_position = key == "valve" and _POSITION.is_in(table.header(key))
     for text, same in by_text.items():
         state = (
             _FLAGGED[key][not flag_of(text)]
-            if is_flag(text) and text.casefold() not in ("on", "off")
+            if is_flag(text) and text.casefold() not in ("on", "off") and not is_position
             else state_named(text)
         )
         if state is State.UNKNOWN:
             unknown.append(text)
         for record in same if state is not State.UNKNOWN else ():
             record.state = max(record.state or state, state, key=lambda one: one.value)
-    if unknown and len(by_text[unknown[0]]) < max(len(rows), 2):  # a word on every row tells none apart
+    # A word on every row tells none apart.
+    if unknown and (is_position or len(by_text[unknown[0]]) < max(len(rows), 2)):
         name, meant = table.header(key), [record for text in unknown for record in by_text[text]]
         yield InputWarning(
             f"{table.grid.name}: the column {quoted(name)} holds {listed(unknown)}, which comoga took to "

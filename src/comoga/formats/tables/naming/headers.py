@@ -9,8 +9,9 @@ from comoga.formats.source import listed
 from comoga.formats.tables.cells import Cell, CellError
 from comoga.formats.tables.grid import CONTINUED, ROWS_SEARCHED, Grid
 from comoga.formats.tables.measures import DIMENSIONS, check_unit, measure
-from comoga.formats.tables.naming.layout import CHOSEN, Heading, Layout
+from comoga.formats.tables.naming.layout import CHOSEN, GUESSED, Heading, Layout
 from comoga.formats.tables.naming.user_names import UserNames
+from comoga.formats.tables.naming.words import squashed
 from comoga.formats.tables.numbers import is_number
 from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
@@ -48,6 +49,7 @@ def find_table(grid: Grid, layout: Layout, names: UserNames | None = None) -> Ta
     faults = list(_choose_columns(table, headings))
     table.unread = [index for index in found if index not in table.headings]
     _take_unit_columns(table)
+    _take_outside_diameter(table)
     if faults := faults + list(_unit_faults(table)):
         raise InputError(faults)
     return table
@@ -117,6 +119,20 @@ def _choose_columns(table: Table, headings: dict[int, Heading]) -> Iterator[Faul
         del table.headings[ends[0]]  # alone, a column such as "Source" means something else
 
 
+def _take_outside_diameter(table: Table) -> None:
+    """`DA` and `De` are "from" in Italian and French, and else the outside diameter."""
+    column = table.layout.column("outside_diameter")
+    for index in table.unread if column else ():
+        is_free = index not in table.dismissed and not table.has("outside_diameter")
+        if (
+            column
+            and is_free
+            and squashed(table.name_at(index)) in ("da", "de")
+            and table.holds_numbers(index)
+        ):
+            table.read_as(index, Heading(column, "", GUESSED))
+
+
 def _take_unit_row(table: Table, headings: dict[int, Heading]) -> None:
     """Units in a row of their own, below the names."""
     if table.grid.is_layer or not table.body:
@@ -182,6 +198,24 @@ def _take_second_header_row(table: Table, names: UserNames, above: Sequence[Cell
             table.header_cells = joined
             table.body = table.body[1:] if lower is below else table.body
             return
+    if not table.grid.is_layer and (divided := _divided(own, below, table.layout)):
+        table.header_cells, table.body = divided, table.body[1:]
+
+
+def _divided(upper: Sequence[Cell], lower: Sequence[Cell], layout: Layout) -> list[Cell] | None:
+    """A name that spans columns, as `Demand (kW)` above `Summer` and `Winter`, goes into each one's own."""
+    if not lower or lower[0] is not None or any(map(is_number, lower)):
+        return None
+    header: list[Cell] = []
+    spanning, spans = None, False
+    for name, part in zip_longest(upper, lower):
+        spanning = name or (spanning if part else None)
+        heading = layout.heading(spanning)
+        if part and (heading is None or heading.column.kind not in DIMENSIONS):
+            return None
+        spans |= bool(part and not name)
+        header.append(f"{part} {spanning}" if part else name)
+    return header if spans else None
 
 
 def _joined_name(upper: Cell, lower: Cell, layout: Layout, names: UserNames) -> Cell:

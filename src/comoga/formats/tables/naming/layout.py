@@ -8,13 +8,15 @@ from typing import NamedTuple
 from comoga.formats.limits import MAX_ROWS
 from comoga.formats.tables.measures import DIMENSIONS, measure
 from comoga.formats.tables.naming import synonyms
-from comoga.formats.tables.naming.words import squashed
+from comoga.formats.tables.naming.words import Vocabulary, squashed
 
 SHAPEFILE_NAME_LENGTH = 10
 CHOSEN, GUESSED = -1, 100
 """The rank of a column that the user named with `--column`, and the least rank of a guess."""
 
 _LONGEST_HEADER = 100
+_HOW_MANY = Vocabulary("(?:no|nr|number)_of")
+_SIDES = ("inlet", "in", "outlet", "out")
 _UNIT_IN_BRACKETS = re.compile(r"([^(\[]+)[(\[](.*)[)\]]\W*")
 _LAST_BRACKETS = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]([^()\[\]]*)")
 _WORD_BREAK = re.compile(r"(?:[\s_,]+(?:in|en))?[\s_,/]+")
@@ -92,10 +94,13 @@ class Layout:
         return None
 
     def _named(self, name: str, unit: str) -> tuple[Column, int] | None:
-        """`ID (mm)` is the inside diameter, and the Italian `Da` is no German `da (mm)`."""
+        """Units tell `ID (mm)` from an id, `da (mm)` from Italian `Da`, and `Outlet (bar)` from a node."""
         key = {"id": "diameter", "da": "outside_diameter", "de": "outside_diameter"}.get(name)
         if key and measure("diameter", unit) and (column := self.column(key)):
             return column, 1
+        if name in _SIDES and measure("pressure", unit) and not measure("length", unit):
+            column = self.column("outlet_pressure") or self.column("pressure")
+            return (column, GUESSED) if column and not name.startswith("in") else None
         return self._by_name.get(name)
 
     def _guessed_heading(self, text: str) -> Heading | None:
@@ -107,6 +112,8 @@ class Layout:
             if not synonyms.COLUMN_FILLERS.removed_from(name) and unit and measure("flow", unit):
                 found = self._by_name.get("demand")  # as in `Peak (kW)`
             if found is None or (is_absolute and found[0].kind != "pressure"):
+                continue
+            if found[0].key == "id" and _HOW_MANY.is_in(name):
                 continue
             spelt = f"{unit} abs".strip() if is_absolute else unit
             if not spelt or (found[0].kind in DIMENSIONS and measure(found[0].kind, spelt)):

@@ -26,8 +26,8 @@ _PHRASES = {
         vervallen verwijderd inactief"""
     ),
     State.CLOSED: Vocabulary(
-        """closed shut isolated valved_off blanked geschlossen gesperrt abgesperrt fermee vanne_ferme
-        cerrad[oa] chius[oa] gesloten afgesloten"""
+        """closed shut isolated valved_off blanked geschlossen gesperrt abgesperrt fermee
+        (?:vanne|robinet)_ferme cerrad[oa] chius[oa] gesloten afgesloten"""
     ),
     State.PROPOSED: Vocabulary(
         """proposed planned future under_construction geplant* planung im_bau projet* prevue? proyect*

@@ -6,7 +6,7 @@ names in `columns`, each is only a guess, which is given up if the cells do not 
 
 from comoga.formats.tables.naming.words import Vocabulary
 
-_NODE = """knoten knotennr knotennummer knotenid knotenname netzknoten noeud nœud idnoeud nodo nudo idnodo
+_NODE = """knoten knotennr knotennummer knotenid knotenname netzknoten noeud idnoeud nodo nudo idnodo
     knoop knooppunt knoopnummer knoopid punkt point punto punt"""
 _PIPE = """leitung leitungsnr leitungsnummer leitungsid rohr rohrnr strang abschnitt troncon conduite
     canalisation tuyau tramo tuberia tubo tratto tratta condotta tubazione leiding leidingnummer buis streng
@@ -15,8 +15,9 @@ _ID = "nr no num nummer numero number assetid identifier identifiant identificad
 _NAME = (
     "bezeichnung beschreibung nom libelle designation nombre descripcion nome descrizione naam omschrijving"
 )
-_DEMAND = """q qmax qpeak qh qn demand load usage withdrawal draw flowrate heatinput verbrauch gasverbrauch
-    bedarf gasbedarf last spitzenlast abnahme entnahme anschlusswert anschlussleistung leistung volumenstrom
+_DEMAND = """q qmax qpeak qh qn shq demand load usage withdrawal draw flowrate heatinput verbrauch
+    gasverbrauch bedarf gasbedarf last spitzenlast abnahme entnahme anschlusswert anschlussleistung
+    leistung leist volumenstrom
     durchfluss consommation conso debit demande puissance soutirage consumo demanda caudal potencia carga
     domanda portata prelievo potenza carico verbruik gasverbruik afname vraag debiet belasting vermogen"""
 _SETTING = """setpoint setting set outletp pout outpress outpres solldruck sollwert ausgangsdruck
@@ -69,12 +70,12 @@ COLUMNS = {
     "max_pressure": """mop maop hochstdruck maxdruck druckmax pressionmax pressionmaximale presionmax
         presionmaxima pressionemax pressionemassima maximumdruk maximaledruk maxdruk""",
     "elevation": """elevation groundelevation hohe hoehe gelandehohe geodatischehohe cote altimetrie cota
-        altura altitud elevacion quota altitudine hoogte maaiveld maaiveldhoogte""",
+        altura altitud elevacion quota altitudine hoogte maaiveld maaiveldhoogte gl gok""",
     "x": "rechtswert ostwert coordx xkoordinate coordenadax coordinatax",
     "y": "hochwert nordwert coordy ykoordinate coordenaday coordinatay",
     "type": "featuretype objecttype role function typ art knotentyp knotenart nature tipo soort",
     "status": """state lifecycle lifecyclestatus assetstatus operationalstatus operatingstatus servicestatus
-        zustand betriebszustand betriebsstatus etat statut estado situacion stato toestand
+        zustand betriebszustand betriebsstatus betrstat etat statut estado situacion stato toestand
         bedrijfstoestand""",
     "valve": """valvestatus valvestate valveposition normalposition openclosed schieber
         schieberstellung stellung armatur vanne etatvanne valvula valvola afsluiter""",
@@ -90,8 +91,10 @@ COLUMNS = {
     "check_valve": """nonreturn nonreturnvalve nrv oneway ruckschlagventil ruckschlagklappe clapet
         clapetantiretour valvularetencion antirretorno valvolaritegno terugslagklep""",
     "existing": "bestand bestehend existant existente esistente bestaand",
-    "capacity": "maxflow ratedflow kapazitat capacite capacidad capacita capaciteit",
+    "capacity": "maxflow ratedflow rated rating ratedcapacity kapazitat capacite capacidad capacita "
+    "capaciteit",
     "customers": """numbercustomers nocustomers customercount dwellings houses households kunden anzahlkunden
+        nodwellings numberdwellings nohouses numberhouses
         wohneinheiten clients logements clientes viviendas utenze clienti klanten woningen""",
     "factor": "gleichzeitigkeit gleichzeitigkeitsfaktor foisonnement simultaneidad contemporaneita "
     "gelijktijdigheid",
@@ -140,6 +143,15 @@ TABLE_FILLERS = Vocabulary(
     lijst \d{1,2}"""
 )
 ABSOLUTE = Vocabulary("abs absolute absolut absolue absoluta assoluta")
+EACH = Vocabulary(
+    """each unit_(?:load|demand) per_(?:dwelling|house|home|property|plot|customer|unit|flat|woning|utenza)
+    (?:je|pro)_(?:we|haus|kunde|wohn*) par_(?:logement|client) por_(?:vivienda|cliente) unitaire unitario"""
+)
+"""What a header says when its demand is that of one customer."""
+QUANTITIES = Vocabulary(
+    """qty quantity count number no_off (?:(?:no|number)_of_)?(?:unit|plot|properties|home|flat) anzahl
+    nombre quantite cantidad quantita aantal"""
+)
 SAYS_BORE = Vocabulary(
     f"bore internal inner inside int innen* licht* interi* intern* binnen* inwendig* {_BORE}"
 )

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from comoga.errors import InputError
 from comoga.formats.source import InputWarning
 from comoga.formats.tables.columns import BASIC_LAYOUTS
+from comoga.formats.tables.measures import measure
 from comoga.formats.tables.naming.layout import Layout, split_unit, unit_in
 from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
@@ -16,25 +17,25 @@ _LOAD = """demand* load peakload consumption offtake *verbrauch* *bedarf* *last 
 # Each key with the words that give it away. The first to match wins.
 _COLUMN_WORDS = {
     "closed_pipes": "pipe main",
-    "closed_sources": "closed shut failed outage governor source",
+    "closed_sources": "closed shut failed out outage governor source",
     "demand_factor": "factor multiplier demand load",
     "demand": f"{_LOAD} flow kw mw kwh scmh scfh aq shq soq qmax debit caudal portata debiet factor scaling "
-    "peak winter growth future forecast additional extra",
-    "min_pressure": "min minimum required mindest* minim*",
+    "peak spitze* pointe winter growth future forecast additional extra",
+    "min_pressure": "min minimum required mindest* minim* contract* guarantee*",
     "max_pressure": "max maximum mop",
     "pressure": "pressure mbar *druck pression presion pressione *druk",
     "source_pressures": "pressure",
     "elevation": "elevation elev height altitude aod *hohe *hoogte cota quota",
-    "status": "status *status abandon* decommission* closed shut valve isolat* out_of_service",
+    "status": "status *status stat abandon* decommission* closed shut valve isolat* out_of_service",
     "existing": "existing size",
     "sizes": "allowed",
     "optional": "optional",
     "group": "group",
     "cost_factor": "factor multiplier",
-    "loss_coefficient": "loss fitting bend zeta efficiency",
+    "loss_coefficient": "loss fitting bend elbow zeta efficiency eff equiv*",
     "length": "length *lange longueur longitud lunghezza *lengte",
-    "diameter": "diameter dia diam bore od *durchmesser diametre diametro liner lining insert*",
-    "roughness": "roughness",
+    "diameter": "diameter dia diam bore od *durchmesser diametre diametro liner lining *lined insert*",
+    "roughness": "roughness hw hazen",
     "cost": "cost price",
 }
 _TELLING_COLUMNS = {key: Vocabulary(words) for key, words in _COLUMN_WORDS.items()}
@@ -48,10 +49,21 @@ _TELLING_TABLES = {
 }
 _HARMLESS = Vocabulary(
     """note comment remark date year shape schedule result last_(?:edit|upd|mod|insp|surv|read|run)*
-    meter_(?:no|id) calculated computed simulated modelled head_loss pressure_loss velocity"""
+    (?:meter|valve)_(?:no|id) calculated computed simulated modelled head_loss pressure_loss velocity"""
 )
-_LOADS_ALONG_PIPES = Vocabulary(_LOAD.replace("*last ", "customer house dwelling "))
+_FOR_THE_RECORDS = Vocabulary(
+    r"""id fid gid objectid index row seq order sort no nr num number ref code key tag serial version revision
+    mprn uprn *nummer numero zone area district region sector phase stage sheet page map grid plot house zip
+    postcode age built installed laid *jahr annee ano anno *jaar depth cover *tiefe *deckung profondeur
+    profundidad profondita diepte angle rotation symbol colou?r scale accuracy chainage distance offset
+    x y lat lon easting northing cost price value risk score rank priority leak repair fault joint
+    annual yearly margin drop diameter dia size dn ward parish *cd *type *class category"""
+)
+_QUANTITY = re.compile(r"(?<![\w.,])(\d{1,6}(?:[.,]\d{1,2})?) ?([^\W\d][\w/]{1,8})")
+_LOADS_ALONG_PIPES = Vocabulary(_LOAD.replace("*last ", "customer house dwelling kw "))
+_LONGEST_REMARK = 500
 _YEAR_AHEAD = re.compile(r"\D{0,2}20[2-9]\d(?:\.0)?")
+_SPEED_LIMITS = Vocabulary("(?:max|maximum|allowed)_velocity velocity_limit")
 _CASES = Vocabulary("case scenario season period")
 
 
@@ -63,6 +75,8 @@ def column_like(name: str, layout: Layout) -> str | None:
         return "status"
     if layout.column("demand") and _YEAR_AHEAD.fullmatch(name):
         return "demand"
+    if layout.name == "pipes" and _SPEED_LIMITS.is_in(name):
+        return "max_velocity"
     if _HARMLESS.is_in(name):
         return None
     own = {key: column for key in _COLUMN_WORDS if (column := layout.column(key))}
@@ -73,6 +87,24 @@ def column_like(name: str, layout: Layout) -> str | None:
     if told := next((key for key in own if _TELLING_COLUMNS[key].is_in(name)), None):
         return told
     return _misspelt(name, {key: column.synonyms for key, column in own.items()})
+
+
+def is_for_the_records(name: str) -> bool:
+    """Whether a header names numbers that a register keeps, and that no flow depends on."""
+    return _HARMLESS.is_in(name) or _FOR_THE_RECORDS.is_in(name)
+
+
+def quantities_in(text: str) -> list[float]:
+    """The flows and pressures in a remark, such as 45 in `needs 45 mbar`."""
+    return [
+        float(number.replace(",", "."))
+        for number, unit in _QUANTITY.findall(text[:_LONGEST_REMARK])
+        if (measure("flow", unit) or measure("difference", unit)) and not measure("length", unit)
+    ]
+
+
+def names_results_or_notes(title: str) -> bool:
+    return _HARMLESS.is_in(title)
 
 
 def table_like(title: str) -> str | None:

@@ -11,7 +11,7 @@ _WORD = re.compile(r"[^\W\d_]+|\d+")
 
 def squashed(name: str) -> str:
     """A name without case, accents, spaces or punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold())).replace("œ", "oe")
 
 
 @lru_cache(maxsize=4096)
@@ -31,6 +31,9 @@ class Vocabulary:
 
     def is_in(self, name: str) -> bool:
         return bool(self._pattern.search(" ".join(words_of(name))))
+
+    def is_whole(self, name: str) -> bool:
+        return bool(self._pattern.fullmatch(" ".join(words_of(name))))
 
     def blanked(self, name: str) -> str:
         """The name's other words."""

@@ -1,0 +1,186 @@
+"""Why a column that is not read may matter, and what to do if it does."""
+
+import math
+from collections.abc import Sequence
+
+from comoga.errors import quoted
+from comoga.formats.catalogues.size_names import size_named
+from comoga.formats.options import column_option
+from comoga.formats.tables import columns
+from comoga.formats.tables.cells import Cell, flag_of, is_flag, means_nothing
+from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
+from comoga.formats.tables.naming.layout import unit_in
+from comoga.formats.tables.naming.states import speaks_of_idleness
+from comoga.formats.tables.naming.unread import column_like, is_for_the_records, quantities_in
+from comoga.formats.tables.naming.words import Vocabulary
+from comoga.formats.tables.numbers import is_number, number_or_zero
+from comoga.formats.tables.table import Table
+
+_UNIT_HEADERS = Vocabulary("unit uom einheit unite unidad unita eenheid")
+_QUANTITY = Vocabulary("qty quantity")
+_SWITCHES = Vocabulary("include* exclude* use used in_model ignore* active enabled open built gassed")
+_NO_FULL_PIPE = Vocabulary(
+    """proposed planned future not_(?:yet_)?(?:built|laid) geplant relined inserted sliplined blocked
+    collapsed squeezed one_way"""
+)
+_OTHER_MEDIA = ("water", "wasser", "eau", "agua", "acqua", "sewer", "electric", "electricity")
+_FOR_SALE = Vocabulary("available availability stock* approved allowed")
+_COUNTS = Vocabulary("qty quantity count number plot properties unit anzahl nombre cantidad aantal")
+_PIPE_COUNTS = Vocabulary(
+    """(?:(?:no|nr|number|qty)_(?:of_)?)?(?:parallel_)?(?:pipe|main|line|run)s?(?:_in_parallel|_count)? qty
+    quantity count parallel no_off anzahl(?:_rohre|_leitungen)? stuck quantite cantidad quantita aantal"""
+)
+_YEARLY = Vocabulary("aq annual* yearly jahres* annuel* anual annu[oa] jaar*")
+_GASES_DIFFER = 0.2  # by this much in the kW that a cubic metre an hour gives
+_LEAST_SERIAL = 10_000
+_YEARS = range(1850, 2101)
+
+COSMETIC_KEYS = ("id", "name", "x", "y", "geometry", "material")
+
+
+def doubt_about(table: Table, index: int) -> str | None:
+    """A clause that follows the column's name, or `None` if it cannot change the verdict."""
+    name, every = table.name_at(index), table.cells_at(index)
+    flags = {str(cell).removesuffix(".0") for cell in every} if _SWITCHES.is_in(name) else set()
+    if flags and table.layout.column("status") and all(map(is_flag, flags)):
+        option = column_option(name, "in_service")
+        return f"which may switch rows off. If no means out of service, give {option}"
+    if table.layout is columns.CATALOGUE and _FOR_SALE.is_in(name) and any(map(_is_no, every)):
+        return "which may say that a size is not for sale. If so, empty its cost"
+    cells = [cell for cell in every if cell != 0 and cell != "0" and not means_nothing(cell)]
+    if not cells:
+        return None
+    texts = sorted({cell for cell in cells if isinstance(cell, str)})
+    if doubt := _by_text(table, index, texts):
+        return doubt
+    if index >= len(table.header_cells) or table.header_cells[index] is None:
+        has_loads = table.layout.column("demand") and table.holds_numbers(index)
+        return "which has numbers but no header. If they should count, give it one" if has_loads else None
+    if doubt := _as_count(table, index, cells):
+        return doubt
+    heading = table.layout.heading(name)
+    if key := column_like(name, table.layout) or (heading.column.key if heading else None):
+        return _by_likeness(table, index, key, texts)
+    return _as_quantity(table, index, cells)
+
+
+def _is_no(cell: Cell) -> bool:
+    return is_flag(text := str(cell)) and not flag_of(text)
+
+
+def _by_text(table: Table, index: int, texts: Sequence[str]) -> str | None:
+    name = table.name_at(index)
+    for text in texts if table.layout.column("status") else ():
+        if text[0].isalpha() and speaks_of_idleness(text):
+            option = column_option(name, "status")
+            return f"which holds {quoted(text)}. If that takes a row out of service, give {option}"
+    for text in texts if table.layout is columns.PIPES and _tells_rows_apart(table, index, texts) else ():
+        if _NO_FULL_PIPE.is_in(text) or text.casefold() in _OTHER_MEDIA:
+            return f"which holds {quoted(text)}. If that pipe is not open at its stated size, correct its row"
+    if _UNIT_HEADERS.is_in(name) and any(
+        measure(kind, text) for text in texts for kind in ("flow", "length", "pressure")
+    ):
+        return "which holds units. If they should count, move it to just after their numbers"
+    telling = {text for text in texts if quantities_in(text)} if table.layout.column("demand") else set()
+    for _, cells in table.body if telling else ():
+        text = cells[index] if index < len(cells) else None
+        if isinstance(text, str) and text in telling and not is_number(text):
+            stated = {number_or_zero(cells, at) for at in table.headings}
+            if not stated.issuperset(quantities_in(text)):
+                return f"which holds {quoted(text)}. If that should count, put the number in its own column"
+    return None
+
+
+def _tells_rows_apart(table: Table, index: int, texts: Sequence[str]) -> bool:
+    return len(texts) > 1 or len(table.cells_at(index)) < len(table.body)
+
+
+def _by_likeness(table: Table, index: int, key: str, texts: Sequence[str]) -> str | None:
+    name = table.name_at(index)
+    if key in COSMETIC_KEYS or key in ("type", "from", "to", "tier"):
+        return None
+    if (column := table.layout.column(key)) is None:
+        return f"which looks like {key}. If it should count, move it to a table that has that column"
+    has_values = table.holds_numbers(index) or (key == "diameter" and any(map(size_named, texts)))
+    if column.kind in DIMENSIONS and table.has(key) and (not has_values or _repeats(table, index, key)):
+        return None
+    if key == "demand" and table.has(key):
+        if _YEARLY.is_in(name) and _has_a_demand_beside(table, index):
+            return None
+        options = f"{column_option(table.header(key), key)} {column_option(name, key)}"
+        return f"which looks like demand. To add it, give {options}"
+    if key == "loss_coefficient" and unit_in(name, "length"):
+        return "which looks like a length for fittings. If it should count, add it to the lengths"
+    if key == "pressure" and table.has(key) and table.layout is columns.NODES:
+        # Read as a pressure, it would make sources of these nodes, and they would pass.
+        return f"which holds pressures. If they are limits, give {column_option(name, 'min_pressure')}"
+    return f"which looks like {key}. If it should count, give {column_option(name, key)}"
+
+
+def _has_a_demand_beside(table: Table, index: int) -> bool:
+    at = table.position("demand") or 0
+    return all(number_or_zero(cells, at) for _, cells in table.body if number_or_zero(cells, index))
+
+
+def _as_count(table: Table, index: int, cells: Sequence[Cell]) -> str | None:
+    name = table.name_at(index)
+    is_count = _COUNTS.is_in(name) and table.has("demand") and not column_like(name, table.layout)
+    if is_count and (_QUANTITY.is_in(name) or is_per_unit(table, index)):
+        return "which looks like a number of customers. If each row's demand is that of one, multiply them"
+    if (
+        table.layout is columns.PIPES
+        and _PIPE_COUNTS.is_whole(name)
+        and any(number_or_zero([cell], 0) > 1 for cell in cells)
+    ):
+        return "which looks like a number of pipes. If they lie side by side, give each its own row"
+    return None
+
+
+def _as_quantity(table: Table, index: int, cells: Sequence[Cell]) -> str | None:
+    """Numbers of unknown meaning. Beside pipes they are seldom hydraulic: a register keeps many others."""
+    name = table.name_at(index)
+    if table.layout in (columns.PIPES, columns.CATALOGUE, columns.VALVES) or not table.holds_numbers(index):
+        return None
+    if not unit_in(name, "flow") and not unit_in(name, "pressure"):
+        numbers = [number_or_zero([cell], 0) for cell in cells]
+        if _COUNTS.is_in(name) or _are_labels(numbers):
+            return None
+    if is_for_the_records(name):
+        return None
+    example = column_option(name, "KEY")
+    return f"which holds numbers. If they are flows, pressures or heights, give {example} with comoga's key"
+
+
+def _are_labels(numbers: Sequence[float]) -> bool:
+    """Years, serial numbers, and the numbers of rows or zones."""
+    if not all(number.is_integer() for number in numbers):
+        return False
+    distinct = {int(number) for number in numbers}
+    is_numbering = min(distinct) == 1 and len(distinct) == max(distinct)
+    return is_numbering or min(distinct) >= _LEAST_SERIAL or all(number in _YEARS for number in distinct)
+
+
+def is_per_unit(table: Table, index: int) -> bool:
+    """Whether rows with different counts have the same demand, which is then likely that of one customer."""
+    if (at := table.position("demand")) is None or table.count_position is not None:
+        return False
+    pairs = {(number_or_zero(cells, at), number_or_zero(cells, index)) for _, cells in table.body}
+    demands = [demand for demand, count in pairs if demand and count]
+    return 0 < 2 * len(set(demands)) <= len(demands)
+
+
+def _repeats(table: Table, index: int, key: str) -> bool:
+    """Whether a column holds the numbers of the one that is read, perhaps in another unit."""
+    at = table.position(key) or 0
+    kind = table.headings[at].column.kind
+    pairs = [(number_or_zero(cells, index), number_or_zero(cells, at)) for _, cells in table.body]
+    own, read = (sum(pair[side] for pair in pairs) for side in (0, 1))
+    units = unit_in(table.name_at(index), kind), table.headings[at].unit
+    ratio = 1.0
+    if read and all(units) and measure(kind, units[0]) != measure(kind, units[1]):
+        ratio, to_default = own / read, Converter({}).factor
+        if not math.isclose(
+            ratio, to_default(kind, units[1]) / to_default(kind, units[0]), rel_tol=_GASES_DIFFER
+        ):
+            return False
+    return bool(own) and all(math.isclose(one, other * ratio, rel_tol=0.02) for one, other in pairs)
