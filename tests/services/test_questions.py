@@ -40,8 +40,8 @@ def two_tiers():
     ("problem", "options"),
     [
         (two_tiers(), {}),
-        (ESTATE, {"gap": 0.5}),
-        (ESTATE, {"start": WIDEST, "change_cost": 100.0, "alternatives": 1}),
+        (changed(ESTATE), {"gap": 0.5}),
+        (changed(ESTATE), {"start": WIDEST, "change_cost": 100.0, "alternatives": 1}),
         (changed(ESTATE, limits=ESTATE.to_dict()["limits"] | {"max_sizes": 2}), {}),
         (changed(ESTATE, outages={"pipes": ["*"], "demand_factor": 0.5}), {}),
     ],
