@@ -187,6 +187,18 @@ def test_warnings_survive_conversion_and_strict_refuses_them(tmp_path, target):
         quiet_load(tmp_path / target, strict=True)
 
 
+def test_text_in_a_workbook_that_may_be_thousands_is_a_warning(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (("id", "pressure", "demand"), ("A", 40), ("B", None, "1.250")):
+        book.active.append(row)
+    sheet = book.create_sheet("pipes")
+    for row in (("from", "to", "length", "bore"), ("A", "B", 100, 90)):
+        sheet.append(row)
+    book.save(tmp_path / "p.xlsx")
+    (warning,) = warnings_of(read_problem(tmp_path / "p.xlsx", min_pressure=15))
+    assert 'the text "1.250" as a decimal point' in warning
+
+
 def hide_row(sheet):
     sheet.row_dimensions[4].hidden = True
 

@@ -113,6 +113,7 @@ def originals(tmp_path_factory):
 RANDOM = st.randoms(use_true_random=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["p.json", "p.inp", "p.pp.json", "drawn.geojson"])
 @fuzzing(100)
 @given(random=RANDOM, options=OPTIONS)
@@ -121,6 +122,7 @@ def test_damaged_text(originals, tmp_path, name, random, options):
     survives(read_problem, tmp_path / name, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["p.json", "p.pp.json", "p.geojson", "drawn.geojson"])
 @fuzzing(100)
 @given(random=RANDOM, new=VALUES, options=OPTIONS)
@@ -130,6 +132,7 @@ def test_damaged_structure(originals, tmp_path, name, random, new, options):
     survives(read_problem, tmp_path / name, **options)
 
 
+@pytest.mark.slow
 @fuzzing(250)
 @given(random=RANDOM, options=OPTIONS)
 def test_damaged_tables(originals, tmp_path, random, options):
@@ -141,6 +144,7 @@ def test_damaged_tables(originals, tmp_path, random, options):
     survives(read_problem, tmp_path, **options)
 
 
+@pytest.mark.slow
 @fuzzing(40)
 @given(random=RANDOM)
 def test_damaged_workbook(originals, tmp_path, random):
@@ -153,6 +157,7 @@ def test_damaged_workbook(originals, tmp_path, random):
     survives(read_problem, tmp_path / "p.xlsx")
 
 
+@pytest.mark.slow
 @fuzzing(10)
 @given(random=RANDOM)
 def test_damaged_geopackage(originals, tmp_path, random):

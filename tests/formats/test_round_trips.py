@@ -35,6 +35,7 @@ def test_writing_over_another_problem_leaves_nothing_of_it(tmp_path, target):
     assert through(load(SMALL), tmp_path / target) == load(SMALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["tables", "p.xlsx"])
 def test_a_route_longer_than_a_cell_survives(tmp_path, target):
     document = rich_document()
@@ -118,6 +119,7 @@ def problems(draw):
     return load(document)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("target", "examples"), [("tables", 40), ("p.xlsx", 12), ("p.geojson", 30)])
 def test_any_text_and_number_survives(target, examples):
     @settings(max_examples=examples, derandomize=True, deadline=None, database=None)

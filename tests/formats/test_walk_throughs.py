@@ -55,6 +55,7 @@ def test_from_a_spreadsheet_to_a_signed_off_schedule(run):
     assert {pipe.id: pipe.existing for pipe in quiet_load("as-built.xlsx").pipes}.items() < sizes.items()
 
 
+@pytest.mark.slow
 def test_hydrogen(run):
     follow("walk-through-hydrogen.md", run)
     assert Path("reinforcement.geojson").read_text(encoding="utf-8").count('"status": "replaced"') == 1

@@ -100,6 +100,7 @@ def test_a_sheet_of_equipment_is_refused(book, tmp_path):
     assert "p.xlsx sheet Pumps row 1: has no column from" in refused(saved(book, tmp_path))
 
 
+@pytest.mark.slow
 def test_the_unpacked_size_is_limited(book, tmp_path):
     path = saved(book, tmp_path)
     with (
@@ -111,6 +112,7 @@ def test_the_unpacked_size_is_limited(book, tmp_path):
     assert refused(path) == "p.xlsx: unpacks to more than the limit of 256 MiB or 1,000 parts"
 
 
+@pytest.mark.slow
 def test_too_many_rows_are_refused(book, tmp_path):
     rows = b"<row><c><v>1</v></c></row>" * (MAX_NODES + 100) + b"</sheetData>"
     path = repacked(saved(book, tmp_path), lambda _, xml: xml.replace(b"</sheetData>", rows))

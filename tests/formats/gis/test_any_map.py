@@ -64,5 +64,6 @@ def check_map(folder, seed):
     return True
 
 
+@pytest.mark.slow
 def test_a_map_is_refused_plainly_or_read_whole(tmp_path):
     assert sum(check_map(tmp_path, seed) for seed in range(80)) > 40

@@ -185,6 +185,7 @@ def test_a_tee_takes_its_height_from_the_slope_of_its_main(tmp_path):
     assert [node.elevation for node in problem.nodes] == [300, 335, 320, 320]
 
 
+@pytest.mark.slow
 @settings(max_examples=25, deadline=None, derandomize=True, database=None)
 @given(
     st.lists(

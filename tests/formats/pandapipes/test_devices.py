@@ -65,6 +65,7 @@ def test_a_gas_pump_whose_inlet_pressure_is_assumed_is_a_warning(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_random_networks(tmp_path, seed):
     assert_read_right(random_network(seed), tmp_path)

@@ -29,6 +29,7 @@ def test_valves_scaling_and_service_give_the_same_pressures(tmp_path):
         assert any(left_out in note for note in reading.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

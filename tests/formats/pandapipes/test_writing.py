@@ -17,6 +17,7 @@ from tests.formats.samples import SMALL, quiet_load, rich_document, saved
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
+@pytest.mark.slow
 def test_a_sized_design_written_back_runs_to_the_same_pressures(tmp_path):
     net = valved_network()
     net.valve = net.valve.drop(3)

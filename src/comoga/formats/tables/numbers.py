@@ -37,6 +37,11 @@ def marks_shown(cells: Iterable[Cell]) -> set[Mark]:
     return shown
 
 
+def may_be_thousands(cell: Cell) -> bool:
+    """Whether it is text such as 1.250, which is over a thousand where decimals follow a comma."""
+    return type(cell) is str and "." in cell and bool(_EITHER.fullmatch(cell))
+
+
 def number_of(cell: Cell, mark: Mark | None) -> tuple[float, str]:
     """The number and any unit beside it. `mark` settles what 1.500 and 1,500 mean, if it is known."""
     if isinstance(cell, str):

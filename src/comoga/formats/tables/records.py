@@ -1,8 +1,9 @@
 """A table's rows as items of a problem document, each remembering its row."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from comoga.errors import quoted
@@ -25,7 +26,7 @@ from comoga.formats.tables.grid import Grid, cell_at
 from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
 from comoga.formats.tables.naming.layout import Column, Heading
 from comoga.formats.tables.naming.states import State
-from comoga.formats.tables.numbers import Mark, marks_shown, number_of
+from comoga.formats.tables.numbers import Mark, marks_shown, may_be_thousands, number_of
 from comoga.formats.tables.table import Table
 
 _MAP_DIMENSIONS = {"demands": "flow", "source_pressures": "pressure", "outlet_pressures": "pressure"}
@@ -63,6 +64,15 @@ class DecimalMarks:
         alike = (marks for other, marks in self._shown if other.delimiter == grid.delimiter)
         shown = {self._stated} if self._stated else own or set[Mark]().union(*alike)
         return shown.pop() if len(shown) == 1 else None
+
+    def doubts(self, table: Table) -> Iterator[str]:
+        """A sheet or layer keeps its numbers as numbers, so one that is text may follow another custom."""
+        if table.grid.delimiter is None and self.of(table.grid) is None and self.favours_point(table.grid):
+            for text in islice(filter(may_be_thousands, table.numeric_cells()), 1):
+                yield InputWarning(
+                    f"{table.grid.name}: took the point in the text {quoted(text)} as a decimal point. "
+                    'Store it as a number, or add the setting "decimal" as point or comma'
+                )
 
     def favours_point(self, grid: Grid) -> bool:
         """Whether 1.500 is one and a half when nothing else tells. Semicolons and tabs leave it open."""

@@ -76,6 +76,7 @@ def read_rows(
             *row_warnings(table, found),
             *unknown_demands(table, found),
         ]
+        notes += marks.doubts(table)
         records[table.layout.name] += found
         known.update(ids_of(found))
     for grid in (tables.settings, *(table.grid for table in tables.others)):
