@@ -30,6 +30,7 @@ _EXPECTED = {
 }
 _WHOLE_MESSAGES = {
     "missing": "is missing",
+    "value_error": "{error}",
     "string_too_short": "is empty",
     "too_short": "needs at least {min_length} of its entries",
     "too_long": "may have at most {max_length} entries",

@@ -131,7 +131,7 @@ def test_a_files_name_and_warnings_go_with_its_job(run, tmp_path):
     done = run("submit", "town", "--json", *QUICKLY, "--out", "r.json")
     assert "loads.csv" in json.loads(done.stdout)["warnings"][0]
     assert json.loads((tmp_path / "r.json").read_text()) == json.loads(done.stdout)
-    assert done.stderr.count("loads.csv") == 1
+    assert done.stderr.count("warning: loads.csv") == 1
     (job,) = json.loads(run("jobs", "list", "--limit", "1", "--json").stdout)
     assert job["name"] == "town"
     assert "loads.csv" in run("jobs", "show", job["id"], "--out", "r.html").stderr

@@ -1,6 +1,7 @@
 """Devices, studies and the sizing options give on the platform what they give locally."""
 
 import json
+import warnings
 
 import pytest
 
@@ -108,7 +109,8 @@ def test_an_epanet_file_comes_back_as_the_users_own_on_both_protocols(platform, 
     sections = ["[JUNCTIONS]", "J 0 5 ;the school", "[RESERVOIRS]", "R 50", "[PIPES]", "P R J 400 999 130"]
     (path := tmp_path / "water.inp").write_text("\n".join([*sections, "[OPTIONS]", "Units LPS"]))
     api, given = Api(platform), {"min_pressure": 20, "catalogue": "pe-sdr11"}
-    problem = comoga.load(path, **given)
+    with warnings.catch_warnings(action="ignore"):
+        problem = comoga.load(path, **given)
     job = client.wait(client.submit(problem, **QUICK), timeout=PATIENCE_S)
     posted = api.upload(file=(path.name, path.read_bytes()), **given, **QUICK).headers["Location"]
     api.ended(posted)

@@ -126,7 +126,7 @@ def test_it_is_refused_before_any_of_it_is_sent(api):
         (form(file=("a.gpkg", b"junk")), FORM, 400, "a.gpkg"),
         (form(file=("é" * 500 + ".json", b"")), FORM, 400, "is empty"),
         (form(file=("a.json", b"{}"), seed=("b.json", b"1")), FORM, 400, "seed"),
-        (form(**{f"f{n}": 1 for n in range(500)}), FORM, 400, "Too many fields"),
+        (form(**{f"f{n}": 1 for n in range(501)}), FORM, 400, "Too many fields"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
