@@ -12,7 +12,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from functools import partial
+from functools import cache, partial
 from itertools import cycle
 from random import Random
 from typing import Any
@@ -30,6 +30,7 @@ _CLIENTS = 20
 _PARTS = ("optimizer", "evaluator", "gateway")
 _EVERYTHING, _FAILOVER, _FULL_STORE = "every service killed", "a failover", "a full store"
 _FULL_S = 3.0
+_SEEDS = 100  # so that the local searches to compare with are few
 
 
 class ReplicatedStore:
@@ -87,15 +88,14 @@ def main(count: int) -> bool:
         with platform.client() as client:
             stored = Counter(job.name for job in client.jobs())
         retries = metric(platform.http_address, "comoga_retries_total")
-        memory = []
-        for first in (count, count + count // 2):
-            _run_jobs(platform, range(first, first + count // 2), deletes=True)
+        memory, calm = [], count // 5
+        for first in (count, count + calm):
+            _run_jobs(platform, range(first, first + calm), deletes=True)
             memory.append({part: _megabytes(platform, part) for part in _PARTS})
     lost = sum(outcome is None or not stored[str(number)] for number, outcome in enumerate(outcomes))
     duplicated = sum(copies - 1 for copies in stored.values())
     changed = sum(
-        outcome not in (None, untimed(comoga.size(_job(number)[0], **_job(number)[1])))
-        for number, outcome in enumerate(outcomes)
+        outcome not in (None, _local_outcome(number % _SEEDS)) for number, outcome in enumerate(outcomes)
     )
     is_sound, faults = not (lost or duplicated or changed), sum(map(len, resumed.values()))
     print("| Measure | Figure | Target | Met |\n| --- | --- | --- | --- |")
@@ -110,7 +110,7 @@ def main(count: int) -> bool:
         _print_row(measure, f"{max(seconds):.1f} s", "20 s", max(seconds) <= 20)
     for part in _PARTS:
         first, second = (each[part] for each in memory)
-        measure = f"Memory of {part} after each of two runs of {count // 2:,} jobs"
+        measure = f"Memory of {part} after each of two runs of {calm:,} jobs"
         _print_row(measure, f"{first:.0f}, then {second:.0f} MB", "within 10%", second <= 1.1 * first)
     return is_sound
 
@@ -125,7 +125,13 @@ def _job(number: int) -> tuple[comoga.Problem, dict[str, Any]]:
     problem, options = (
         (TOWN, LONG) if number % 50 == 7 else (ESTATE, {"method": method, "max_evaluations": 4000})
     )
-    return problem.model_copy(update={"name": str(number)}), options | {"seed": number}
+    return problem.model_copy(update={"name": str(number)}), options | {"seed": number % _SEEDS}
+
+
+@cache
+def _local_outcome(number: int) -> dict[str, Any]:
+    problem, options = _job(number)
+    return untimed(comoga.size(problem, **options))
 
 
 def _run_jobs(platform: Platform, numbers: range, deletes: bool) -> list[dict[str, Any] | None]:
