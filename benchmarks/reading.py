@@ -1,13 +1,14 @@
 """Reading 26,000 pipes, and ten times as many, in each format.
 
-python -m benchmarks.reading [--beside PYTHON] [--small] [FORMAT...]
+python -m benchmarks.reading [--small] [FORMAT...]
 
-`--beside` names the Python of another installation of comoga, such as the last release, to read the same
-files. `--small` leaves the large files out. Formats are picked by the starts of their names.
+The released commit reads the smaller files too. `--small` leaves the large files out. Formats are picked by
+the starts of their names.
 """
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 from math import isqrt
@@ -15,6 +16,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from benchmarks.release import NO_RELEASE, unpack_release
 from comoga.formats.writing import write_problem
 from comoga.network.validation import parse_problem
 
@@ -104,24 +106,26 @@ def _write(pipes: int, path: Path) -> Path:
     return path
 
 
-def _measure(python: str, tiny: Path, path: Path) -> tuple[float, float] | None:
-    """Seconds and the process's peak memory in MiB, or `None` if that installation refuses the file."""
-    done = subprocess.run([python, "-c", _MEASURE, tiny, path], capture_output=True, text=True)
-    if done.returncode and python == sys.executable:
+def _measure(tiny: Path, path: Path, release: Path | None = None) -> tuple[float, float] | None:
+    """Seconds and the process's peak memory in MiB, or `None` if the release refuses the file."""
+    environment = os.environ | ({"PYTHONPATH": str(release / "src")} if release else {})
+    command = [sys.executable, "-c", _MEASURE, str(tiny), str(path)]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    if done.returncode and not release:
         raise RuntimeError(done.stderr)
     seconds, _, memory = done.stdout.partition(" ")
     return None if done.returncode else (float(seconds), float(memory))
 
 
-def _row(folder: Path, name: str, beside: str | None, with_large: bool) -> list[str]:
+def _row(folder: Path, name: str, release: Path | None, with_large: bool) -> list[str]:
     tiny, small = (_write(pipes, folder / str(pipes) / name) for pipes in (_TINY, _SMALL))
-    own = _measure(sys.executable, tiny, small)
-    other = _measure(beside, tiny, small) if beside else None
-    large = _measure(sys.executable, tiny, _write(_LARGE, folder / "large" / name)) if with_large else None
+    own = _measure(tiny, small)
+    other = _measure(tiny, small, release) if release else None
+    large = _measure(tiny, _write(_LARGE, folder / "large" / name)) if with_large else None
     assert own
     return [
         f"{own[0]:.2f} s",
-        f"{own[0] / other[0]:.2f}× ({other[0]:.2f} s)" if other else "refused" if beside else "",
+        f"{own[0] / other[0]:.2f}× ({other[0]:.2f} s)" if other else "refused" if release else "",
         f"{large[0] / _LARGE / (own[0] / _SMALL):.2f}× ({large[0]:.1f} s, {large[1]:,.0f} MiB)"
         if large
         else "",
@@ -130,16 +134,18 @@ def _row(folder: Path, name: str, beside: str | None, with_large: bool) -> list[
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--beside")
     parser.add_argument("--small", action="store_true")
     parser.add_argument("formats", nargs="*")
     given = parser.parse_args()
-    print(f"| Format | {_SMALL:,} pipes | Over the other installation | Time per pipe at {_LARGE:,} |")
+    print(f"| Format | {_SMALL:,} pipes | Over the release | Time per pipe at {_LARGE:,} |")
     print("| --- | --- | --- | --- |")
     for title, name in _FILES.items():
         if not given.formats or title.startswith(tuple(given.formats)):
             with TemporaryDirectory() as folder:
-                cells = _row(Path(folder), name, given.beside, not given.small)
+                release = Path(folder, "release")
+                if not (has_release := unpack_release(release)):
+                    print(f"The comparison {NO_RELEASE}", file=sys.stderr)
+                cells = _row(Path(folder), name, release if has_release else None, not given.small)
             print(f"| {title} | {' | '.join(cells)} |", flush=True)
 
 

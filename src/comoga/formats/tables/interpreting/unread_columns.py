@@ -8,6 +8,7 @@ from comoga.formats.catalogues.size_names import size_named
 from comoga.formats.options import column_option
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell, flag_of, is_flag, means_nothing
+from comoga.formats.tables.grid import cell_at
 from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
 from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.states import speaks_of_idleness
@@ -83,8 +84,8 @@ def _by_text(table: Table, index: int, texts: Sequence[str]) -> str | None:
         return "which holds units. If they should count, move it to just after their numbers"
     telling = {text for text in texts if quantities_in(text)} if table.layout.column("demand") else set()
     for _, cells in table.body if telling else ():
-        text = cells[index] if index < len(cells) else None
-        if isinstance(text, str) and text in telling and not is_number(text):
+        text = str(cell_at(cells, index))
+        if text in telling and not is_number(text):
             stated = {number_or_zero(cells, at) for at in table.headings}
             if not stated.issuperset(quantities_in(text)):
                 return f"which holds {quoted(text)}. If that should count, put the number in its own column"
