@@ -11,7 +11,7 @@ import numpy as np
 
 from comoga.jit.arrays import Indices, indices
 from comoga.jit.blocks import BLOCK
-from comoga.search.bounds.looped.carrying import DEAREST, NEVER, row_scratch
+from comoga.search.bounds.looped.carrying import DEAREST, NEVER
 from comoga.search.bounds.looped.cells import Cells, first_cells, split, with_half_unit
 from comoga.search.bounds.looped.messages import compressed, expanded, extrapolate, mixed
 from comoga.search.bounds.looped.passing import Model, scratch_for, visit
@@ -26,8 +26,8 @@ SPLIT_SHARE, HALVED_SHARE = 0.15, 0.3  # of the cells, in a round
 FEW_WIDE = 0.1  # of the best cells; with fewer wide ones, the unit is halved
 CELLS_PER_LEVEL = 1.5  # the levels double when the mean chain has more cells than this
 MOST_CELLS = 1500  # in a chain, as a junction's work goes with their square
-EXCESS_IN_CHAINS = 6.0  # larger messages than so many chains' mean cost are thrown off by new cells
-_MOST_POINT = 2**27
+EXCESS_IN_CHAINS = 2.0  # larger messages than so many chains' mean cost are thrown off by new cells
+_MOST_POINT = 2**19
 _WORK_BETWEEN_STOPS = 5_000_000
 
 
@@ -71,10 +71,8 @@ class Ascent:
 
     def sweep(self, relaxation: Relaxation, model: Model, is_due: Callable[[], bool]) -> Indices | None:
         """Goes out from the supply and back. Returns each junction's gain, or `None` if it was cut short."""
-        links, count = relaxation.links, len(relaxation.chains.junction_nodes)
+        count, scratch = len(relaxation.chains.junction_nodes), scratch_for(model)
         model = model._replace(most_excess=self._most_excess(relaxation))
-        rows = row_scratch(self.levels, links.costs.shape[1])
-        scratch = scratch_for(int(np.diff(self.cells.firsts).max(initial=1)), rows, self.levels)
         gains, messages, work = np.zeros(count, np.int32), self.messages.reshape(-1), 0
         has_overshot = len(self.by_sweep) > 2 and self.by_sweep[-1] < self.by_sweep[-2]
         extrapolate(messages, self.previous.reshape(-1), 0 if has_overshot else MOMENTUM_IN_16THS)
@@ -89,10 +87,9 @@ class Ascent:
         return gains
 
     def _most_excess(self, relaxation: Relaxation) -> int:
-        """After a setback every good state looks dear, so they may differ by that much more."""
         whole = max(relaxation.links.least_cost / (relaxation.links.quantum or 1) + self.best, DEAREST / 5)
         chain_cost = whole / max(len(relaxation.chains.middle), 1)
-        return int(min(EXCESS_IN_CHAINS * chain_cost + self.best - self.by_sweep[-1], NEVER))
+        return int(min(EXCESS_IN_CHAINS * chain_cost, NEVER))
 
     def refine(self, finest_levels: int, most_states: int) -> bool:
         """Begins a round, with finer cells where they look cheap. Returns whether there was room for that."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.jit.arrays import Indices, Records, as_int
-from comoga.jit.blocks import BLOCK, filled, from_place, lesser, load, plus, store
+from comoga.jit.blocks import BLOCK, aligned_zeros, filled, from_place, lesser, load, plus, store
 from comoga.jit.compiling import formula, kernel, step
 
 DEAREST = 2**26
@@ -36,7 +36,9 @@ class Steps(NamedTuple):
 
 def row_scratch(levels: int, options: int) -> Indices:
     """Two rows with `NEVER` on each side of them, and then room to list a pipe's options."""
-    return np.full(5 * levels + 3 * options, NEVER, np.int32)
+    rows = aligned_zeros(5 * levels + 3 * options)
+    rows.fill(NEVER)
+    return rows
 
 
 @step

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comoga.jit.arrays import Indices
+from comoga.jit.blocks import aligned_zeros
 from comoga.jit.compiling import kernel
 from comoga.search.bounds.looped.passing import MOST_MESSAGE
 
@@ -23,7 +24,7 @@ def extrapolate(messages: Indices, previous: Indices, sixteenths: int) -> None:
 
 def mixed(messages: Indices, below: Indices, above: Indices, levels: int) -> Indices:
     """For finer grids: each new cell has the mean of two old ones."""
-    finer = np.empty((len(below), levels), np.int32)
+    finer = aligned_zeros(len(below) * levels).reshape(-1, levels)
     for part in _parts(len(below)):
         mean = (messages[below[part]] + messages[above[part]]) >> 1
         finer[part] = mean if levels == messages.shape[1] else np.repeat(mean, levels // messages.shape[1], 1)
@@ -41,7 +42,7 @@ def compressed(messages: Indices) -> NDArray[np.uint16]:
 
 
 def expanded(codes: NDArray[np.uint16]) -> Indices:
-    messages = np.empty(codes.shape, np.int32)
+    messages = aligned_zeros(codes.size).reshape(codes.shape)
     for part in _parts(len(codes)):
         _EXPANDED.take(codes[part], out=messages[part], mode="clip")
     return messages

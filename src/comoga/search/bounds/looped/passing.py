@@ -10,11 +10,26 @@ from typing import NamedTuple
 import numpy as np
 
 from comoga.jit.arrays import Indices, Records, as_int
-from comoga.jit.blocks import BLOCK, Block, filled, lesser, load, minus, plus, shifted_right, smallest, store
+from comoga.jit.blocks import (
+    BLOCK,
+    Block,
+    aligned_zeros,
+    filled,
+    lesser,
+    load,
+    minus,
+    plus,
+    shifted_right,
+    smallest,
+    store,
+)
 from comoga.jit.compiling import formula, kernel, step
-from comoga.search.bounds.looped.carrying import DEAREST, NEVER, Steps, carry
+from comoga.search.bounds.looped.carrying import DEAREST, NEVER, Steps, carry, row_scratch
 
 MOST_MESSAGE = 2 * DEAREST
+
+Order = tuple[int, int, int]
+"""A chain's cells in order of the flow that they bring to one end: the first, the stride, the count."""
 
 
 class Model(NamedTuple):
@@ -40,25 +55,54 @@ class Scratch(NamedTuple):
     marginals: Indices
     columns: Indices
     pairs: Indices
+    enough: Indices
 
 
-def scratch_for(most_cells: int, rows: Indices, levels: int) -> Scratch:
-    sizes = (3 * most_cells * levels, 2 * most_cells * BLOCK, most_cells * (2 * most_cells + 1))
-    return Scratch(rows, *(np.zeros(size, np.int32) for size in sizes))
+def scratch_for(model: Model) -> Scratch:
+    most_cells, levels = int(np.diff(model.chains["cells"]).max(initial=1)), model.levels
+    points = int(model.cells["last"].max(initial=0) - model.cells["first"].min(initial=0)) + 2
+    sizes = (3 * most_cells * levels, 2 * most_cells * BLOCK, 2 * most_cells * (most_cells + 2), points)
+    return Scratch(row_scratch(levels, model.costs.shape[1]), *map(aligned_zeros, sizes))
 
 
 @formula
-def _by_inflow(chains: Records, ends: Records, end: int) -> tuple[int, int, int]:
-    """A chain's cells in order of the flow that they bring to this end: the first, the stride, the count."""
+def _by_inflow(chains: Records, ends: Records, end: int) -> Order:
     chain = ends[end].chain
     first, count = as_int(chains[chain].cells), as_int(chains[chain + 1].cells - chains[chain].cells)
     return (first, 1, count) if ends[end].end else (first + count - 1, -1, count)
 
 
 @formula
-def _inflow(cells: Records, order: tuple[int, int, int], place: int) -> int:
+def _inflow(cells: Records, order: Order, place: int) -> int:
     cell = cells[order[0] + order[1] * place]
     return cell.last if order[1] > 0 else -cell.first  # type: ignore[no-any-return]
+
+
+@formula
+def _list_pairs(cells: Records, own: Order, second: Order, third: Order, scratch: Scratch) -> int:
+    """For each cell of one end, lists the pairs of the other two ends' columns that bring just enough flow.
+
+    `scratch.pairs` gets where each cell's list ends, then the second end's inflows, and then the lists.
+    """
+    pairs, enough, lowest, known = scratch.pairs, scratch.enough, _inflow(cells, third, 0), 0
+    # The third end's first cell that brings each flow. A search in its place would take most of a sweep.
+    for k in range(third[2]):
+        reached = _inflow(cells, third, k) - lowest + 1
+        for point in range(np.uint64(known), np.uint64(reached)):
+            enough[point] = (second[2] + k) * BLOCK
+        known = reached
+    enough[known] = (second[2] + third[2]) * BLOCK
+    for j in range(second[2]):
+        pairs[own[2] + j] = _inflow(cells, second, j)
+    listed, one = np.uint64(own[2] + second[2]), np.uint64(1)
+    for i in range(own[2]):
+        before, wanted = enough[known], -_inflow(cells, own, i) - lowest
+        for j in range(second[2]):
+            column = enough[np.uint64(min(max(wanted - pairs[np.uint64(own[2] + j)], 0), known))]
+            pairs[listed], pairs[listed + one] = j * BLOCK, column
+            listed, before = listed + np.uint64(2 * (column < before)), column
+        pairs[i] = listed
+    return as_int(listed)
 
 
 @step
@@ -72,17 +116,7 @@ def _marginal(model: Model, end: int, messages: Indices, scratch: Scratch, at: i
     own = _by_inflow(model.chains, model.ends, end)
     second = _by_inflow(model.chains, model.ends, 3 * junction + (end + 1) % 3)
     third = _by_inflow(model.chains, model.ends, 3 * junction + (end + 2) % 3)
-    listed = own[2]
-    for i in range(own[2]):
-        k = third[2]
-        for j in range(second[2]):
-            before, wanted = k, -_inflow(cells, own, i) - _inflow(cells, second, j)
-            while k > 0 and _inflow(cells, third, k - 1) >= wanted:
-                k -= 1
-            if k < before:
-                pairs[listed], pairs[listed + 1] = j * BLOCK, (second[2] + k) * BLOCK
-                listed += 2
-        pairs[i] = listed
+    listed = _list_pairs(cells, own, second, third, scratch)
     least = filled(NEVER)
     for p in range(0, levels, BLOCK):
         # More inflow than is wanted will do, so each cell stands for the cheapest of it and those above.
@@ -91,7 +125,7 @@ def _marginal(model: Model, end: int, messages: Indices, scratch: Scratch, at: i
             for j in range(order[2] - 1, -1, -1):
                 best = lesser(best, load(messages, (order[0] + order[1] * j) * levels + p))
                 store(columns, (first + j) * BLOCK, best)
-        begin = own[2]
+        begin = own[2] + second[2]
         for i in range(own[2]):
             best = filled(NEVER)
             for pair in range(np.uint64(begin), np.uint64(pairs[i]), np.uint64(2)):
