@@ -12,12 +12,17 @@ _NOISE = 1e-9  # of adding the same costs in another order
 
 
 def checked_bound(islands: Sequence[Island], cost: float | None) -> float | None:
-    """The best bound that is proven. `cost` is that of a feasible design, which must not refute it."""
+    """The best bound that any of them has proven."""
     bound = max((island.lower_bound for island in islands if island.lower_bound is not None), default=None)
     if any(island.impossible for island in islands):
-        bound = None if cost is None else float("inf")
+        bound = float("inf")
+    return unrefuted(bound, cost)
+
+
+def unrefuted(bound: float | None, cost: float | None) -> float | None:
+    """`cost` is that of a feasible design, if any is known. An infinite bound says that there is none."""
     if cost is None or bound is None:
-        return bound
+        return None if bound == float("inf") else bound
     if bound > cost * (1 + _NOISE):
         raise AssertionError(
             f"a feasible design costs {cost}, which is below the lower bound of {bound}. This is a fault in "

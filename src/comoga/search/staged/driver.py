@@ -11,7 +11,7 @@ from comoga.network.problem import Problem
 from comoga.results.result import Result, StopReason
 from comoga.search.bounds.branched import is_branched
 from comoga.search.bounds.enumeration import is_enumerable
-from comoga.search.bounds.gap import gap_between
+from comoga.search.bounds.gap import gap_between, unrefuted
 from comoga.search.checkpoint import Checkpoint, Progress
 from comoga.search.history import extended, with_bound
 from comoga.search.options import SearchOptions
@@ -100,13 +100,13 @@ class StagedSearch:
         bounds = [before.lower_bound]
         if state.assignment.stage.allows_every_design and not has_own_prices:
             bounds.append(_bound_of(state.inner))
-        bound = max((one for one in bounds if one is not None), default=None)
+        bound = unrefuted(max((one for one in bounds if one is not None), default=None), cost)
         progress = Progress(
             evaluations=state.evaluations + state.inner.progress.evaluations,
             seconds=checkpoint.seconds + seconds,
             best_cost=cost,
             lower_bound=bound,
-            gap=None if cost is None or bound is None else gap_between(cost, min(bound, cost)),
+            gap=None if cost is None or bound is None else gap_between(cost, bound),
         )
         marks = [(1.0, cost)] if cost is not None and progress.evaluations else []
         # The steps within the epoch, where what the stage calls feasible is so, and at that cost.

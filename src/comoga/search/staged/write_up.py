@@ -3,7 +3,7 @@
 from comoga.hydraulics.scores import Hydraulics
 from comoga.results.check import result_of
 from comoga.results.result import Alternative, Result
-from comoga.search.bounds.gap import gap_between
+from comoga.search.bounds.gap import NO_BOUND, gap_between, unrefuted
 from comoga.search.checkpoint import Checkpoint
 from comoga.search.options import SearchOptions
 from comoga.search.search import improvements, search_record
@@ -40,7 +40,9 @@ def staged_result(
         warnings[:0] = dict.fromkeys(strategy.why_none_is_feasible)
     # A bound that counts the cost of changes is no bound on the cost alone.
     has_bound = result.feasible and not options.change_cost and (lower_bound > 0 or result.cost == 0)
-    bound = min(lower_bound, result.cost) if has_bound else None
+    bound = unrefuted(lower_bound, result.cost) if has_bound else None
+    if result.feasible and bound is None and options.gap is not None:
+        warnings.append(NO_BOUND)
     return result.model_copy(
         update={
             **search_record(options, checkpoint),
