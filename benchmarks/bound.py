@@ -25,12 +25,12 @@ TARGETS = {
 }
 
 
-def ours(name):
-    """The result when the search takes all its time, each epoch's seconds and gap, and the most MiB held."""
+def ours(name, gap):
+    """The result, each epoch's seconds and gap, and the most MiB held."""
     comoga.size(comoga.load(instance("hanoi")), time_limit=0.1)  # compiling and loading are not timed
     seen = []
     result = comoga.size(
-        comoga.load(instance(name)), gap=0, time_limit=TARGETS[name][0], on_progress=seen.append
+        comoga.load(instance(name)), gap=gap, time_limit=TARGETS[name][0], on_progress=seen.append
     )
     memory = getrusage(RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return result, [(one.seconds, one.gap) for one in seen if one.gap is not None], memory
@@ -40,13 +40,14 @@ def scips(name):
     return scip_bound(comoga.load(instance(name)), TARGETS[name][0])
 
 
-def in_a_fresh_process(function, name):
+def in_a_fresh_process(function, *arguments):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(function, name).result()
+        return pool.submit(function, *arguments).result()
 
 
-def row(name, with_scip):
-    (seconds, target), (result, gaps, memory) = TARGETS[name], in_a_fresh_process(ours, name)
+def row(name, with_scip, stops_at_target):
+    seconds, target = TARGETS[name]
+    result, gaps, memory = in_a_fresh_process(ours, name, target if target and stops_at_target else 0)
     if objections := load_referee().objections(instance(name), result.to_dict()) or not result.feasible:
         sys.exit(f"{name}: {objections}")
     met = next((f"{at:.1f} s" for at, gap in gaps if gap <= (target or 0)), "no")
@@ -80,6 +81,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("problems", nargs="*", help=f"by default: {' '.join(TARGETS)}")
     parser.add_argument("--no-scip", action="store_true")
+    parser.add_argument("--to-target", action="store_true", help="stop once the target is proven")
     parser.add_argument(
         "--default", action="store_true", help="without --gap: what the bound costs the search"
     )
@@ -101,7 +103,11 @@ def main():
         headings = ["Problem", "Time", "Change in cost", "Gap"]
     print(f"| {' | '.join(headings)} |\n{'| --- ' * len(headings)}|")
     for name in arguments.problems or TARGETS:
-        cells = cost_of_proving(name) if arguments.default else row(name, not arguments.no_scip)
+        cells = (
+            cost_of_proving(name)
+            if arguments.default
+            else row(name, not arguments.no_scip, arguments.to_target)
+        )
         print(f"| {' | '.join(cells)} |", flush=True)
 
 

@@ -17,6 +17,7 @@ def test_a_tiny_network_is_enumerated():
     assert result.lower_bound == result.cost == pytest.approx(least_cost(problem))
 
 
+@pytest.mark.slow
 def test_the_programme_agrees_with_brute_force_under_any_mix_of_options(monkeypatch):
     monkeypatch.setattr(methods, "is_enumerable", lambda *_: False)
     for stated, problem, cost in small_problems(
@@ -28,11 +29,13 @@ def test_the_programme_agrees_with_brute_force_under_any_mix_of_options(monkeypa
         assert result.lower_bound == result.cost == pytest.approx(cost, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_tree_too_large_to_enumerate_is_proven_optimal():
     result = comoga.size(comoga.load(KINDS["tree"](60, 1)), time_limit=600)
     assert (result.stopped_by, result.lower_bound) == ("optimal", result.cost)
 
 
+@pytest.mark.slow
 def test_a_tree_too_large_to_solve_gets_a_bound_below_its_optimum(monkeypatch):
     problem = comoga.load(KINDS["tree"](40, 1))
     optimum = comoga.size(problem).cost

@@ -1,8 +1,10 @@
 """Trials that a wrong bound fails. `python -m tests.search.bounds.trials COUNT` runs as many as you like."""
 
 import sys
+from collections import Counter
 from math import inf
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,11 +36,15 @@ def bound_of(problem, rounds=3):
 
 
 def document_with_devices(seed, most_nodes):
-    """A random problem, and by chance regulators, check valves, several laws, diversity and the like."""
-    random = Random(seed)
+    """A looped problem, and by chance regulators, check valves, several laws, diversity and the like."""
+    random, has_devices = Random(seed), seed % 5 == 0  # these also vary by load case
     while True:
-        document = random_problem(random.randrange(10**9), most_nodes)
-        _add_devices(random, document)
+        document = random_problem(random.randrange(10**9), most_nodes, devices=has_devices)
+        is_looped = len(document["pipes"]) + len(document.get("regulators", ())) >= len(document["nodes"])
+        if not is_looped or document.keys() & {"pumps", "compressors"}:
+            continue
+        if not has_devices:
+            _add_devices(random, document)
         try:
             comoga.load(document)
         except comoga.InputError:
@@ -106,21 +112,37 @@ def tightened(document, seed):
     return (tight, result.cost) if comoga.check(tight, result.sizes).feasible else None
 
 
+class Trial(NamedTuple):
+    bound: float | None
+    cost: float
+    """That of a feasible design, or infinite if none is known."""
+    is_least: bool
+    """Whether every design was tried."""
+
+    @property
+    def is_refuted(self):
+        return self.bound is not None and self.bound > self.cost
+
+
 def trial(seed):
-    """A bound, and a cost that it must not exceed: the least, where there are few enough designs to try."""
     document = document_with_devices(seed, most_nodes=(6, 9, 14)[seed % 3])
     problem, cost = (seed % 4 and tightened(document, seed)) or (comoga.load(document), None)
-    if design_count(problem) <= MOST_DESIGNS:
+    if is_least := design_count(problem) <= MOST_DESIGNS:
         cost = least_cost(problem)
-    return bound_of(problem), inf if cost is None else cost
+    return Trial(bound_of(problem), inf if cost is None else cost, is_least)
 
 
-def refuted(seeds):
-    """The seeds whose bound is above a feasible cost."""
-    outcomes = ((seed, *trial(seed)) for seed in seeds)
-    return (seed for seed, bound, cost in outcomes if bound is not None and bound > cost)
+def main(count):
+    tally = Counter()
+    for seed in range(count):
+        bound, cost, is_least = outcome = trial(seed)
+        if outcome.is_refuted:
+            sys.exit(f"Seed {seed}: the bound of {bound} is above a feasible cost of {cost}.")
+        known = ("no design", "the optimum") if is_least else ("nothing", "a feasible design")
+        claim = "no bound" if bound is None else "impossible" if bound == inf else "a bound"
+        tally[f"{claim}, against {known[bool(cost < inf)]}"] += 1
+    print(*(f"{number:6} {kind}" for kind, number in tally.most_common()), "None was refuted.", sep="\n")
 
 
 if __name__ == "__main__":
-    wrong = list(refuted(range(int(sys.argv[1]))))
-    sys.exit(f"refuted at seeds {wrong}" if wrong else 0)
+    main(int(sys.argv[1]))

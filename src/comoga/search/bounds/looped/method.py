@@ -79,7 +79,8 @@ class Looped:
         if len(earlier) >= 2 * _IDLE_ROUNDS and ascent.best <= earlier[-_IDLE_ROUNDS] * (1 + _WORTHWHILE):
             goes_on = False
         if goes_on:
-            most_states = effort.most_states if ascent.sweep_work <= effort.most_sweep_work else 0
+            steps = self._model_of(relaxation, ascent).steps
+            most_states = effort.states_allowed(ascent.sweep_work, sum(part.nbytes for part in steps))
             is_rising = not earlier or ascent.best > earlier[-1] * (1 + _WORTHWHILE)
             if ascent.refine(relaxation.core.levels, most_states):
                 island.state["credit"] -= _WORK_PER_OPTION * relaxation.option_count(ascent.cells)
@@ -101,6 +102,7 @@ class Looped:
         cells, kept = ascent.cells, self._model
         key = (relaxation, ascent.levels, cells.unit, cells.first.tobytes(), cells.last.tobytes())
         if kept is None or kept[0] != key:
+            kept = self._model = None  # so that two are never held at once
             kept = self._model = key, relaxation.model(cells, ascent.levels)
         return kept[1]
 
