@@ -11,7 +11,8 @@ from comoga.network.doubts.collecting import input_warnings
 from comoga.report.chart import RED, Chart, Series, chart
 from comoga.report.numbers import MISSING, fixed, money_decimals, pressure_decimals, stated, titled
 from comoga.report.rendering import render
-from comoga.report.table import Heading, Row, Table
+from comoga.report.table import Heading, RowStyle, Table, table_of
+from comoga.report.title_block import TitleBlock
 from comoga.results.verdict import input_caveat
 from comoga.studies.sweep import Sweep, Varied
 
@@ -64,7 +65,7 @@ def sweep_table(sweep: Sweep) -> Table:
             ),
             "search cancelled" if result.stopped_by == "cancelled" else borrowed,
         ]
-        rows.append(Row(cells, "" if result.feasible else "fails"))
+        rows.append(cells)
     headings = [
         _varied(sweep),
         Heading("Feasible"),
@@ -74,7 +75,8 @@ def sweep_table(sweep: Sweep) -> Table:
         Heading("Margin", units.pressure, numeric=True),
         Heading("Note"),
     ]
-    return Table(headings, rows)
+    styles: list[RowStyle] = ["" if point.result.feasible else "fails" for point in sweep.points]
+    return table_of(dict(zip(headings, zip(*rows, strict=True), strict=True)), styles)
 
 
 def sweep_warnings(sweep: Sweep) -> list[str]:
@@ -106,7 +108,7 @@ def _plot(sweep: Sweep) -> Chart:
 def _page(sweep: Sweep) -> str:
     return render(
         "sweep.html",
-        title=sweep.problem.name or "Unnamed network",
+        title=TitleBlock().title_for(sweep.problem),
         sweep=sweep,
         searched=next((point.result for point in sweep.points if point.result.method), None),
         chart=_plot(sweep),

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from benchmarks.networks import grid
 from comoga.report.design import Design
 from comoga.report.html import render_map
 from comoga.report.map import symbols
@@ -73,6 +74,17 @@ def test_each_node_is_in_the_band_of_its_margin_in_each_load_case():
         ["", ""],
         ["", "shut"],
     ]
+
+
+def test_a_label_is_nearer_to_its_own_node_than_to_any_other():
+    design = Design(*checked(grid(110, seed=1)))
+    named = {
+        label.at: label.at + label.offset for label in design_map(design).cases[0].labels if label.is_node
+    }
+    assert len(named) > 30
+    assert all(
+        min(design.layout.nodes, key=lambda node: abs(node - centre)) == at for at, centre in named.items()
+    )
 
 
 def test_every_violation_is_marked():

@@ -108,6 +108,7 @@ class _DesignMap:
             }
 
         sources = states(case.source_duties.values(), case.failing["node"])
+        sources.update({name: "failing" for name in case.failing["node"] if name})  # an injection has no duty
         sources.update(dict.fromkeys(case.stated.closed_sources, "shut"))
         pins = self._builder.equipment(
             sources, states(case.device_duties.values(), case.failing["regulator"])

@@ -179,7 +179,7 @@ class MapBuilder:
     def label_placer(self) -> LabelPlacer:
         placer = LabelPlacer(self.layout)
         if self.is_small:
-            placer.avoid_pipes()
+            placer.avoid_network()
         for point in (
             *(self.layout.nodes if self.is_small else ()),
             *map(middle_of, self.layout.device_routes),
@@ -199,12 +199,16 @@ class MapBuilder:
             placer.beside([one.id], middle_of(route), 17, always=True) for one, route in pairs if is_named
         ]
 
-    def id_labels(self, values: Mapping[str, str] | None = None) -> list[Label]:
+    def id_labels(
+        self, values: Mapping[str, str] | None = None, keep_clear: Sequence[complex] = ()
+    ) -> list[Label]:
         """The ids of the sources and devices and, on a small map, of every node and pipe that has room.
 
         `values` go under the ids of the nodes.
         """
         placer, nodes, places = self.label_placer(), self.problem.nodes, self.layout.nodes
+        for point in keep_clear:
+            placer.keep_clear(point)
         key_nodes, lines = self.key_nodes(), [[node.id, (values or {}).get(node.id, "")] for node in nodes]
         labels = [placer.beside(lines[i], places[i], 16, always=True) for i in key_nodes]
         labels += self.device_labels(placer)

@@ -9,6 +9,7 @@ from comoga.report.map.layout import Layout, Route, middle_of
 from comoga.report.map.size_layers import SizeLayers
 
 _MOST_NUMBERED = 10  # places of one warning; the rest are marked without its number
+_NUMBER = -20j  # where `pins.svg` draws a number, from its place
 
 
 def input_map(problem: Problem, layout: Layout, doubts: Sequence[Doubt]) -> Map:
@@ -38,7 +39,9 @@ def input_map(problem: Problem, layout: Layout, doubts: Sequence[Doubt]) -> Map:
         for at in dict.fromkeys(places[:_MOST_NUMBERED]):
             numbers.setdefault(at, []).append(str(number))
     bold = len(marked_pipes) + len(marked_nodes) <= MOST_LABELLED
-    case = CaseLayers(dots=builder.joints(), labels=builder.id_labels())
+    case = CaseLayers(
+        dots=builder.joints(), labels=builder.id_labels(keep_clear=[at + _NUMBER for at in numbers])
+    )
     case.under = builder.layer(
         MARKS, "Doubtful pipe", symbols.DOUBTFUL_PIPE, [*marked_pipes.values()], bold=bold
     )

@@ -33,13 +33,15 @@ class LabelPlacer:
         self._taken: dict[tuple[int, int], list[complex]] = defaultdict(list)
         self._pipe_angles: dict[complex, list[float]] = defaultdict(list)
         self._on_pipes: set[tuple[int, int]] = set()
+        self._nodes: list[complex] = []
         self._middles = [middle_of(route) for route in layout.routes]
         for route in layout.routes:
             self._pipe_angles[route[0]].append(phase(route[1] - route[0]))
             self._pipe_angles[route[-1]].append(phase(route[-2] - route[-1]))
 
-    def avoid_pipes(self) -> None:
-        """From now on a node's label lies across a pipe only where no other place is free."""
+    def avoid_network(self) -> None:
+        """From now on a node's label keeps off the pipes if it can, and is never nearer to another node."""
+        self._nodes = self._layout.nodes
         for start, end in (leg for route in self._layout.routes for leg in pairwise(route)):
             steps = int(abs(end - start) / _GRAIN) + 1
             self._on_pipes.update(_grain(start + (end - start) * n / steps) for n in range(steps + 1))
@@ -61,8 +63,15 @@ class LabelPlacer:
             reach = max(abs(heading.real), abs(heading.imag))
             outward = complex(heading.real * half.real, heading.imag * half.imag) / reach
             labels.append(Label(shown, at, heading * clearance + outward, is_node=True))
-        clear = (label for label in labels if not self._crosses_pipe(label, half))
-        return self._first_free(chain(clear, labels)) or (labels[0] if always else None)
+        # The two ends of a governor are in one place, and share the room around it.
+        others = [node for node in self._nodes if _LINE < abs(node - at) < 2 * (abs(half) + clearance)]
+        own = [
+            label
+            for label in labels
+            if all(_apart(label, half, node) > _apart(label, half, at) + _GRAIN for node in others)
+        ]
+        clear = (label for label in own if not self._crosses_pipe(label, half))
+        return self._first_free(chain(clear, own, labels * always)) or (labels[0] if always else None)
 
     def along(self, text: str, route: Route, clearance: float) -> Label | None:
         """A pipe's label, on either side of its longest straight part, if that is long enough."""
@@ -110,6 +119,12 @@ class LabelPlacer:
         )
         near = (self._taken.get(cell, ()) for cell in product((x - 1, x, x + 1), (y - 1, y, y + 1)))
         return on_page and all(abs(point - other) >= _LINE for others in near for other in others)
+
+
+def _apart(label: Label, half: complex, point: complex) -> float:
+    """How far a point is from the edge of a label, which has this half width and height."""
+    away = point - label.at - label.offset
+    return abs(complex(max(abs(away.real) - half.real, 0), max(abs(away.imag) - half.imag, 0)))
 
 
 def _grain(point: complex) -> tuple[int, int]:

@@ -7,6 +7,7 @@ const drawLabels = (() => {
   const LEAST_ROOM = 900; // square pixels for each pipe in view; with less, only sources and devices are named
   const SHORTEST_WITH_ARROW = 22;
   const LONGEST = 22; // letters
+  const GRAIN = 4; // screen pixels; how finely the places of the pipes are kept
 
   function shape(tag, attributes, text = "") {
     const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -18,7 +19,7 @@ const drawLabels = (() => {
   // The places that letters and symbols have taken, in square cells of one line's height.
   class Space {
     constructor(width, height) {
-      Object.assign(this, { width, height, cells: new Map() });
+      Object.assign(this, { width, height, cells: new Map(), onPipes: new Set() });
     }
 
     contains([x, y]) {
@@ -31,6 +32,27 @@ const drawLabels = (() => {
 
     take(point) {
       this.cells.set(this.key(point), [...(this.cells.get(this.key(point)) ?? []), point]);
+    }
+
+    grain(x, y) {
+      return Math.floor(x / GRAIN) * 4096 + Math.floor(y / GRAIN);
+    }
+
+    markPipe(route) {
+      for (let i = 2; i < route.length; i += 2) {
+        const dx = route[i] - route[i - 2], dy = route[i + 1] - route[i - 1];
+        const steps = Math.ceil(Math.min(Math.hypot(dx, dy), this.width + this.height) / GRAIN) || 1;
+        for (let n = 0; n <= steps; n++) this.onPipes.add(this.grain(route[i] - (dx * n) / steps, route[i + 1] - (dy * n) / steps));
+      }
+    }
+
+    crossesPipe([x, y], halfWidth, halfHeight) {
+      for (let across = -halfWidth; across <= halfWidth; across += GRAIN) {
+        for (let down = -halfHeight; down <= halfHeight; down += GRAIN) {
+          if (this.onPipes.has(this.grain(x + across, y + down))) return true;
+        }
+      }
+      return false;
     }
 
     isFree(point) {
@@ -70,11 +92,18 @@ const drawLabels = (() => {
     return [kind.ids[index], ...cells].filter((text) => text && text !== "–").map(shortened);
   }
 
-  function beside(space, lines, [x, y], clearance) {
+  function beside(space, lines, [x, y], clearance, nodes, isKey) {
     const halfWidth = (Math.max(...lines.map((line) => line.length)) * LETTER) / 2, halfHeight = (lines.length * LINE) / 2;
-    for (const [right, down] of [[1, -1], [-1, -1], [1, 1], [-1, 1], [0, -1], [0, 1], [1, 0], [-1, 0]]) {
+    // Straight above, below or beside comes first: a long label at a corner seems to belong to another node.
+    const places = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]].map(([right, down]) => {
       const gap = clearance / Math.hypot(right, down);
-      const label = space.place(lines, [x + right * (gap + halfWidth), y + down * (gap + halfHeight)], 0, "of-node");
+      return [x + right * (gap + halfWidth), y + down * (gap + halfHeight)];
+    });
+    const apart = (at, point) => Math.hypot(Math.max(Math.abs(point[0] - at[0]) - halfWidth, 0), Math.max(Math.abs(point[1] - at[1]) - halfHeight, 0));
+    const others = nodes.filter(({ middle }) => Math.hypot(middle[0] - x, middle[1] - y) > LINE);
+    const own = places.filter((at) => others.every(({ middle }) => apart(at, middle) > apart(at, [x, y]) + GRAIN));
+    for (const at of [...own.filter((at) => !space.crossesPipe(at, halfWidth, halfHeight)), ...own, ...(isKey ? places : [])]) {
+      const label = space.place(lines, at, 0, "of-node");
       if (label) return label;
     }
     return null;
@@ -111,15 +140,17 @@ const drawLabels = (() => {
     const [pipes, nodes, devices] = [features.pipes, features.nodes, features.devices].map(inView);
     const hasRoom = Math.max(pipes.length, nodes.length) * LEAST_ROOM < width * height;
     const prominent = new Set(features.nodes.prominent);
-    const named = (kind, one, clearance) => beside(space, linesOf(kind, one.index, caseIndex), one.middle, clearance);
+    const named = (kind, one, clearance, isKey) =>
+      beside(space, linesOf(kind, one.index, caseIndex), one.middle, clearance, hasRoom ? nodes : [], isKey);
     for (const { middle } of hasRoom ? [...nodes, ...devices] : devices) space.take(middle);
-    const labels = nodes.filter(({ index }) => prominent.has(index)).map((node) => named(features.nodes, node, 15));
-    labels.push(...devices.map((device) => named(features.devices, device, 16)));
+    for (const { index } of hasRoom ? pipes : []) space.markPipe(toScreen(features.pipes.routes[index]));
+    const labels = nodes.filter(({ index }) => prominent.has(index)).map((node) => named(features.nodes, node, 15, true));
+    labels.push(...devices.map((device) => named(features.devices, device, 16, true)));
     if (hasRoom) {
       const directions = features.pipes.directions[caseIndex] ?? [];
-      labels.push(shape("path", { class: "arrows", d: pipes.map((pipe) => arrow(pipe, directions[pipe.index])).join("") }));
+      labels.unshift(shape("path", { class: "arrows", d: pipes.map((pipe) => arrow(pipe, directions[pipe.index])).join("") }));
       labels.push(...pipes.map((pipe) => along(space, linesOf(features.pipes, pipe.index, caseIndex), pipe, pipes)));
-      labels.push(...nodes.filter(({ index }) => !prominent.has(index)).map((node) => named(features.nodes, node, 9)));
+      labels.push(...nodes.filter(({ index }) => !prominent.has(index)).map((node) => named(features.nodes, node, 9, false)));
     }
     return labels.filter(Boolean);
   };

@@ -75,6 +75,12 @@ def _consequence(outage: Outage) -> str:
     return "; ".join(["holds"] * outage.feasible + said)
 
 
+def _margin(outage: Outage, decimals: int) -> str:
+    if outage.critical and outage.critical.margin is None:
+        return "no pressure"
+    return fixed(outage.critical.margin if outage.critical else None, decimals, keep_digit=True)
+
+
 def _table(study: OutageStudy) -> Table:
     units, flow_decimals = study.units, decimals_for(outage.demand_at_risk for outage in study.outages)
     decimals = decimals_for(
@@ -94,7 +100,7 @@ def _table(study: OutageStudy) -> Table:
                 fixed(outage.demand_at_risk, flow_decimals, keep_digit=True),
                 _consequence(outage),
                 outage.critical.node if outage.critical else MISSING,
-                fixed(outage.critical.margin if outage.critical else None, decimals, keep_digit=True),
+                _margin(outage, decimals),
             ],
             "" if outage.feasible else "fails",
         )

@@ -98,7 +98,8 @@ async function showOutcome(job, signal) {
 function offerComparisons() {
   const { id, otherId } = shown;
   const others = listedJobs().filter((job) => job.id !== id && job.question === "size" && job.feasible !== null);
-  const named = (job) => [nameOf(job), when(job.create_time), job.progress.best_cost && money(job.progress.best_cost)];
+  // The name comes last, as the jobs that are worth comparing often share it.
+  const named = (job) => [job.progress.best_cost && money(job.progress.best_cost), when(job.create_time), nameOf(job)];
   const options = others.map((job) => new Option(named(job).filter(Boolean).join(" · "), job.id));
   if (otherId && !others.some((job) => job.id === otherId)) options.push(new Option(`Job ${otherId}`, otherId));
   part("#compare select").replaceChildren(new Option("no other job", ""), ...options);
