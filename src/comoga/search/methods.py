@@ -17,6 +17,7 @@ from comoga.search.budget import BudgetedSolver
 from comoga.search.hybrid.descent import Descent
 from comoga.search.hybrid.method import Hybrid
 from comoga.search.hybrid.tuning import HEURISTIC_SHARE
+from comoga.search.hybrid.works import Works, is_laid
 from comoga.search.island import Island
 from comoga.search.options import SearchOptions
 from comoga.search.paper.genetic import Genetic
@@ -30,6 +31,8 @@ PROOF = "proof"
 BOUND = "bound"
 """The lower bound for a network with loops. It solves no designs, so it takes no share of a budget."""
 DESCENT = "descent"
+WORKS = "works"
+"""For a laid network. It goes on only while the best design replaces a few pipes."""
 
 Step = Callable[[Island, BudgetedSolver], None]
 
@@ -75,6 +78,8 @@ def plan_islands(
     elif settings.prove and (cases := relaxable_cases(network)):
         effort = effort_of(islands, island_work, aims_for_gap=options.gap is not None)
         others = {BOUND: Looped(physics, cases, effort).advance, **others}
+    if is_laid(network):
+        others[WORKS] = Works(physics, hybrid.schedule, options.seed).advance
     incidental = BOUND if options.gap is None else None
     kinds = (*[options.method] * islands, *others)
     steps = {options.method: hybrid.advance, DESCENT: descent.advance, **others}

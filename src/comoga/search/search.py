@@ -23,7 +23,7 @@ from comoga.search.checkpoint import Checkpoint, Progress
 from comoga.search.history import extended, with_bound
 from comoga.search.hybrid.tuning import DESCENT_OVERRUN_S
 from comoga.search.island import Candidate, Island, best_of
-from comoga.search.methods import BASELINE, BOUND, DESCENT, HEURISTIC, PROOF, plan_islands
+from comoga.search.methods import BASELINE, BOUND, DESCENT, HEURISTIC, PROOF, WORKS, plan_islands
 from comoga.search.options import SearchOptions
 from comoga.search.paper.heuristic import is_fair_baseline
 from comoga.search.parameters import PARAMETERS
@@ -170,9 +170,12 @@ class Search:
         if options.time_limit is not None and closed.seconds >= options.time_limit - seconds_kept:
             return "time_limit"
         is_unlimited = options.time_limit is None and options.max_evaluations is None
-        is_idle = closed.epoch - closed.advanced_in >= max(_LEAST_IDLE_EPOCHS, _IDLE_SHARE * closed.epoch)
+        # A few works are searched through many times in each epoch.
+        has_few_works = any(island.kind == WORKS and not island.is_finished for island in searching)
+        patience = max(1 if has_few_works else _LEAST_IDLE_EPOCHS, _IDLE_SHARE * closed.epoch)
+        is_idle = closed.epoch - closed.advanced_in >= patience
         rest_are_done = all(
-            island.is_finished or island.kind in (self._plan.open_ended, self._plan.incidental)
+            island.is_finished or island.kind in (self._plan.open_ended, self._plan.incidental, WORKS)
             for island in searching
         )
         is_hopeless = closed.epoch >= _LEAST_IDLE_EPOCHS and any(island.impossible for island in searching)

@@ -138,6 +138,7 @@ def test_the_cost_falls_and_cancelling_keeps_the_best(api, page):
     first = cost.inner_text()
     expect(cost).not_to_have_text(first)
     expect(page.locator("#fall .cost")).to_have_attribute("d", re.compile(r"V26H.*V[\d.]+H"))
+    expect(page.locator("#gap")).to_have_text(re.compile(r"^[\d.]+%$"))
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#state")).to_have_text("cancelled")
     expect(page.locator("#verdict")).to_contain_text("The search was cancelled")

@@ -32,28 +32,39 @@ class Retune(Move):
         genes = _genes_near(context, parent, district)
         if not len(genes):
             return ScoredDesigns.of(context.solver, parent.design[None], parent.solutions.scores)
-        owners, values = _options(context, parent.design, genes)
-        probes = np.repeat(parent.design[None], len(owners), axis=0)
-        probes[np.arange(len(owners)), genes[owners]] = values
-        probed = probe(context, parent, probes, genes, district)
-        if not (usable := probed.is_usable).any():
-            return ScoredDesigns.of(context.solver, probes, probed.scores)
-        costs, padding = (probed.scores.cost - parent.cost)[usable], -len(probed.margins) % WIDTH
-        model = LinearModel(
-            genes=indices(np.append(np.arange(len(genes)), owners[usable])),
-            costs=np.append(np.zeros(len(genes)), costs),
-            effects=np.ascontiguousarray(np.pad(probed.effects[usable], ((len(genes), 0), (0, padding)))),
-            margins=np.pad(probed.margins, (0, padding)),
-        )
-        price = tuning.MARGIN_PRICE * (np.abs(costs).sum() or 1.0) / (probed.total_effect or 1.0)
-        found, scratch = (
-            np.empty((tuning.TABU_WALKS, len(genes)), np.int32),
-            np.empty((2, len(genes)), np.int32),
-        )
-        walk(model, float(price), context.stream, found, scratch, model.margins.copy())
-        children = np.repeat(parent.design[None], len(found), axis=0)
-        children[:, genes] = np.append(parent.design[genes], values[usable])[found]
-        return ScoredDesigns.of(context.solver, children)
+        return combined_changes(context, parent, genes, _options(context, parent.design, genes), district)
+
+
+def combined_changes(
+    context: MoveContext,
+    parent: SolvedDesign,
+    genes: Indices,
+    options: tuple[Indices, NDArray[np.uint8]],
+    district: Indices,
+) -> ScoredDesigns:
+    """Children that each take a few of the `options`, which are places in `genes` and their values."""
+    owners, values = options
+    probes = np.repeat(parent.design[None], len(owners), axis=0)
+    probes[np.arange(len(owners)), genes[owners]] = values
+    probed = probe(context, parent, probes, genes, district)
+    if not (usable := probed.is_usable).any():
+        return ScoredDesigns.of(context.solver, probes, probed.scores)
+    costs, padding = (probed.scores.cost - parent.cost)[usable], -len(probed.margins) % WIDTH
+    model = LinearModel(
+        genes=indices(np.append(np.arange(len(genes)), owners[usable])),
+        costs=np.append(np.zeros(len(genes)), costs),
+        effects=np.ascontiguousarray(np.pad(probed.effects[usable], ((len(genes), 0), (0, padding)))),
+        margins=np.pad(probed.margins, (0, padding)),
+    )
+    price = tuning.MARGIN_PRICE * (np.abs(costs).sum() or 1.0) / (probed.total_effect or 1.0)
+    found, scratch = (
+        np.empty((tuning.TABU_WALKS, len(genes)), np.int32),
+        np.empty((2, len(genes)), np.int32),
+    )
+    walk(model, float(price), context.stream, found, scratch, model.margins.copy())
+    children = np.repeat(parent.design[None], len(found), axis=0)
+    children[:, genes] = np.append(parent.design[genes], values[usable])[found]
+    return ScoredDesigns.of(context.solver, children)
 
 
 def _genes_near(context: MoveContext, parent: SolvedDesign, district: Indices) -> Indices:
