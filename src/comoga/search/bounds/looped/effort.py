@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-_STEPS_PER_WORK = 5  # `epoch_length` counts in 20 ns
+_STEPS_PER_WORK = 7  # in the time of one unit of `epoch_length`
 _STEP_BYTES_PER_STATE = 6  # the next round has half as many steps again, and holds them twice while it builds
 
 
 @dataclass(frozen=True)
 class Effort:
-    """Work is counted in steps of some 4 ns, never by a clock."""
+    """Work is counted in steps of some 2 ns, never by a clock."""
 
     epoch_work: int
     most_sweep_work: int
@@ -30,5 +30,5 @@ def effort_of(islands: int, island_work: int, aims_for_gap: bool) -> Effort:
         work = _STEPS_PER_WORK * island_work * max(islands, 4)
         return Effort(work, most_sweep_work=1_000_000_000, most_states=56_000_000)
     # An epoch lasts as long as its longest island, so on many cores a greater share would hold it up.
-    work = int(_STEPS_PER_WORK * island_work * min(islands / 3, 1.5))
+    work = int(_STEPS_PER_WORK * island_work * min(islands / 7, 0.7))
     return Effort(work, most_sweep_work=150_000_000, most_states=12_000_000)
