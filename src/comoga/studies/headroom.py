@@ -19,7 +19,6 @@ from comoga.jit.arrays import Flags, Floats, Indices, indices
 from comoga.network.network import Network
 from comoga.results.margins import Margins, margins_of
 from comoga.results.result import ViolationKind
-from comoga.results.violations import is_trapped
 from comoga.studies.answers import LimitingFactor
 
 _BRACKET = 1.004  # its upper end over its lower, once it is narrow enough
@@ -29,6 +28,8 @@ _GUIDED_TRIALS = 8  # after these, every other trial halves the bracket, so that
 _NOTHING, _NO_LIMIT = 1e-9, 1e6  # times the network's typical flow
 _DIGITS = 5
 _OF_LIMITS = [kind != "upstream" for kind in KINDS]
+
+_Broken = tuple[ViolationKind, str | None]
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def lower_to_limit(scenario: Scenario, nodes: Indices, flows: Floats) -> dict[in
     nothing = max(_NOTHING * typical, least_flow_m3_s(scenario.network) / scenario.network.scales.flow_m3_s)
     most = np.minimum(flows[rows], _NO_LIMIT * typical)
     brackets = _Brackets(np.where(np.isinf(flows[rows]), _rounded(np.array([typical / 50])), most))
-    limits: dict[int, LimitingFactor] = {}
+    limits: dict[int, _Broken] = {}
     active = np.arange(len(rows))
     while len(active):
         trials = brackets.trials[active]
@@ -93,14 +94,17 @@ def lower_to_limit(scenario: Scenario, nodes: Indices, flows: Floats) -> dict[in
         margins = scenario.margins(solutions)
         usage, fails = _usage(unloaded, margins, solutions, trials * abs(scenario.scale))
         brackets.record(active, usage, fails, most[active])
-        for lane in np.flatnonzero(fails).tolist():
-            row = int(rows[active[lane]])
-            limits[row] = _limit(scenario, unloaded, margins, solutions, lane, nodes[row])
+        failed = rows[active[fails]]
+        broken = _broken_limits(scenario, unloaded, margins, solutions, np.flatnonzero(fails), nodes[failed])
+        limits.update(zip(failed.tolist(), broken, strict=True))
         low, high = brackets.low[active], brackets.high[active]
         active = active[(high > low * _BRACKET) & (high > nothing) & (low < most[active])]
     is_limited = np.isfinite(brackets.high)
     flows[rows[is_limited]] = np.where(brackets.low > nothing, brackets.low, 0.0)[is_limited]
-    return limits
+    return {
+        row: LimitingFactor(kind=kind, id=name, load_case=scenario.name)
+        for row, (kind, name) in limits.items()
+    }
 
 
 class _Brackets:
@@ -154,29 +158,32 @@ def _usage(
     return np.where(violations[:, KINDS.index("unsolved")] > 0, np.nan, usage), np.asarray(fails)
 
 
-def _limit(
+def _broken_limits(
     scenario: Scenario,
     unloaded: dict[ViolationKind, tuple[Floats, Floats]],
     margins: dict[ViolationKind, Margins],
     solutions: Solutions,
-    lane: int,
-    node: int,
-) -> LimitingFactor:
-    """Of the limits that a row breaks, the one whose margin it has overdrawn most, which broke first."""
-    broken = []
-    is_sound = not solutions.scores.violations[lane, KINDS.index("unsolved")]
-    for kind in margins if is_sound and not is_trapped(solutions.pressures[lane]) else ():
-        if len(items := np.flatnonzero(margins[kind].excess[lane] > 0)):
-            per_margin = np.nan_to_num(unloaded[kind][1][items], nan=1.0) if kind in unloaded else 1.0
-            overdrawn = margins[kind].excess[lane, items] * per_margin
-            broken.append((overdrawn.max(), kind, margins[kind].ids[items[overdrawn.argmax()]]))
-    if broken:
-        _, kind, name = max(broken)
-        return LimitingFactor(kind=kind, id=name, load_case=scenario.name)
-    # What is left has no margin: the added flow has no way in or out, or the flows did not converge.
-    name = scenario.network.problem.nodes[node].id
-    if not is_sound:
-        return LimitingFactor(kind="unsolved", id=None, load_case=scenario.name)
-    amounts = dict(zip(KINDS, solutions.scores.violations[lane], strict=True))
-    kind = "capacity" if amounts["capacity"] and scenario.scale < 0 else "disconnected"
-    return LimitingFactor(kind=kind, id=name, load_case=scenario.name)
+    lanes: NDArray[np.intp],
+    nodes: Indices,
+) -> list[_Broken]:
+    """For each of these lanes, the limit whose margin it has overdrawn most, which broke first."""
+    violations, names = solutions.scores.violations[lanes], scenario.network.problem.nodes
+    is_sound = violations[:, KINDS.index("unsolved")] == 0
+    # Without a margin that is broken, the added flow has no way in or out, or the flows did not converge.
+    is_surplus = (violations[:, KINDS.index("capacity")] != 0) & (scenario.scale < 0)
+    found: list[_Broken] = [
+        ("capacity" if surplus else "disconnected", names[node].id) if sound else ("unsolved", None)
+        for sound, surplus, node in zip(is_sound.tolist(), is_surplus.tolist(), nodes.tolist(), strict=True)
+    ]
+    has_margins = is_sound & ~np.isnan(solutions.pressures[lanes, 0]).all(axis=1)
+    most = np.zeros(len(lanes))
+    for kind, of_kind in margins.items():
+        if not (is_broken := of_kind.excess[lanes] > 0).any():
+            continue
+        per_margin = np.nan_to_num(unloaded[kind][1], nan=1.0) if kind in unloaded else 1.0
+        overdrawn = np.where(is_broken, of_kind.excess[lanes] * per_margin, 0.0)
+        items, amounts = overdrawn.argmax(axis=1), overdrawn.max(axis=1)
+        for place in np.flatnonzero(has_margins & (amounts > most)).tolist():
+            found[place] = kind, of_kind.ids[items[place]]
+        most = np.maximum(most, amounts)
+    return found

@@ -84,7 +84,8 @@ def test_a_little_more_load_changes_as_little_as_any_one_change_would():
 @pytest.mark.parametrize("method", ["heuristic", "comoga"])
 def test_every_method_keeps_a_start_that_is_not_worth_changing(method):
     start = {pipe.id: ESTATE.catalogue[-2].id for pipe in ESTATE.pipes}
-    assert comoga.size(ESTATE, method, start=start, change_cost=1e9, max_evaluations=500).sizes == start
+    result = comoga.size(ESTATE, method, start=start, change_cost=1e9, max_evaluations=500)
+    assert (result.sizes, result.notes[-1]) == (start, "Nothing differs from the starting design.")
 
 
 def test_the_first_alternative_is_the_cheapest_that_differs_enough():

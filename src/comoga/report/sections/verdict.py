@@ -45,7 +45,7 @@ def _sentence(design: Design) -> str:
     result, cases = design.result, len(design.cases)
     if result.feasible:
         where = {1: "", 2: " in both load cases"}.get(cases, f" in all {cases} load cases")
-        where += ", and in every outage that it must survive" if design.problem.outages else ""
+        where += ", even in each outage that it must survive" if design.problem.outages else ""
         proviso = ", provided that the input was read as you meant it" if design.input_warnings else ""
         sentence = f"The design meets every limit{where}{proviso}."
     elif any(warning.startswith(_PROVEN_IMPOSSIBLE) for warning in result.warnings):

@@ -36,6 +36,8 @@ def staged_result(
             f"The search found {len(alternatives)} of the {options.alternatives} alternatives asked for. "
             f"Each must differ from all the others in {LEAST_DIFFERENCE:.0%} of the sized length."
         )
+    if options.start and not judge.changes(best.design):
+        notes.append("Nothing differs from the starting design.")
     if not result.feasible:
         warnings[:0] = dict.fromkeys(strategy.why_none_is_feasible)
     # A bound that counts the cost of changes is no bound on the cost alone.
