@@ -138,13 +138,19 @@ def test_the_cost_falls_and_cancelling_keeps_the_best(api, page):
     first = cost.inner_text()
     expect(cost).not_to_have_text(first)
     expect(page.locator("#fall .cost")).to_have_attribute("d", re.compile(r"V26H.*V[\d.]+H"))
-    expect(page.locator("#gap")).to_have_text(re.compile(r"^[\d.]+%$"))
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#state")).to_have_text("cancelled")
     expect(page.locator("#verdict")).to_contain_text("The search was cancelled")
     assert int(re.sub(r"\D", "", page.locator("#verdict dd").first.inner_text())) < int(
         first.replace(",", "")
     )
+
+
+def test_a_running_search_shows_its_bound_and_gap(api, page):
+    api.submit(comoga.load(grid(100, seed=1)), {"time_limit": 300})
+    page.locator("#jobs a").click()
+    expect(page.locator("#gap")).to_have_text(re.compile(r"^[\d.]+%$"))
+    expect(page.locator("#bound")).to_have_text(re.compile(r"^[\d,]+$"))
 
 
 def test_a_job_without_a_feasible_design_is_not_called_a_success(api, page):

@@ -7,6 +7,7 @@ const drawLabels = (() => {
   const LEAST_ROOM = 900; // square pixels for each pipe in view; with less, only sources and devices are named
   const SHORTEST_WITH_ARROW = 22;
   const LONGEST = 22; // letters
+  const SCALE_BAR = 100; // screen pixels that it takes at the bottom left
   const GRAIN = 4; // screen pixels; how finely the places of the pipes are kept
 
   function shape(tag, attributes, text = "") {
@@ -102,7 +103,7 @@ const drawLabels = (() => {
     const apart = (at, point) => Math.hypot(Math.max(Math.abs(point[0] - at[0]) - halfWidth, 0), Math.max(Math.abs(point[1] - at[1]) - halfHeight, 0));
     const others = nodes.filter(({ middle }) => Math.hypot(middle[0] - x, middle[1] - y) > LINE);
     const own = places.filter((at) => others.every(({ middle }) => apart(at, middle) > apart(at, [x, y]) + GRAIN));
-    for (const at of [...own.filter((at) => !space.crossesPipe(at, halfWidth, halfHeight)), ...own, ...(isKey ? places : [])]) {
+    for (const at of [...own.filter((at) => !space.crossesPipe(at, halfWidth, halfHeight)), ...(isKey ? [...own, ...places] : [])]) {
       const label = space.place(lines, at, 0, "of-node");
       if (label) return label;
     }
@@ -143,6 +144,7 @@ const drawLabels = (() => {
     const named = (kind, one, clearance, isKey) =>
       beside(space, linesOf(kind, one.index, caseIndex), one.middle, clearance, hasRoom ? nodes : [], isKey);
     for (const { middle } of hasRoom ? [...nodes, ...devices] : devices) space.take(middle);
+    for (let x = 0; x < SCALE_BAR; x += LINE) space.take([x, height - LINE / 2]);
     for (const { index } of hasRoom ? pipes : []) space.markPipe(toScreen(features.pipes.routes[index]));
     const labels = nodes.filter(({ index }) => prominent.has(index)).map((node) => named(features.nodes, node, 15, true));
     labels.push(...devices.map((device) => named(features.devices, device, 16, true)));

@@ -40,7 +40,7 @@ _IDLE_ROUNDS = 2
 def is_laid(network: Network) -> bool:
     """Whether nearly every pipe may stay as it is, and there are too many for annealing to try them all."""
     genome = network.genome
-    new = np.count_nonzero(network.gene_costs[: genome.pipe_genes, 0])
+    new = int(np.count_nonzero(network.gene_costs[: genome.pipe_genes, 0]))
     return genome.pipe_genes > tuning.SMALL and new <= _MOST_NEW
 
 
