@@ -42,6 +42,12 @@ def test_a_small_job_passes_large_ones_but_only_for_a_while():
     assert [(one.id, one.express_s) for one in chosen] == [("small0", 60), ("small1", 60)]
 
 
+def test_small_jobs_do_not_take_the_place_of_a_large_one_that_they_passed():
+    small = [job(f"small{n}", 2 + n, seconds=1) for n in range(3)]
+    assert started([job("first"), *small[:2]], [job("large", 1), small[2]]) == ["large"]
+    assert started([job("first"), *small[:2]], [job("later", 9)]) == []
+
+
 def test_jobs_start_only_while_the_store_has_room_but_one_always_does():
     waiting = [job(str(order), order, state_bytes=60) for order in range(4)]
     assert started([], waiting, workers=2, free_bytes=130) == ["0", "1"]

@@ -59,6 +59,20 @@ def test_only_two_jobs_start_for_each_worker(bench):
     assert [piece.job for piece in bench.queued()] == ids[:6]
 
 
+@pytest.mark.parametrize(("priority", "passes"), [(0, 41), (1, 50)])
+def test_a_stream_of_short_jobs_passes_a_long_one_only_for_a_while_unless_it_has_priority(
+    bench, priority, passes
+):
+    long, short = started(bench, islands=2), 0
+    while short < 50:
+        bench.create(priority=priority)
+        if (piece := bench.take()).job == long:
+            break
+        bench.finish(piece)
+        short += 1
+    assert short == passes
+
+
 def test_a_piece_is_stored_once_by_whoever_brings_it_first(bench):
     job, heir = started(bench, islands=1), WorkStore(bench.database, LEASE_S)
     piece = bench.take()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 JOBS_PER_WORKER = 2  # so that a worker has work while one job's epoch waits for its last island
 _FAR_LARGER = 4.0  # a job that is expected to take so many times longer does not keep a small one waiting
-_SMALL_JOB_HEAD_START_S = 60.0  # bounded, or a stream of small jobs could starve a large one
+_SMALL_JOB_HEAD_START_S = 60.0  # bounded, as a job may be larger than it was expected to be
 _FOR_EVER_S = 1e9
 
 
@@ -53,10 +53,16 @@ def _has_a_place(job: Entry, running: Sequence[Entry], places: int) -> bool:
     is_first = all(other.owner != job.owner for other in running)
     rivals = sum(
         other.priority > job.priority
-        or (other.priority == job.priority and not is_first and not _is_far_larger(other, job))
+        or (other.priority == job.priority and not is_first and _is_rival(other, job))
         for other in running
     )
     return rivals < places
+
+
+def _is_rival(other: Entry, job: Entry) -> bool:
+    """A small job passes large ones, but does not take the place of one that it passed."""
+    has_passed = other.order > job.order and _is_far_larger(job, other)
+    return not (has_passed or _is_far_larger(other, job))
 
 
 def _express_s(job: Entry, running: Sequence[Entry]) -> float:

@@ -4,6 +4,7 @@
 -- A lease only says that nobody else need try.
 
 local MAX_ATTEMPTS = 4
+local MAX_PASSES = 40 -- for each worker: about the pieces of a small job
 
 local function includes(pieces, wanted)
   for _, piece in ipairs(pieces) do
@@ -51,16 +52,38 @@ local function span(seconds)
   return exact(now - seconds) .. " " .. exact(now)
 end
 
+local function first_in_line()
+  return piece_in(call("LINDEX", key(QUEUES[2]), -1) or "")
+end
+
+-- Counts the pieces that are taken while the same task stays first in the ordinary queue.
+local function count_pass()
+  local first = first_in_line()
+  if first and first == call("HGET", key("totals"), "passed") then
+    call("HINCRBY", key("totals"), "passes", 1)
+  else
+    call("HSET", key("totals"), "passed", first or "", "passes", 0)
+  end
+end
+
+-- Without this limit, a steady stream of small jobs would keep the workers from all others.
+local function is_line_overdue()
+  local passed, passes = unpack(call("HMGET", key("totals"), "passed", "passes"))
+  return passed == first_in_line() and tonumber(passes) >= MAX_PASSES * math.max(live_workers(), 1)
+end
+
 -- The pieces that need a task, of one job or of all, each with its queue. In a full store only cancelled
 -- jobs and the oldest go on, since a job that ends frees memory.
 function operations.unsent(only_id, is_full)
-  local unsent, oldest = {}, call("ZRANGE", key("admitted"), 0, 0)[1]
+  local unsent, oldest, is_overdue = {}, call("ZRANGE", key("admitted"), 0, 0)[1], is_line_overdue()
   for_each(only_id == "" and members("admitted") or { only_id }, function(id)
-    local epoch, cancel, express = unpack(call("HMGET", key("job", id), "round", "cancel", "express_until"))
+    local epoch, cancel, express, priority =
+      unpack(call("HMGET", key("job", id), "round", "cancel", "express_until", "priority"))
     if not (epoch and call("ZSCORE", key("admitted"), id)) then return end
     if is_full == "1" and not cancel and id ~= oldest then return end
+    local may_pass = not is_overdue or cancel or tonumber(priority or 0) > 0
     for _, piece in ipairs(runnable_pieces(id)) do
-      local is_express = piece == CLOSE or tonumber(express or 0) > now
+      local is_express = may_pass and (piece == CLOSE or tonumber(express or 0) > now)
       if is_unsent(id, piece) then table.insert(unsent, { id, epoch, piece, QUEUES[is_express and 1 or 2] }) end
     end
   end)
@@ -88,6 +111,7 @@ function operations.claim(id, epoch, piece, holder, lease_seconds)
   local is_free = (mark(id, "holder", piece) or holder) == holder
   if not (is_free and includes(runnable_pieces(id), piece)) then return false end
   call("HSET", key("round", id), "lease:" .. piece, exact(now + lease_seconds), "holder:" .. piece, holder)
+  count_pass()
   local state, created, cancel = unpack(call("HMGET", key("job", id), "state", "create_time", "cancel"))
   if state == "queued" then
     call("HSET", key("job", id), "start_time", exact(now))

@@ -85,11 +85,16 @@ local function open_pieces(id)
   return #open > 0 and open or { CLOSE }
 end
 
--- Calls `visit(piece, queue, message)` for each task in Celery's queues. A piece is "ID EPOCH NUMBER".
+-- A task's piece, as "ID EPOCH NUMBER".
+local function piece_in(message)
+  return string.match(message, '"comoga_piece": ?"([^"]+)"')
+end
+
+-- Calls `visit(piece, queue, message)` for each task in Celery's queues.
 local function for_each_task(visit)
   for _, queue in ipairs(QUEUES) do
     for _, message in ipairs(call("LRANGE", key(queue), 0, -1)) do
-      local piece = string.match(message, '"comoga_piece": ?"([^"]+)"')
+      local piece = piece_in(message)
       if piece then visit(piece, key(queue), message) end
     end
   end
