@@ -23,6 +23,10 @@ def pipes_with(column, last):
     return PIPES.replace("(mm)", f"(mm),{column}") + f",{last}"
 
 
+def pipes_with_each(column, *cells):
+    return "\n".join(f"{row},{cell}" for row, cell in zip(PIPES.split("\n"), (column, *cells), strict=True))
+
+
 def warnings_of(reading):
     return [doubt.text for doubt in reading.problem.reading.warnings]
 
@@ -104,6 +108,21 @@ DOUBTS = {
     'holds "needs 35 mbar"': {"nodes": NODES.replace("(m3/h)", "(m3/h),Notes") + ",needs 35 mbar"},
     '"Valve position" holds "0"': {"valves": "pipe,Valve position\nP2,0\nP3,0"},
     'left out the load in row 2, as "Elm" is not': {"loads": "node,load\nElm,5"},
+    '"Flag", which may switch': {"pipes": pipes_with_each("Flag", 1, 1, 0)},
+    '"Llave", which may tell open': {"pipes": pipes_with_each("Llave", "A", "A", "C")},
+    '"Gas", which may tell open': {"pipes": pipes_with_each("Gas", "on", "on", "off")},
+    '"NORMALPOS", which may tell open': {"valves": "id,pipe,NORMALPOS\nV1,P2,1\nV2,P3,0"},
+    "when a row went out of service": {"pipes": pipes_with("End date", "2019-01-01")},
+    "which looks like heights": {"pipes": pipes_with("Height diff (m)", -40)},
+    'rates "P3" below the pressure': {"pipes": pipes_with_each("MOP (mbar)", 75, 75, 25)},
+    'rates "P2" below the pressure': {"pipes": pipes_with_each("MAOP (bar)", 2, 0.03, 2)},
+    "gives colours a meaning": {"pipes": PIPES + "\nGrey rows = no longer there"},
+    'says "Red = abandoned"': {"Key": "Key\nRed = abandoned"},
+    'holds "Stopple"': {"nodes": NODES.replace("(m3/h)", "(m3/h),Fitting") + ",Stopple"},
+    '"Tee" have a type that may stop': {
+        "nodes": NODES.replace("(m3/h)", "(m3/h),Type").replace("Tee,,", "Tee,,,Line stop")
+    },
+    'ignored "Growth", which is not a setting': {"Design basis": "Minimum pressure,21\nGrowth,10%"},
     '"63" are outside': {
         "pipes": pipes_with("Material", "PE").replace("bore", "dia").replace("51.4,PE", "63,PE")
     },
@@ -123,6 +142,44 @@ def test_the_ignore_option_that_a_warning_gives_settles_it(tmp_path, expected):
     assert warnings_of(read_tables(tmp_path, {"ignore": names}, **DOUBTS[expected])) == (
         [] if names else [warning]
     )
+
+
+HARMLESS = {
+    "year laid": {"pipes": pipes_with_each("Laid", 1994, "1970s", "2004-05-01")},
+    "road crossings": {"pipes": pipes_with_each("Road crossing", "Y", "N", "N")},
+    "no end yet": {"pipes": pipes_with_each("End date", *["9999-12-31"] * 3)},
+    "ratings that suffice": {"pipes": pipes_with_each("MOP", 2, 75, 40)},
+    "heights that the nodes have": {
+        "pipes": pipes_with("Height diff (m)", 2),
+        "nodes": "id,pressure,demand,Höhe [m ü. NN]\nGov,40,,5\nTee,,,5\nAsh,,30,5\nBirch,,45,7",
+    },
+    "colours of cells": {"pipes": "Yellow cells = inputs for Green Lane\n" + PIPES},
+    "headings among nodes": {"nodes": NODES.replace("Ash", "Phase 1\nAsh").replace("Birch", "Shops:\nBirch")},
+    "named valves": {"valves": "Valve,Pipe,Status,Position\nV1,P2,open,footway\nV2,P3,open,verge"},
+    "unit joined to its name": {"nodes": NODES.replace("demand (m3/h)", "LOADM3H")},
+    "numbered plots": {
+        "nodes": "id,pressure\nGov,40\nTee\nAsh\nBirch",
+        "loads": "Plot,Node,Load\n1,Ash,15\n2,Ash,15\n3,Birch,15\n4,Birch,15\n5,Birch,15",
+    },
+}
+
+
+@pytest.mark.parametrize("kind", HARMLESS)
+def test_what_only_resembles_a_doubt_gets_no_warning(tmp_path, kind):
+    assert essence(read_tables(tmp_path, {"strict": True}, **HARMLESS[kind]).problem) == CLEAN
+
+
+def test_a_dutch_table_of_valves_shuts_its_pipe(tmp_path):
+    pipes, valves = PIPES + "\nP4,Ash,Birch,50,90", "Afsluiter,Leiding,Stand\nA1,P2,open\nA2,P4,dicht"
+    problem = read_tables(tmp_path, {"strict": True}, pipes=pipes, afsluiters=valves).problem
+    assert [pipe.id for pipe in problem.pipes if pipe.closed] == ["P4"]
+
+
+def test_a_regulators_usual_inlet_pressure_is_harmless_and_its_least_is_not(tmp_path):
+    nodes = NODES.replace("Gov,40,", "Gov,,\nMain,2000,")
+    for column, count in (("Inlet (mbar)", 0), ("Min inlet (mbar)", 1)):
+        regulators = f"id,from,to,outlet_pressure,{column}\nR,Main,Gov,40,1500"
+        assert len(warnings_of(read_tables(tmp_path, nodes=nodes, regulators=regulators))) == count
 
 
 def test_the_column_options_that_a_warning_gives_add_the_load(tmp_path):

@@ -157,3 +157,21 @@ def test_lines_may_share_an_id_and_a_point_drawn_twice_counts_once(tmp_path):
     assert [pipe.id for pipe in reading.problem.pipes] == ["P1 (1)", "P1 (2)"]
     assert is_the_plain_network(reading)
     assert '"Ash" are drawn twice' in reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("title", "features", "expected"),
+    [
+        ("valves", [point("V1", 90, 0, NORMALPOS=1), point("V2", 200, 90, NORMALPOS=0)], "open from shut"),
+        ("fittings", [point("F1", 90, 0, SUBTYPE="Stopple")], "If that stops the flow"),
+        (
+            "buildings",
+            [feature("Polygon", [on_grid([(90, 5), (99, 5), (99, 9), (90, 5)])], boiler=90)],
+            "looks like nodes",
+        ),
+    ],
+)
+def test_a_further_layer_that_may_shut_or_load_a_main(tmp_path, title, features, expected):
+    path = write_layers(tmp_path, ".geojson", mains=[P1, P2], nodes=[GOV, ASH, BIRCH], **{title: features})
+    (warning,) = read(path).warnings
+    assert expected in warning

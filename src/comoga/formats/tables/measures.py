@@ -25,7 +25,8 @@ def _spellings(*rows: tuple[str, float, str]) -> dict[str, Measure]:
 
 
 _LENGTHS = _spellings(
-    ("m", 1, "m metre metres meter meters maod masl"),
+    ("m", 1, "m metre metres meter meters"),
+    ("m", 1, "maod masl mamsl mnn mnhn münn münhn müm mngf msnm mslm mnap m+nap mtaw"),  # above the sea
     ("km", 1, "km kilometres kilometers"),
     ("ft", 1, "ft foot feet"),
     ("mm", 1, "mm millimetres millimeters"),

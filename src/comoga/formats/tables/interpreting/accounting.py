@@ -11,6 +11,7 @@ from comoga.formats.tables.cells import may_mean_unknown, means_nothing
 from comoga.formats.tables.grid import Grid, cell_at
 from comoga.formats.tables.interpreting.unread_columns import COSMETIC_KEYS, doubt_about, is_per_unit
 from comoga.formats.tables.naming.states import speaks_of_idleness
+from comoga.formats.tables.naming.switches import BLOCKS_A_MAIN
 from comoga.formats.tables.naming.synonyms import EACH
 from comoga.formats.tables.naming.unread import quantities_in
 from comoga.formats.tables.naming.words import Vocabulary
@@ -21,14 +22,19 @@ _NO_GAS_PIPES = Vocabulary("sleeve casing duct conduit cable sewer schutzrohr ma
 _HAS_A_WORD = re.compile(r"[^\W\d]{4}")
 
 
-def column_notes(table: Table) -> Iterator[str]:
+def column_notes(table: Table, *, has_heights: bool) -> Iterator[str]:
+    """`has_heights` says whether the nodes have elevations."""
     place = table.grid.name
     yield Taken(place, "", table.layout.name)
     for index, heading in sorted(table.headings.items()):
         key = heading.column.key
         yield Taken(place, table.name_at(index), f"{key} ({heading.unit})" if heading.unit else key)
     yield from (Taken(place, table.name_at(index), "ignored") for index in table.unread)
-    doubts = {index: doubt_about(table, index) for index in table.unread if index not in table.dismissed}
+    doubts = {
+        index: doubt_about(table, index, has_heights=has_heights)
+        for index in table.unread
+        if index not in table.dismissed
+    }
     if harmless := [table.name_at(index) for index in table.unread if not doubts.get(index)]:
         yield f"{place}: ignored the columns {listed(harmless)}"
     for index, doubt in doubts.items():
@@ -72,6 +78,14 @@ def row_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
             f"{place}: rows with different numbers of customers have the same demand. comoga takes a demand "
             "to be that of all the row's customers, so multiply it if it is that of one"
         )
+    if table.layout is columns.NODES and table.has("type"):
+        types = set(filter(BLOCKS_A_MAIN.is_in, set(ids_of(rows, "type"))))
+        if blocks := [row for row in rows if row.values.get("type") in types]:
+            yield InputWarning(
+                f"{place}: {labels_of(blocks)} have a type that may stop the flow, and were read as open. "
+                "If they stop it, give their pipes the status closed",
+                nodes=ids_of(blocks),
+            )
     if table.layout is columns.LOADS and (
         blank := [r for r in rows if "node" in r.values and "demand" not in r.values]
     ):

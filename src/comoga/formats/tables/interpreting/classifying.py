@@ -17,7 +17,7 @@ from comoga.formats.tables.naming.headers import find_table
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled, names_a_part, state_titled
-from comoga.formats.tables.naming.unread import names_results_or_notes, table_like
+from comoga.formats.tables.naming.unread import names_a_load, names_results_or_notes, table_like
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
@@ -146,7 +146,11 @@ class _Classifier:
             self._pass_over(grid, LeftOut(f"left out {grid.name}, whose name says that it is out of service"))
         elif kind == "tank":
             raise refusal(grid.name, f"{NO_TANKS}. Then give {ignore_option(grid.title)}")
-        elif titled in (columns.SETTINGS, None) and not self._found.settings.rows and holds_settings(grid):
+        elif (
+            titled in (columns.SETTINGS, None)
+            and not self._found.settings.rows
+            and holds_settings(grid, is_titled=bool(titled))
+        ):
             self._take(columns.SETTINGS, grid)
         elif table := next(filter(self._fits, self._candidates(grid, titled)), None):
             table.equipment = kind if table.layout is columns.VALVES else None
@@ -228,8 +232,11 @@ class _Classifier:
 
 
 def _holds_demands(table: Table) -> bool:
-    at = table.position("demand")
-    return at is not None and bool(table.cells_at(at)) and table.holds_numbers(at)
+    named = [at for at in table.unread if table.grid.is_layer and names_a_load(table.name_at(at))]
+    return any(
+        at is not None and table.cells_at(at) and table.holds_numbers(at)
+        for at in (table.position("demand"), *named)
+    )
 
 
 def _is_drawn(grid: Grid) -> bool:

@@ -13,6 +13,7 @@ from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell, CellError, is_dash, is_only_total, is_total, text_of
 from comoga.formats.tables.grid import Row, cell_at
 from comoga.formats.tables.interpreting.remarks import Remark
+from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import Mark, is_number, number_or_zero
 from comoga.formats.tables.table import Table
 
@@ -26,6 +27,10 @@ _KEYS = {"nodes": ("id", "name"), "pipes": ("from", "to"), "catalogue": ("id",),
 _KEYS |= {"sources": ("node",), "load_case_nodes": ("node",)}
 _KEYS |= {layout.name: ("from", "to") for layout in columns.DEVICE_LAYOUTS}
 """The columns by which a row of each table is tied to other rows."""
+_GROUPS = Vocabulary(
+    """phase stage zone area section block street road lane estate existing new proposed future node customer
+    bauabschnitt abschnitt strasse tranche secteur fase zona sector lotto wijk"""
+)
 _MOST_SUMS = 20  # rows tried as an unlabelled total, since each costs a pass over the table
 
 
@@ -142,10 +147,15 @@ def _totals_among_cases(table: Table) -> Iterator[str]:
             )
 
 
+def _is_group_name(text: str) -> bool:
+    return text.endswith(":") or (" " in text and _GROUPS.is_in(text))
+
+
 def _is_remark(table: Table, cells: Sequence[Cell]) -> bool:
     filled = [cell for cell in cells if cell is not None]
     first = filled[0] if isinstance(filled[0], str) else ""
     is_heading = len(filled) == 1 and table.has("from") and (" " in first or first.rstrip(":").isalpha())
+    is_heading |= len(filled) == 1 and table.layout is columns.NODES and _is_group_name(first)
     is_sentence = is_heading or len(first.split()) >= 4
     if not is_sentence and not _FOOTNOTE.match(first):
         return False

@@ -33,6 +33,12 @@ _OFF_PEAK = Vocabulary("summer average annual daily")
 _PEAK = Vocabulary("peak winter")
 _NEEDS = Vocabulary("min minimum* least need require* contract* limit add plus extra boiler")
 _IN_A_UNIT = Vocabulary("(?:length|diameter|size|load|demand|flow|pressure)s?_(?:are_)?in")
+_COLOURS = Vocabulary(
+    """gr[ae]y* red yellow orange green blue pink shaded highlighted colou?red italic bold grau* rote? gelbe?
+    grise?e? rouge jaune rojo amarillo grigi[oe] ross[oe] giall[oe] grijze? rood rode geel gele"""
+)
+_ROWS = Vocabulary("row line zeilen? ligne fila rig[ah]e? rijen regel")
+_GONE = Vocabulary("no_longer gone ignore* exclude* not_(?:yet_)?(?:built|laid) entfallt")
 _PUNCTUATION = ".,;:()\"'"
 
 
@@ -55,6 +61,8 @@ class Surroundings:
             said, is_title = f"{table.place(row)}: ignored the remark {quoted(text)}", row < table.header_row
             if speaks_of_idleness(text) or (not is_title and state_named(text) is State.PROPOSED):
                 doubt = "speaks of something closed, proposed or out of service. Say so in a column status"
+            elif _is_colour_key(text):
+                doubt = "gives colours a meaning. comoga reads no colours, so say it in a column status"
             elif key := _unit_in_doubt(table, text, self._document["units"]):
                 doubt = f"names a unit. If it is that of {key}, put it in the column's header"
             elif _is_setting(cells) or ("fluid" not in self._document and _OTHER_FLUIDS.is_in(text)):
@@ -96,6 +104,7 @@ class Surroundings:
         text, units = _joined(cells), self._document["units"]
         return (
             _is_setting(cells)
+            or _is_colour_key(text)
             or (speaks_of_idleness(text) and self._is_about_an_id(text))
             or self._asks_for_more(text)
             or (_IN_A_UNIT.is_in(text) and any(_unit_in_doubt(one, text, units) for one in self._tables))
@@ -120,6 +129,15 @@ class Surroundings:
         header = rows[rows.index(named[0]) - 1][1]
         telling = [at for at, name in enumerate(header) if name and not is_for_the_records(str(name))]
         return next((row for row in named if any(is_number(cell_at(row[1], at)) for at in telling)), None)
+
+
+def _is_colour_key(text: str) -> bool:
+    """As `Grey rows are gone` is, and neither `Yellow cells are inputs` nor `Green Lane`."""
+    if not _COLOURS.is_in(text):
+        return False
+    is_idle = _GONE.is_in(text) or speaks_of_idleness(text) or state_named(text) is State.PROPOSED
+    is_key = "=" in text or ":" in text
+    return (is_idle and (is_key or _ROWS.is_in(text))) or (is_key and _ROWS.is_in(text))
 
 
 def _is_setting(cells: Sequence[Cell]) -> bool:

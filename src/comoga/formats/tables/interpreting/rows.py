@@ -49,11 +49,12 @@ def read_rows(
     """The document without its lists, the settings in it, and each table's records."""
     notes = contents.notes
     totals, remarks = drop_footers(tables.others)
+    has_heights = any(table.has("elevation") for table in tables.of(columns.NODES))
     for table in tables.others:
         if len(table.body) > (most := table.layout.most_rows):
             raise refusal(table.grid.name, f"has {len(table.body):,} rows, and the limit is {most:,}")
         check_shape(table)
-        notes += column_notes(table)
+        notes += column_notes(table, has_heights=has_heights)
     settings = find_settings(tables.settings, names, notes)
     document = {**contents.stated, "units": dict(contents.stated.get("units", {}))}
     converter = Converter(document, _settle_units(tables.others, settings, document, notes))

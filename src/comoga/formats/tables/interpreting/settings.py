@@ -13,6 +13,7 @@ from comoga.formats.tables.columns import SETTINGS
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row
 from comoga.formats.tables.measures import DIMENSIONS, problem_unit
 from comoga.formats.tables.naming.layout import Heading
+from comoga.formats.tables.naming.titles import layout_titled
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.naming.words import Vocabulary, squashed
 from comoga.formats.tables.numbers import Mark
@@ -38,9 +39,12 @@ class Setting:
     place: str
 
 
-def holds_settings(grid: Grid) -> bool:
-    """Whether a table whose title is not "settings" is a list of them, and of nothing else."""
+def holds_settings(grid: Grid, *, is_titled: bool) -> bool:
+    """Whether a table not named "settings" lists them. It may hold more only if its title suggests them."""
     try:
+        if is_titled:
+            keys = (SETTINGS.heading(key) for key, cell, *_ in _entries(grid) if cell is not None)
+            return any(key and key.column.key == "limits.min_pressure" for key in keys)
         return len(grid.rows) < ROWS_SEARCHED and "limits.min_pressure" in find_settings(
             grid, UserNames(), []
         )
@@ -49,13 +53,18 @@ def holds_settings(grid: Grid) -> bool:
 
 
 def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, Setting]:
-    """By key, such as `limits.min_pressure`. An unknown key is an error, as it is in JSON."""
+    """By key, such as `limits.min_pressure`. In a table named settings, an unknown key is an error."""
     settings: dict[str, Setting] = {}
     faults, ignored = [], []
+    is_loose = layout_titled(grid.title) is SETTINGS and not SETTINGS.is_named(grid.title)
     for key, cell, unit, place in _entries(grid):
         heading = names.heading(key, SETTINGS)
         if names.is_ignored(str(key)) or (heading is None and _PAPERWORK.is_in(str(key))):
             ignored.append(key)
+        elif heading is None and is_loose:
+            said = f"{place}: ignored {quoted(key)}, which is not a setting"
+            advice = f"If it should count, state it in the tables. If not, give {ignore_option(str(key))}"
+            notes.append(InputWarning(f"{said}. {advice}"))
         elif heading is None:
             known = [column.key.rpartition(".")[2] for column in SETTINGS.columns] + ["fluid", "flow_law"]
             hint = suggestion(str(key), known) or f" To leave it out, give {ignore_option(str(key))}"

@@ -12,6 +12,7 @@ from comoga.formats.tables.grid import cell_at
 from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
 from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.states import speaks_of_idleness
+from comoga.formats.tables.naming.switches import BLOCKS_A_MAIN, is_last_day, is_position, is_switch
 from comoga.formats.tables.naming.unread import column_like, is_for_the_records, quantities_in
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import is_number, number_or_zero
@@ -19,7 +20,12 @@ from comoga.formats.tables.table import Table
 
 _UNIT_HEADERS = Vocabulary("unit uom einheit unite unidad unita eenheid")
 _QUANTITY = Vocabulary("qty quantity")
-_SWITCHES = Vocabulary("include* exclude* use used in_model ignore* active enabled open built gassed")
+_HEIGHTS = Vocabulary(
+    """elevation elev height altitude rise fall gradient slope (?:start|end|from|to|ground)_(?:level|z) dz dh
+    hohen* *hohe gefalle denivele* desnivel dislivello hoogte*"""
+)
+_LEAST = Vocabulary("min* max* least required")
+_INLET = Vocabulary("inlet in upstream eingang* vordruck amont entrada monte inlaat*")
 _NO_FULL_PIPE = Vocabulary(
     """proposed planned future not_(?:yet_)?(?:built|laid) geplant relined inserted sliplined blocked
     collapsed squeezed one_way"""
@@ -39,13 +45,11 @@ _YEARS = range(1850, 2101)
 COSMETIC_KEYS = ("id", "name", "x", "y", "geometry", "material")
 
 
-def doubt_about(table: Table, index: int) -> str | None:
+def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
     """A clause that follows the column's name, or `None` if it cannot change the verdict."""
     name, every = table.name_at(index), table.cells_at(index)
-    flags = {str(cell).removesuffix(".0") for cell in every} if _SWITCHES.is_in(name) else set()
-    if flags and table.layout.column("status") and all(map(is_flag, flags)):
-        option = column_option(name, "in_service")
-        return f"which may switch rows off. If no means out of service, give {option}"
+    if table.layout.column("status") and (doubt := _as_state(table, name, every)):
+        return doubt
     if table.layout is columns.CATALOGUE and _FOR_SALE.is_in(name) and any(map(_is_no, every)):
         return "which may say that a size is not for sale. If so, empty its cost"
     cells = [cell for cell in every if cell != 0 and cell != "0" and not means_nothing(cell)]
@@ -59,10 +63,29 @@ def doubt_about(table: Table, index: int) -> str | None:
         return "which has numbers but no header. If they should count, give it one" if has_loads else None
     if doubt := _as_count(table, index, cells):
         return doubt
+    if table.layout is columns.PIPES and _HEIGHTS.is_in(name) and table.holds_numbers(index):
+        return None if has_heights else "which looks like heights. To count them, give the nodes elevations"
+    if table.layout is columns.REGULATORS and _INLET.is_in(name) and not _LEAST.is_in(name):
+        return None  # the network sets the inlet's pressure
     heading = table.layout.heading(name)
     if key := column_like(name, table.layout) or (heading.column.key if heading else None):
         return _by_likeness(table, index, key, texts)
     return _as_quantity(table, index, cells)
+
+
+def _as_state(table: Table, name: str, cells: Sequence[Cell]) -> str | None:
+    of_valves = table.layout is columns.VALVES or table.equipment == "valve"
+    if is_switch(name, cells):
+        return (
+            f"which may switch rows off. If no means out of service, give {column_option(name, 'in_service')}"
+        )
+    is_link = of_valves or table.layout is columns.PIPES
+    if is_link and is_position(name, cells, of_valves=of_valves):
+        return "which may tell open from shut. If so, write open or closed in a column status"
+    is_for_all = len(cells) == len(table.body) and all(cell == cells[0] for cell in cells)
+    if is_last_day(name) and not is_for_all and not all(map(means_nothing, cells)):
+        return "which may say when a row went out of service. If so, give that row the status abandoned"
+    return None
 
 
 def _is_no(cell: Cell) -> bool:
@@ -72,6 +95,8 @@ def _is_no(cell: Cell) -> bool:
 def _by_text(table: Table, index: int, texts: Sequence[str]) -> str | None:
     name = table.name_at(index)
     for text in texts if table.layout.column("status") else ():
+        if table.layout is not columns.LOADS and BLOCKS_A_MAIN.is_in(text):
+            return f"which holds {quoted(text)}. If that stops the flow, give its pipe the status closed"
         if text[0].isalpha() and speaks_of_idleness(text):
             option = column_option(name, "status")
             return f"which holds {quoted(text)}. If that takes a row out of service, give {option}"
@@ -126,7 +151,8 @@ def _has_a_demand_beside(table: Table, index: int) -> bool:
 def _as_count(table: Table, index: int, cells: Sequence[Cell]) -> str | None:
     name = table.name_at(index)
     is_count = _COUNTS.is_in(name) and table.has("demand") and not column_like(name, table.layout)
-    if is_count and (_QUANTITY.is_in(name) or is_per_unit(table, index)):
+    is_numbering = len(cells) > 3 and all(number_or_zero([cell], 0) == at for at, cell in enumerate(cells, 1))
+    if is_count and not is_numbering and (_QUANTITY.is_in(name) or is_per_unit(table, index)):
         return "which looks like a number of customers. If each row's demand is that of one, multiply them"
     if (
         table.layout is columns.PIPES

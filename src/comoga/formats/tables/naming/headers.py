@@ -1,15 +1,17 @@
 """Finding the table in a grid: its header, its columns' names, and their units."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from comoga.errors import Fault, InputError, printable, quoted
 from comoga.formats.options import column_option, ignore_option
-from comoga.formats.source import listed
-from comoga.formats.tables.cells import Cell, CellError
+from comoga.formats.source import Unreadable, listed
+from comoga.formats.tables.cells import Cell, CellError, is_flag, means_nothing
 from comoga.formats.tables.grid import CONTINUED, ROWS_SEARCHED, Grid
 from comoga.formats.tables.measures import DIMENSIONS, check_unit, measure
 from comoga.formats.tables.naming.layout import CHOSEN, GUESSED, Heading, Layout
+from comoga.formats.tables.naming.states import State, state_named
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.naming.words import squashed
 from comoga.formats.tables.numbers import is_number
@@ -17,6 +19,7 @@ from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
 
 _MOST_TIERS = 5
+_DATE = re.compile(r"(?:c\. ?|(?:\d\d?[-./]){1,2})?(?:18|19|20)\d\d(?:s|[-./]\d.*)?")
 
 
 def find_table(grid: Grid, layout: Layout, names: UserNames | None = None) -> Table:
@@ -50,6 +53,7 @@ def find_table(grid: Grid, layout: Layout, names: UserNames | None = None) -> Ta
     table.unread = [index for index in found if index not in table.headings]
     _take_unit_columns(table)
     _take_outside_diameter(table)
+    _take_valve_ids(table)
     if faults := faults + list(_unit_faults(table)):
         raise InputError(faults)
     return table
@@ -98,6 +102,9 @@ def _choose_columns(table: Table, headings: dict[int, Heading]) -> Iterator[Faul
         needs_numbers = is_unsure and column.kind in DIMENSIONS and column.key != "diameter"
         if needs_numbers and not table.holds_numbers(index):
             continue
+        if column.key == "existing" and heading.rank > 0 and _holds_dates(table, index):
+            table.dismissed.add(index)
+            continue  # as under "Laid" or "Installed"
         if (
             column.key == "tier"
             and heading.is_guess
@@ -117,6 +124,22 @@ def _choose_columns(table: Table, headings: dict[int, Heading]) -> Iterator[Faul
     ends = [at for at, head in table.headings.items() if head.column.key in ("from", "to")]
     if len(ends) == 1 and table.headings[ends[0]].rank > 0 and table.has("geometry"):
         del table.headings[ends[0]]  # alone, a column such as "Source" means something else
+
+
+def _holds_dates(table: Table, index: int) -> bool:
+    cells = [cell for cell in table.cells_at(index) if not means_nothing(cell)]
+    dates = sum(isinstance(cell, Unreadable) or bool(_DATE.fullmatch(str(cell))) for cell in cells)
+    return 2 * dates > len(cells)
+
+
+def _take_valve_ids(table: Table) -> None:
+    """Among valves, a column "Valve" names them, unless it says how they stand."""
+    at, column = table.position("valve"), table.layout.column("id")
+    if at is not None and column and table.layout.name == "valves" and not table.has("id"):
+        texts = [str(cell) for cell in table.cells_at(at)]
+        is_state = all(map(is_flag, texts)) or any(state_named(text) is not State.UNKNOWN for text in texts)
+        if not is_state and len(set(texts)) == len(texts) and not table.header("valve").count(" "):
+            table.read_as(at, Heading(column, "", GUESSED))
 
 
 def _take_outside_diameter(table: Table) -> None:

@@ -19,6 +19,7 @@ _HOW_MANY = Vocabulary("(?:no|nr|number)_of")
 _SIDES = ("inlet", "in", "outlet", "out")
 _UNIT_IN_BRACKETS = re.compile(r"([^(\[]+)[(\[](.*)[)\]]\W*")
 _LAST_BRACKETS = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]([^()\[\]]*)")
+_JOINED_UNIT = re.compile(r"(\w{3,}?)(kw|mbar|n?m3h|scmh)", re.IGNORECASE)  # as a Shapefile shortens names
 _WORD_BREAK = re.compile(r"(?:[\s_,]+(?:in|en))?[\s_,/]+")
 
 
@@ -134,6 +135,8 @@ def names_and_units(header: str) -> list[tuple[str, str]]:
     if last := _LAST_BRACKETS.fullmatch(header):
         ways.append((f"{last[1]} {last[3]}", last[2].strip()))
     ways += [(header[: gap.start()], header[gap.end() :]) for gap in _WORD_BREAK.finditer(header)]
+    if joined := _JOINED_UNIT.fullmatch(header):
+        ways.append((joined[1], joined[2]))
     return ways
 
 

@@ -29,10 +29,13 @@ _SUPPLY_PRESSURE = """fixedpressure feedpressure governorpressure einspeisedruck
     voedingsdruk"""
 _BORE = """id di dint innerdia internaldia insidedia intdia nominalbore innendurchmesser lichteweite
     diametreinterieur diametreint diametrointerior diametrointerno binnendiameter inwendigediameter"""
+_STATUS = """state lifecycle lifecyclestatus assetstatus operationalstatus operatingstatus servicestatus
+    zustand betriebszustand betriebszu betriebsstatus betrstat etat statut estado situacion stato toestand
+    bedrijfstoestand"""
 
 COLUMNS = {
     "nodes.id": f"{_NODE} {_ID}",
-    "pipes.id": f"{_PIPE} {_ID} {_NAME}",
+    "pipes.id": f"{_PIPE} ltgnr facilityid {_ID} {_NAME}",
     "catalogue.id": f"dimension grosse taille tamano misura maat typ type {_NAME} {_ID}",
     "regulator_models.id": "modell modele modelo modello type typ",
     "id": f"regler regelaar regulateur detendeur regulador riduttore {_ID} {_NAME}",
@@ -74,11 +77,10 @@ COLUMNS = {
     "x": "rechtswert ostwert coordx xkoordinate coordenadax coordinatax",
     "y": "hochwert nordwert coordy ykoordinate coordenaday coordinatay",
     "type": "featuretype objecttype role function typ art knotentyp knotenart nature tipo soort",
-    "status": """state lifecycle lifecyclestatus assetstatus operationalstatus operatingstatus servicestatus
-        zustand betriebszustand betriebsstatus betrstat etat statut estado situacion stato toestand
-        bedrijfstoestand""",
+    "status": _STATUS,
     "valve": """valvestatus valvestate valveposition normalposition openclosed schieber
         schieberstellung stellung armatur vanne etatvanne valvula valvola afsluiter""",
+    "valves.status": f"{_STATUS} stand",
     "in_service": """inuse active isactive live enabled open isopen operational inbetrieb
         aktiv offen enservice actif ouvert enservicio activo abierto inservizio inesercizio attivo aperto
         inbedrijf ingebruik actief""",
@@ -113,8 +115,8 @@ TABLES = {
     "pipes": f"""{_PIPE} pipeline pipework piping edges leitungen rohre rohrleitungen leitungsliste strange
         tuyaux tratti tratte tubi condotte tubazioni leidingen buizen""",
     "catalogue": "price katalog preise preisliste prix tarif catalogo precios listino catalogus prijzen",
-    "settings": """criteria assumptions limits einstellungen parameter parametres reglages parametros ajustes
-        configuracion parametri impostazioni instellingen""",
+    "settings": """criteria basis assumptions limits einstellungen parameter parametres reglages parametros
+        ajustes configuracion parametri impostazioni instellingen""",
     "load_cases": "lastfalle szenarien casdecharge escenarios casosdecarga scenari belastingsgevallen",
     "loads": """load demand customer consumer meter offtake premises properties servicepoint supplypoint
         consumption lasten verbraucher verbrauch kunden abnehmer hausanschlusse zahler client consommation

@@ -13,7 +13,7 @@ from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary, squashed
 
 _LOAD = """demand* load peakload consumption offtake *verbrauch* *bedarf* *last abnahme* *leistung
-    consommation consumo verbruik* afname carga carico prelievo"""
+    consommation consumo verbruik* afname carga carico prelievo boiler"""
 # Each key with the words that give it away. The first to match wins.
 _COLUMN_WORDS = {
     "closed_pipes": "pipe main",
@@ -60,6 +60,7 @@ _FOR_THE_RECORDS = Vocabulary(
     annual yearly margin drop diameter dia size dn ward parish *cd *type *class category"""
 )
 _QUANTITY = re.compile(r"(?<![\w.,])(\d{1,6}(?:[.,]\d{1,2})?) ?([^\W\d][\w/]{1,8})")
+_LOADS = Vocabulary(_LOAD.replace("*last ", ""))
 _LOADS_ALONG_PIPES = Vocabulary(_LOAD.replace("*last ", "customer house dwelling kw "))
 _LONGEST_REMARK = 500
 _YEAR_AHEAD = re.compile(r"\D{0,2}20[2-9]\d(?:\.0)?")
@@ -87,6 +88,10 @@ def column_like(name: str, layout: Layout) -> str | None:
     if told := next((key for key in own if _TELLING_COLUMNS[key].is_in(name)), None):
         return told
     return _misspelt(name, {key: column.synonyms for key, column in own.items()})
+
+
+def names_a_load(name: str) -> bool:
+    return bool(unit_in(name, "flow")) or (_LOADS.is_in(name) and not _HARMLESS.is_in(name))
 
 
 def is_for_the_records(name: str) -> bool:
