@@ -183,7 +183,7 @@ def _placed(fault: Fault, source: Source, placers: list[Placer]) -> Fault:
     elif path == ("limits", "min_pressure") and value is None:
         unit = _section(source.document, "units").get("pressure", "mbar")
         message = f"is missing. Give --min-pressure, in {printable(str(unit)[:20])}, or state it in the file"
-    elif path == ("catalogue",) and not value:
+    elif path == ("catalogue",) and (not value or message.startswith("has no entry with a cost")):
         message += ". Add one, or give --catalogue"
     return Fault(", ".join(filter(None, [place or source.name, fault.where])), message, path)
 
