@@ -35,6 +35,7 @@ def test_without_a_feasible_design_it_gives_the_least_violating():
     assert (best.feasible, best.design.tolist(), best.violations.tolist()) == (False, [4] * 4, [96] * 4)
 
 
+@pytest.mark.slow
 def test_no_constraints_and_genes_too_wide_for_a_byte():
     best = comoga.minimize(lambda x: (np.abs(x - [700, 3]).sum(axis=1), np.zeros((len(x), 0))), [1000, 5])
     assert (best.feasible, best.design.tolist()) == (True, [700, 3])

@@ -15,6 +15,7 @@ from comoga.search.parameters import PARAMETERS
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.json"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_every_small_budget_gives_an_answer(path):
     problem = comoga.load(path)

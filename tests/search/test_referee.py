@@ -10,6 +10,7 @@ SMALL = ["estate-25", "two-loop", "hanoi", "new-york", "el-mahdy-21"]
 LARGE = ["district-200", "modena", "balerma", "town-1000", "schutterwald"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "method"),
     [(name, method) for name in SMALL for method in ("comoga", "penalty")]

@@ -36,5 +36,7 @@ def test_so_does_a_short_time_limit():
 
 def test_a_cancelled_search_does_not_wait_for_it():
     problem, seen = comoga.load(KINDS["grid"](80, 2)), []
-    result = comoga.size(problem, on_progress=seen.append, cancelled=lambda: bool(seen))
+    result = comoga.size(
+        problem, on_progress=seen.append, cancelled=lambda: bool(seen), parameters={"islands": 1, "prove": 0}
+    )
     assert (result.stopped_by, result.evaluations) == ("cancelled", seen[0].evaluations)

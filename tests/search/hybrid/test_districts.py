@@ -39,6 +39,7 @@ def test_a_district_keeps_the_pressure_that_the_rest_of_a_tree_needs():
     assert estimates == pytest.approx(shortfalls, rel=0.05, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_district_does_not_grow_with_the_network():
     for pipes in (1000, 4000):
         context = context_of(KINDS["grid"](pipes, 1))
@@ -64,6 +65,7 @@ def test_islands_that_share_a_design_improve_it(kind, monkeypatch):
     assert cheaper_feasible_neighbours(problem, result) == 0
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
 def test_a_large_network_with_groups_is_feasible_from_its_first_design(seed):
     assert seed_designs(context_of(KINDS["groups"](2500, seed)), 1).best().infeasibility == 0

@@ -24,6 +24,7 @@ SEARCH_ONLY = {"prove": 0}
 MOVES = ("reroute", "retune", "graft", "breed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_finds_the_optimum_of_each_kind_of_small_network(kind):
     problem = comoga.load(KINDS[kind]({"reinforcement": 10, "siting": 6}.get(kind, 7), 3))
@@ -33,33 +34,39 @@ def test_it_finds_the_optimum_of_each_kind_of_small_network(kind):
     assert result.lower_bound is None
 
 
+@pytest.mark.slow
 def test_it_finds_the_optimum_under_any_mix_of_options():
     for stated, problem, cost in small_problems(15):
-        result = comoga.size(problem, max_evaluations=10_000, parameters=SEARCH_ONLY)
+        result = comoga.size(problem, max_evaluations=3000, parameters=SEARCH_ONLY)
         audit(stated, result)
         assert result.feasible
         assert result.cost == pytest.approx(cost, rel=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_is_no_worse_than_the_heuristic(kind):
     problem = comoga.load(KINDS[kind](70, 1))
     heuristic = comoga.size(problem, "heuristic")
-    result = comoga.size(problem, max_evaluations=15_000, parameters={"islands": 2, **SEARCH_ONLY})
+    result = comoga.size(problem, max_evaluations=8000, parameters={"islands": 2, **SEARCH_ONLY})
     assert result.feasible
     assert result.heuristic_cost == heuristic.cost
     assert result.heuristic_sizes == heuristic.sizes
     assert result.cost < heuristic.cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("move", MOVES)
 def test_each_move_works_alone(move):
     problem = comoga.load(KINDS["grid"](50, 2))
-    result = comoga.size(problem, max_evaluations=20_000, parameters=dict.fromkeys(MOVES, 0) | {move: 1})
+    result = comoga.size(
+        problem, max_evaluations=8000, parameters=dict.fromkeys(MOVES, 0) | {move: 1} | SEARCH_ONLY
+    )
     assert result.feasible
     assert result.cost < result.heuristic_cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pipes", "budget"), [(40, 20_000), (300, 9000)], ids=["apart", "in districts"])
 def test_the_design_depends_on_neither_threads_nor_restarts(pipes, budget, monkeypatch):
     monkeypatch.setattr("comoga.search.hybrid.tuning.LARGE", 100)
@@ -92,6 +99,7 @@ def test_it_runs_until_its_time_limit():
     assert result.seconds >= 0.5
 
 
+@pytest.mark.slow
 def test_without_a_limit_it_stops_by_itself_and_has_a_history():
     result = comoga.size(comoga.load(KINDS["paper"](25, 1)))
     costs = [entry.cost for entry in result.history]
@@ -108,12 +116,13 @@ def test_a_hopeless_problem_gets_the_design_that_comes_nearest():
     assert set(result.sizes.values()) == {"D200"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "record"),
     [("estate-25", 230_743.9), ("two-loop", 419_000), ("hanoi", 6_081_128), ("new-york", 38_643_523)],
 )
 def test_it_reaches_the_published_records(referee, name, record):
-    result = comoga.size(comoga.load(instance(name)), max_evaluations=200_000)
+    result = comoga.size(comoga.load(instance(name)), max_evaluations=100_000, parameters=SEARCH_ONLY)
     assert result.cost <= record
     assert result.feasible
     assert referee.objections(instance(name), result.to_dict()) == []

@@ -1,6 +1,7 @@
 """The paper's three methods through `comoga.size`."""
 
-import numpy as np
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,6 +16,7 @@ from comoga.search.search import Search
 from comoga.search.stop import Stop
 from tests.audit import audit
 from tests.random_problems import random_problem
+from tests.search.brute_force import least_cost
 
 METHODS = ("comoga", "penalty", "heuristic")
 ENDLESS = {"stall_evaluations": 1e12}
@@ -30,17 +32,24 @@ def timeless(result):
     return result.to_dict() | {"seconds": 0, "history": [(h.evaluations, h.cost) for h in result.history]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_genetic_algorithms_find_the_optimum_of_a_small_network(kind):
     problem = comoga.load(KINDS[kind](6, 0))
-    evaluator = comoga.Evaluator(problem)
-    scores = evaluator.evaluate(np.indices(evaluator.cardinalities).reshape(len(evaluator.genes), -1).T)
+    least = pytest.approx(least_cost(problem))
     for method in METHODS[:2]:
         # One run in three ends at a local optimum of the hardest kind.
-        costs = [comoga.size(problem, method, seed=seed).cost for seed in range(8)]
-        assert min(costs) == pytest.approx(scores.cost[scores.feasible].min())
+        results = (comoga.size(problem, method, seed=seed) for seed in range(8))
+        assert any(result.feasible and result.cost == least for result in results)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_comoga_finds_a_feasible_design_under_seven_kinds_of_limit(seed):
+    problem = comoga.load(Path(__file__).parents[3] / "examples" / "two-tier.json")
+    assert comoga.size(problem, "comoga", seed=seed).feasible
+
+
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.integers(0, 10**9), st.sampled_from(METHODS))
 def test_any_problem_gets_a_true_answer(seed, method):

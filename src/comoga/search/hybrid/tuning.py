@@ -46,6 +46,8 @@ STUCK = 0.95
 """A repair that leaves this share of the violation is not working, so stronger measures follow."""
 FIRST_WINDOW, LATER_WINDOW, REPAIR_WINDOW = 0.5, 0.2, 0.3
 """Shares of the pressure range that the grid covers. Later rounds move pressures less, so can be finer."""
+FINEST_ZOOM = 0.15
+"""A move narrows its windows at random, to as little as this share. Near ties show only on a fine grid."""
 PRICE_NOISE = 0.05
 """Prices vary at random by this share in the first round, so that near ties give different children."""
 MOVE_SURCHARGE, SEED_SURCHARGE, REPAIR_SURCHARGE = 0.03, 0.05, 0.3

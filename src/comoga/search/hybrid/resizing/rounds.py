@@ -64,10 +64,11 @@ def resize_children(
     context: MoveContext, batch: ResizeBatch, parent: SolvedDesign, allowance: float
 ) -> ScoredDesigns:
     """Fits the sizes to what a move changed. A child dearer than its parent by `allowance` is given up."""
+    zoom, cost = tuning.FINEST_ZOOM ** context.random.random(), parent.cost
     # The first sizing is on guessed flows, so it is allowed more.
-    first = Round(tuning.FIRST_WINDOW, noise=tuning.PRICE_NOISE, cost_cap=parent.cost + 3 * allowance)
+    first = Round(zoom * tuning.FIRST_WINDOW, noise=tuning.PRICE_NOISE, cost_cap=cost + 3 * allowance)
     later = (
-        Round(tuning.LATER_WINDOW, tuning.MOVE_SURCHARGE * number, cost_cap=parent.cost + allowance)
+        Round(zoom * tuning.LATER_WINDOW, tuning.MOVE_SURCHARGE * number, cost_cap=cost + allowance)
         for number in range(tuning.MOVE_ROUNDS)
     )
     return _run_rounds(context, batch, [first, *later], parent.design)
