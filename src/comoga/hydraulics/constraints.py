@@ -70,8 +70,9 @@ def may_reach_sound(network: Network) -> bool:
     limits_pa[np.isinf(limits_pa)] = np.nan
     span = np.nanmax(potential.of(limits_pa)) - np.nanmin(potential.of(limits_pa))
     lowest_pa = max(float(np.nanmin(limits_pa + potential.air_pa)), 1.0)
-    swell = expansion(fluid.density_kg_m3 * fluid.zrt, abs(fluid.z_change_per_pa), lowest_pa)
-    flows = 0.6 * sound_speed(network) / swell * np.pi / 4 * network.bore_m[:-1] ** 2  # with a wide margin
+    expansion_factor = expansion(fluid.expansion_pa, abs(fluid.z_change_per_pa), lowest_pa)
+    near_sound = 0.6 * sound_speed(network)  # with a wide margin
+    flows = near_sound / expansion_factor * np.pi / 4 * network.bore_m[:-1] ** 2
     for index, (law, sizes) in enumerate(zip(resistances.laws, resistances.sizes_by_law, strict=True)):
         gradient = (
             sizes["resistance"][:-1] * flows**law.exponent * (1 if law.kind == EMPIRICAL else _LEAST_FRICTION)

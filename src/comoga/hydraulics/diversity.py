@@ -17,7 +17,7 @@ from comoga.network.network import Case, Network
 _UNSEEN = -1
 
 
-class _Town(NamedTuple):
+class _CustomerGraph(NamedTuple):
     sources: Indices
     exit_starts: Indices
     exits: Records
@@ -59,7 +59,7 @@ def diversified_demands(network: Network, case: Case, built: Flags, lost_sources
     own = np.where(network.customers > 0, np.maximum(case.demand_m3_s, 0.0), 0.0)
     counts, factors = np.array(network.problem.diversity, float).T.copy()
     whole, real = np.zeros(count, np.int32), np.zeros(count)
-    town = _Town(
+    graph = _CustomerGraph(
         sources=indices(case.sources),
         exit_starts=starts(np.bincount(near, minlength=count)),
         exits=records(link=np.tile(links, 2)[by_node], node=far[by_node]),
@@ -74,19 +74,19 @@ def diversified_demands(network: Network, case: Case, built: Flags, lost_sources
         factors=factors,
     )
     demands = np.tile(case.demand_m3_s, (len(built), 1))
-    _diversify(town, np.ascontiguousarray(built), lost_sources, demands)
+    _diversify(graph, np.ascontiguousarray(built), lost_sources, demands)
     return demands
 
 
 @kernel
-def _diversify(town: _Town, built: Flags, lost_sources: Indices, demands: Floats) -> None:
-    nodes = town.nodes
+def _diversify(graph: _CustomerGraph, built: Flags, lost_sources: Indices, demands: Floats) -> None:
+    nodes = graph.nodes
     for row in range(len(built)):
-        for index in range(_search(town, built[row], lost_sources[row])):
-            n = town.order[index]
+        for index in range(_search(graph, built[row], lost_sources[row])):
+            n = graph.order[index]
             node, parent = nodes[n], nodes[nodes[n].parent]
             if parent.found == 0 or node.lowest > parent.found:  # the node heads a mesh
-                node.factor = _factor(town.counts, town.factors, node.customers_beyond)
+                node.factor = _factor(graph.counts, graph.factors, node.customers_beyond)
                 if parent.found > 0:
                     demands[row, node.parent] += (parent.factor - node.factor) * node.demand_beyond
             else:
@@ -95,26 +95,26 @@ def _diversify(town: _Town, built: Flags, lost_sources: Indices, demands: Floats
 
 
 @step
-def _search(town: _Town, built: Flags, lost_source: int) -> int:
+def _search(graph: _CustomerGraph, built: Flags, lost_source: int) -> int:
     """Tarjan's search for bridges, with the sources as one first node. Gives how many nodes it found."""
-    nodes, count = town.nodes, 0
+    nodes, count = graph.nodes, 0
     for n in range(len(nodes)):
-        nodes[n].found, nodes[n].next_exit, nodes[n].feed = _UNSEEN, town.exit_starts[n], -1
+        nodes[n].found, nodes[n].next_exit, nodes[n].feed = _UNSEEN, graph.exit_starts[n], -1
         nodes[n].customers_beyond, nodes[n].demand_beyond = nodes[n].customers, nodes[n].demand
-    for source in town.sources:
+    for source in graph.sources:
         if source != lost_source:
             nodes[source].found = 0
-    for source in town.sources:
+    for source in graph.sources:
         n = source if source != lost_source else -1
         while n >= 0:
             node = nodes[n]
-            if node.next_exit < town.exit_starts[n + 1]:
-                way = town.exits[node.next_exit]
+            if node.next_exit < graph.exit_starts[n + 1]:
+                way = graph.exits[node.next_exit]
                 node.next_exit += 1
                 if built[way.link] and way.link != node.feed:
                     other = nodes[way.node]
                     if other.found == _UNSEEN:
-                        town.order[count] = way.node
+                        graph.order[count] = way.node
                         count += 1
                         other.found, other.lowest, other.parent, other.feed = count, count, n, way.link
                         n = way.node

@@ -68,7 +68,7 @@ def _darcy(law: Law, reynolds: Lanes, roughness: Lanes, half: Lanes) -> tuple[La
 
 @formula
 def first_half(law: Law, flow: Lanes, inverse_bore: Lanes, roughness: Lanes) -> Lanes:
-    """The `half` that `drop_and_slope` goes on from. In two short loops a processor overlaps more pipes."""
+    """The first part of `drop_and_slope`. It is split off because two short loops run faster than one."""
     size = maximum(abs(flow), law.least_flow)
     if law.kind == EMPIRICAL:
         return size if law.exponent == 2.0 else (law.exponent - 1.0) * log2(size)

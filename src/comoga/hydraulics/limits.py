@@ -38,7 +38,6 @@ class Rules(NamedTuple):
     is_squared: bool
     z_change_per_pa: float
     expansion_pa: float
-    """A gas's volume is its base volume × this / its absolute pressure. 0 for a liquid."""
     max_velocity: float
     sound_speed: float
     """Infinite for a liquid."""
@@ -97,7 +96,10 @@ def check_pressures(rules: Rules, nodes: Records, work: Workspace) -> None:
 
 @step
 def check_velocities(rules: Rules, nodes: Records, pipes: Records, work: Workspace) -> None:
-    """A gas is fastest at the end of lower pressure. It may not reach the speed of sound."""
+    """A gas is fastest at the end of lower pressure. It may not reach the speed of sound.
+
+    `results.margins` shows the same limit for each pipe.
+    """
     excess = everywhere(0.0)
     for p in range(len(pipes)):
         velocity = base_velocity(work.flow[p], work.inverse_bore[p])
@@ -136,15 +138,17 @@ def check_ratings(
 
 
 @step
-def check_sources(taps: Records, nodes: Records, least_flow: float, unit: float, work: Workspace) -> Mask:
+def check_sources(
+    source_links: Records, nodes: Records, least_flow: float, unit: float, work: Workspace
+) -> Mask:
     """Checks what the sources supply. Gives the lanes in which a non-return source takes fluid in."""
     supply, takes_in = work.tally, everywhere(0.0) > 0.0
-    for index in range(len(taps)):
-        supply[taps[index].node] = 0.0
-    for index in range(len(taps)):
-        supply[taps[index].node] += taps[index].sign * work.flow[taps[index].pipe]
-    for index in range(len(taps)):
-        n = taps[index].node
+    for index in range(len(source_links)):
+        supply[source_links[index].node] = 0.0
+    for index in range(len(source_links)):
+        supply[source_links[index].node] += source_links[index].sign * work.flow[source_links[index].pipe]
+    for index in range(len(source_links)):
+        n = source_links[index].node
         excess = (supply[n] - nodes[n].capacity) * (1.0 / unit)
         work.violations[CAPACITY] = maximum(excess, work.violations[CAPACITY])
         if nodes[n].is_non_return:

@@ -40,6 +40,11 @@ class Properties:
         warmth = self.temperature_k / self.base_temperature_k
         return self.compressibility * warmth * ATMOSPHERE_PA / self.density_kg_m3
 
+    @property
+    def expansion_pa(self) -> float:
+        """A gas's volume is its base volume × this / its absolute pressure. 0 for a liquid."""
+        return self.density_kg_m3 * self.zrt if self.is_gas else 0.0
+
 
 NAMED_FLUIDS: dict[FluidName, Properties] = {
     "natural-gas": Properties(True, 0.735, 1.08e-5, 37.8e6),

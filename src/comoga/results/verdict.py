@@ -1,12 +1,10 @@
 """What every output must say alike about a result: what qualifies its verdict, and what broke a limit."""
 
 from collections.abc import Sized
-from typing import Literal
 
 from comoga.network.problem import Problem
+from comoga.results.limit_kinds import LIMIT_KINDS, Subject
 from comoga.results.result import Violation
-
-Subject = Literal["pipe", "node", "regulator", "network"]
 
 
 def input_caveat(warnings: Sized) -> str:
@@ -17,17 +15,10 @@ def input_caveat(warnings: Sized) -> str:
 
 def subject_of(problem: Problem, violation: Violation) -> Subject:
     """What the violation's id names. A node may have the same id as a pipe or a regulator."""
-    match violation.kind:
-        case "velocity" | "upstream" | "rating":
-            return "pipe"
-        case "regulator":
-            return "regulator"
-        case "unsolved" | "max_sizes":
-            return "network"
-        case "capacity":
-            for regulator in problem.regulators:
-                capacities = (regulator.capacity, *(model.capacity for model in regulator.models))
-                is_its_limit = any(f"{one:.9g}" == f"{violation.limit or 0:.9g}" for one in capacities if one)
-                if regulator.id == violation.id and is_its_limit:
-                    return "regulator"
-    return "node"
+    if violation.kind == "capacity":
+        for regulator in problem.regulators:
+            capacities = (regulator.capacity, *(model.capacity for model in regulator.models))
+            is_its_limit = any(f"{one:.9g}" == f"{violation.limit or 0:.9g}" for one in capacities if one)
+            if regulator.id == violation.id and is_its_limit:
+                return "regulator"
+    return LIMIT_KINDS[violation.kind].subject

@@ -12,20 +12,11 @@ from comoga.jit.arrays import Floats
 from comoga.network.graphs import components
 from comoga.network.network import Case, Network
 from comoga.network.rounding import significant
+from comoga.results.limit_kinds import LIMIT_KINDS
 from comoga.results.margins import Margins, margins_of
 from comoga.results.result import Violation, ViolationKind
 
 _TRICKLE = 1e-7  # of all demand: what the solver leaves in a link that passes nothing
-_ORDER: tuple[ViolationKind, ...] = (
-    "disconnected",
-    "min_pressure",
-    "max_pressure",
-    "velocity",
-    "upstream",
-    "regulator",
-    "capacity",
-    "rating",
-)
 
 
 def violations_of(network: Network, design: NDArray[np.uint8], solutions: Solutions) -> Iterator[Violation]:
@@ -51,7 +42,7 @@ def violations_of(network: Network, design: NDArray[np.uint8], solutions: Soluti
         margins["upstream"] = Margins(
             [p.id for p in problem.pipes], excess, significant(bores), np.round(bores - excess, 9)
         )
-        for kind in filter(margins.__contains__, _ORDER):
+        for kind in sorted(margins, key=lambda kind: (kind != "disconnected", list(LIMIT_KINDS).index(kind))):
             yield from _broken(kind, margins[kind], case)
 
 

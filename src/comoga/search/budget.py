@@ -11,6 +11,7 @@ from comoga.hydraulics.evaluator import Solver
 from comoga.hydraulics.scores import Hydraulics, Scores, Solutions
 from comoga.jit.arrays import Floats, Indices
 from comoga.network.network import Network
+from comoga.results.limit_kinds import LIMIT_KINDS
 from comoga.search.island import Candidate, Island
 from comoga.search.stop import Stop
 
@@ -26,18 +27,16 @@ def nominal_violations(network: Network) -> Floats:
     span_pa = abs(np.nanmax(case.source_pa) - floors.min()) if len(floors) else 0.0
     pressure = max(span_pa, np.abs(floors).max(initial=0) * (not network.fluid.is_gas), 1.0)
     demand = max(np.abs(case.demand_m3_s).sum() for case in network.cases) or 1.0
-    nominal = {
-        "min_pressure": pressure / scales.pressure_pa,
-        "max_pressure": pressure / scales.pressure_pa,
+    by_measure = {
+        "pressure": pressure / scales.pressure_pa,
         "velocity": network.problem.limits.max_velocity or sound_speed(network),
-        "regulator": pressure / scales.pressure_pa,
-        "capacity": demand / scales.flow_m3_s,
-        "rating": pressure / scales.pressure_pa,
-        "upstream": (network.bore_m.max() or 1.0) / scales.diameter_m,
-        # A design that supplies every node ranks above one that does not, and an unsolved one last.
-        "disconnected": 1e-9 * demand / scales.flow_m3_s,
-        "unsolved": 1e-30,
+        "diameter": (network.bore_m.max() or 1.0) / scales.diameter_m,
+        "flow": demand / scales.flow_m3_s,
+        "count": 1.0,
     }
+    nominal: dict[str, float] = {name: by_measure[kind.measure] for name, kind in LIMIT_KINDS.items()}
+    # A design that supplies every node ranks above one that does not, and an unsolved one last.
+    nominal |= {"disconnected": 1e-9 * demand / scales.flow_m3_s, "unsolved": 1e-30}
     return np.array([nominal[kind] for kind in constraints_of(network)], float)
 
 

@@ -13,8 +13,8 @@ from comoga.hydraulics.solver.batch import (
     Plan,
     Readings,
     check_solution,
+    keep_worst_violations,
     lay_pipes,
-    raise_violations,
     route_demand,
     trace_supply,
     write_readings,
@@ -95,7 +95,7 @@ def solve_with_devices(
     violations: Floats,
     out: Readings,
 ) -> None:
-    """Raises `violations` to this case's, as `solve_batch` does."""
+    """Stores this case's violations where they are the worst so far, as `solve_batch` does."""
     work, rows = workspace_in(memory, plan.layout), control_rows_in(memory, controls.layout)
     rules, nodes, pipes, has_demands = plan.rules, plan.nodes, plan.pipes, len(variations.demands) > 0
     for first in range(0, len(designs), WIDTH):
@@ -126,4 +126,4 @@ def solve_with_devices(
         if any_lane(trapped):
             _mark_trapped(plan, trapped, leak, work)
         write_readings(rules, first, last, out, work)
-        raise_violations(solved, everywhere(1.0) > 0.0, columns, violations[first:last], work)
+        keep_worst_violations(solved, everywhere(1.0) > 0.0, columns, violations[first:last], work)

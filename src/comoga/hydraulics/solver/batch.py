@@ -36,7 +36,7 @@ class Plan(NamedTuple):
     """By size. Empty if no size has one."""
     menus: NDArray[np.uint8]
     fittings: Indices
-    taps: Records
+    source_links: Records
     """The links at each source whose supply must be checked."""
     gates: Records
     """The links that join two parts of the forest."""
@@ -132,7 +132,7 @@ def check_solution(plan: Plan, block: NDArray[np.uint8], has_velocities: bool, w
         limits.check_velocities(rules, nodes, pipes, work)
     if len(plan.ratings):
         limits.check_ratings(plan.ratings, pipes, plan.menus, block, work)
-    return limits.check_sources(plan.taps, nodes, plan.law.least_flow, rules.flow_unit_m3_s, work)
+    return limits.check_sources(plan.source_links, nodes, plan.law.least_flow, rules.flow_unit_m3_s, work)
 
 
 @formula
@@ -145,10 +145,10 @@ def write_readings(rules: Rules, first: int, last: int, out: Readings, work: Wor
 
 
 @step
-def raise_violations(
+def keep_worst_violations(
     solved: Mask, counts: Mask, columns: Indices, violations: Floats, work: Workspace
 ) -> None:
-    """Raises a block's `violations` to those found, in the lanes that count."""
+    """Keeps the larger of each stored violation and the one just found, in the lanes that count."""
     found = listed = everywhere(0.0)
     for kind in range(_KIND_COUNT):
         solved = solved & (work.violations[kind] < np.inf)
@@ -174,7 +174,7 @@ def solve_batch(
     out: Readings,
     must_shut: Flags,
 ) -> None:
-    """Raises `violations` to this case's. `columns` says which kind each of its columns holds.
+    """Stores this case's violations where they exceed those in `violations`, whose kinds are `columns`.
 
     Every source holds its pressure. A design in which one should shut is only marked in `must_shut`.
     """
@@ -195,7 +195,7 @@ def solve_batch(
         if rules.has_upstream_rule:
             limits.check_upstream(rules, nodes, pipes, plan.fittings, work)
         write_readings(rules, first, last, out, work)
-        raise_violations(solved, ~takes_in, columns, violations[first:last], work)
+        keep_worst_violations(solved, ~takes_in, columns, violations[first:last], work)
         work.violations[0] = where(takes_in, 1.0, 0.0)
         for design in range(first, last):
             must_shut[design] = work.violations[0, design - first] > 0.0

@@ -89,7 +89,7 @@ def plan_case(task: Task) -> PlannedCase:
         ratings=_ratings(network),
         menus=_menus(network),
         fittings=indices(np.flatnonzero(pipes["is_fitting"])),
-        taps=_taps(task, kept, node_places),
+        source_links=_source_links(task, kept, node_places),
         gates=records(pipe=gates, start=from_part[gates], end=to_part[gates], is_one_way=is_one_way),
         parts=parts,
         loops=loops,
@@ -158,7 +158,7 @@ def may_take_in(task: Task) -> bool:
     return bool(has_weaker or (network.is_non_return[sources].any() and (task.demand_m3_s < 0).any()))
 
 
-def _taps(task: Task, kept: Indices, node_places: Indices) -> Records:
+def _source_links(task: Task, kept: Indices, node_places: Indices) -> Records:
     network, graph, sources = task.physics.network, task.graph, task.case.sources
     watched = sources if may_take_in(task) else sources[np.isfinite(network.capacity_m3_s[sources])]
     is_real = kept < graph.first_valve
@@ -179,7 +179,7 @@ def _rules(task: Task) -> Rules:
         sources=len(task.graph.roots),
         is_squared=task.physics.potential.is_squared,
         z_change_per_pa=fluid.z_change_per_pa,
-        expansion_pa=fluid.density_kg_m3 * fluid.zrt if fluid.is_gas else 0.0,
+        expansion_pa=fluid.expansion_pa,
         max_velocity=float(network.problem.limits.max_velocity or np.inf),
         sound_speed=sound_speed(network),
         checks_velocity=task.checks_velocity,

@@ -85,7 +85,11 @@ STUDY_REQUESTS: dict[str, type[StudyRequest]] = {"capacity": CapacityRequest, "o
 
 
 def question_of(study: StudyRequest) -> Literal["capacity", "outages"]:
-    return "capacity" if isinstance(study, CapacityRequest) else "outages"
+    match study:
+        case CapacityRequest():
+            return "capacity"
+        case OutagesRequest():
+            return "outages"
 
 
 class JobFilter(Request):

@@ -5,24 +5,12 @@ from collections import Counter
 from comoga.report.design import Design
 from comoga.report.numbers import MISSING, counted, fixed, stated, unit_name
 from comoga.report.table import Heading, Row, Table
-from comoga.results.result import Violation, ViolationKind
+from comoga.results.limit_kinds import LIMIT_KINDS
+from comoga.results.result import Violation
 from comoga.results.verdict import subject_of
 
 MOST_VIOLATIONS_LISTED = 40
 _IN_OUTAGE = " in an outage"
-
-_BROKEN: dict[ViolationKind, str] = {
-    "min_pressure": "below the minimum pressure",
-    "max_pressure": "above the maximum pressure",
-    "velocity": "above the velocity limit",
-    "upstream": "wider than the pipe upstream",
-    "regulator": "with too little inlet pressure",
-    "capacity": "over capacity",
-    "rating": "above the pressure rating",
-    "max_sizes": "the new pipe comes in too many sizes",
-    "disconnected": "cut off from supply",
-    "unsolved": "the flows could not be solved",
-}
 
 
 def breaches(design: Design) -> str:
@@ -47,7 +35,7 @@ def violations_table(design: Design) -> Table:
     ranked = []
     for broken in sorted(design.result.violations, key=lambda broken: -_excess(broken)):
         seen[broken.kind] += 1
-        ranked.append((seen[broken.kind], list(_BROKEN).index(broken.kind), broken))
+        ranked.append((seen[broken.kind], list(LIMIT_KINDS).index(broken.kind), broken))
     headings = [Heading("Where"), Heading("What"), *[Heading("Load case")] * several]
     headings += [Heading(text, numeric=True) for text in ("Value", "Limit", "By")]
     rows = []
@@ -59,17 +47,17 @@ def violations_table(design: Design) -> Table:
 
 
 def _by_kind(violations: tuple[Violation, ...]) -> list[Violation]:
-    return sorted(violations, key=lambda broken: list(_BROKEN).index(broken.kind))
+    return sorted(violations, key=lambda broken: list(LIMIT_KINDS).index(broken.kind))
 
 
 def _described(design: Design, broken: Violation) -> tuple[str, str]:
     """The noun for what breaks the limit, and what is wrong with it."""
-    noun = subject_of(design.problem, broken)
+    noun, breach = subject_of(design.problem, broken), LIMIT_KINDS[broken.kind].breach
     if broken.kind == "capacity" and noun == "node":
         is_source = design.problem.nodes[design.node_index[broken.id or ""]].pressure is not None
         is_surplus = not is_source or (broken.value or 0) < 0
-        return ("node", "injecting more than can be used") if is_surplus else ("source", _BROKEN["capacity"])
-    return noun, _BROKEN[broken.kind]
+        return ("node", "injecting more than can be used") if is_surplus else ("source", breach)
+    return noun, breach
 
 
 def _excess(broken: Violation) -> float:
@@ -79,11 +67,15 @@ def _excess(broken: Violation) -> float:
 def _amounts(design: Design, broken: Violation) -> list[str]:
     if broken.limit is None:
         return [MISSING] * 3
-    if broken.kind == "max_sizes":
+    units, measure = design.units, LIMIT_KINDS[broken.kind].measure
+    if measure == "count":
         return [stated(broken.value), stated(broken.limit), stated(_excess(broken))]
-    units = design.units
-    others = {"velocity": ("m/s", 2), "upstream": (units.diameter, 1), "capacity": (unit_name(units.flow), 2)}
-    unit, decimals = others.get(broken.kind, (units.pressure, design.pressure_decimals))
+    unit, decimals = {
+        "pressure": (units.pressure, design.pressure_decimals),
+        "velocity": ("m/s", 2),
+        "diameter": (units.diameter, 1),
+        "flow": (unit_name(units.flow), 2),
+    }[measure]
     limit = f"{stated(broken.limit, 8)} {unit}"
     if broken.value is None:
         return ["no pressure" if broken.kind in ("min_pressure", "regulator") else MISSING, limit, MISSING]

@@ -10,8 +10,9 @@ from comoga.report.map.features import MapFeatures, network_features, number_col
 from comoga.report.map.layout import layout_of
 from comoga.report.map.value_map import Colouring, value_map
 from comoga.report.numbers import MISSING, decimals_for, fixed, stated, titled, unit_name
-from comoga.report.studies.view import LIMIT_NAMES, StudyView, caveats, problem_of, unbuilt
+from comoga.report.studies.view import StudyView, caveats, problem_of, unbuilt
 from comoga.report.table import Heading, Row, Table
+from comoga.results.limit_kinds import LIMIT_KINDS
 from comoga.studies.answers import Outage, OutageStudy
 
 _NAMES_IN_A_TABLE = 2
@@ -71,7 +72,7 @@ def _consequence(outage: Outage) -> str:
     if outage.low_pressure:
         said.append(f"too low: {_names(outage.low_pressure, outage.low_pressure_count, _NAMES_IN_A_TABLE)}")
     if others := [kind for kind in outage.broken_limits if kind not in ("disconnected", "min_pressure")]:
-        said.append(f"broken: {', '.join(LIMIT_NAMES[kind] for kind in others)}")
+        said.append(f"broken: {', '.join(LIMIT_KINDS[kind].name for kind in others)}")
     return "; ".join(["holds"] * outage.feasible + said)
 
 

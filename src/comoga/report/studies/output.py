@@ -25,7 +25,11 @@ STUDY_SUFFIXES = (".html", ".svg", ".json", ".csv", ".xlsx", *gis.SUFFIXES)
 
 
 def view_of(study: AnyStudy) -> StudyView:
-    return capacity_view(study) if isinstance(study, CapacityStudy) else outages_view(study)
+    match study:
+        case CapacityStudy():
+            return capacity_view(study)
+        case OutageStudy():
+            return outages_view(study)
 
 
 def study_body(study: AnyStudy) -> str:

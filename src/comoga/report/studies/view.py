@@ -11,19 +11,9 @@ from comoga.report.map.features import MapFeatures
 from comoga.report.numbers import counted
 from comoga.report.table import Table
 from comoga.results.answer import Answer
+from comoga.results.limit_kinds import LIMIT_KINDS
 from comoga.results.result import ViolationKind
 from comoga.studies.answers import Study
-
-LIMIT_NAMES: dict[ViolationKind, str] = {
-    "min_pressure": "minimum pressure",
-    "max_pressure": "maximum pressure",
-    "velocity": "velocity",
-    "regulator": "regulator's inlet pressure",
-    "capacity": "capacity",
-    "rating": "pressure rating",
-    "disconnected": "no supply",
-    "unsolved": "no solution",
-}
 
 
 @dataclass(frozen=True)
@@ -56,7 +46,8 @@ def unbuilt(study: Study) -> set[str]:
 
 
 def limit_words(kind: ViolationKind, where: str | None) -> str:
-    return f"{LIMIT_NAMES[kind]} at {where}" if where else LIMIT_NAMES[kind]
+    name = LIMIT_KINDS[kind].name
+    return f"{name} at {where}" if where else name
 
 
 def caveats(study: Study) -> list[str]:

@@ -66,7 +66,7 @@ def sizing_model(physics: Physics) -> SizingModel:
         z_change_per_pa=float(potential.z_change_per_pa),
         has_upstream_rule=limits.upstream_rule,
         max_velocity=float(limits.max_velocity or np.inf),
-        expansion_pa=fluid.density_kg_m3 * fluid.zrt if fluid.is_gas else 0.0,
+        expansion_pa=fluid.expansion_pa,
         pressure_unit_pa=network.scales.pressure_pa,
         flow_unit_m3_s=network.scales.flow_m3_s,
         least_flow=laws[0].least_flow,
