@@ -103,7 +103,7 @@ class Ground:
         if crs and system is None:
             message = "is not a coordinate system that comoga knows. Use a code like EPSG:27700"
             raise InputError([Fault("crs", f"{quoted(crs)} {message}")])
-        axes = system.axis_info if system else ()
+        axes: Sequence[Any] = system.axis_info if system else ()
         self.name = system.name if system else ""
         self.is_geographic = bool(system and system.is_geographic)
         self._near = near

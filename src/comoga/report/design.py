@@ -18,9 +18,10 @@ from comoga.network.rounding import significant
 from comoga.network.tiers import node_tiers
 from comoga.report.map.layout import Layout, layout_of
 from comoga.report.numbers import stated, typical_decimals
+from comoga.results.limit_kinds import Subject
 from comoga.results.result import CaseState, Critical, DeviceDuty, Result, Violation
 from comoga.results.totals import input_totals
-from comoga.results.verdict import Subject, subject_of
+from comoga.results.verdict import subject_of
 
 Values = list[float | None]
 Failing = dict[Subject, set[str | None]]

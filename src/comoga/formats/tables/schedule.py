@@ -10,9 +10,10 @@ from comoga.formats.tables.sheets import Sheet, Verbatim
 from comoga.formats.tables.works import comparing_sheets, laying_cost
 from comoga.network.doubts.collecting import input_warnings
 from comoga.network.problem import LengthUnit, Pipe, Problem, Regulator, RegulatorModel, Units
+from comoga.results.limit_kinds import Subject
 from comoga.results.result import CaseState, Critical, Result
 from comoga.results.totals import input_totals
-from comoga.results.verdict import Subject, input_caveat, subject_of
+from comoga.results.verdict import input_caveat, subject_of
 
 _UNBUILT = ("unbuilt", "not built", "none", "null")
 # The length that a gradient is given for, by name and in the problem's unit.

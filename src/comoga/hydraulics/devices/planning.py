@@ -122,7 +122,7 @@ def _capacities(network: Network) -> Floats:
     ):
         own = [model.capacity if model else 0.0 for model in models] or [regulator.capacity or np.inf]
         table[row] = np.pad(own, (0, table.shape[1] - len(own)), "edge")
-    return table * network.scales.flow_m3_s
+    return np.asarray(table * network.scales.flow_m3_s)
 
 
 def _curves(network: Network, devices: Indices) -> tuple[Records, Indices]:

@@ -5,8 +5,8 @@ from math import fsum
 from comoga.report.design import Case, Design
 from comoga.report.numbers import MISSING, column, fixed, stated, unit_name
 from comoga.report.table import Heading, RowStyle, Table, table_of
+from comoga.results.limit_kinds import Subject
 from comoga.results.result import DeviceDuty, DeviceState
-from comoga.results.verdict import Subject
 
 _STATES: dict[DeviceState, str] = {"open": "wide open", "closed": "out of service", "absent": "left out"}
 

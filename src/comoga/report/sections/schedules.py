@@ -18,7 +18,7 @@ from comoga.report.map.features import (
 )
 from comoga.report.numbers import decimals_for, fixed, money_decimals, unit_name
 from comoga.report.table import Heading, Row, Table
-from comoga.results.verdict import Subject
+from comoga.results.limit_kinds import Subject
 
 _CASES_TO_A_TABLE = 8  # as many as fit across a page
 
