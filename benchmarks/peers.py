@@ -59,6 +59,10 @@ class Epanet:
         return np.array([self._toolkit.getlinkvalue(self._project, n, self._toolkit.FLOW) for n in links])
 
 
+def hazen_williams_c(power_law: Document) -> float:
+    return float((_HAZEN_WILLIAMS / power_law["coefficient"]) ** (1 / 1.852))
+
+
 def _input_file(document: Document, accuracy: float) -> str:
     law, fluid = document["flow_law"], document["fluid"]
     names = {node["id"]: f"n{index}" for index, node in enumerate(document["nodes"])}
@@ -69,7 +73,7 @@ def _input_file(document: Document, accuracy: float) -> str:
             reservoirs.append(f"{name} {elevation + node['pressure']}")
         else:
             junctions.append(f"{name} {elevation} {node.get('demand', 0)}")
-    roughness = (_HAZEN_WILLIAMS / law["coefficient"]) ** (1 / 1.852) if law["name"] == "power" else 1
+    roughness = hazen_williams_c(law) if law["name"] == "power" else 1
     pipes = [
         f"p{index} {names[p['from']]} {names[p['to']]} {p['length']} 100 {roughness} "
         f"{p.get('loss_coefficient', 0)}"

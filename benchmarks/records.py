@@ -1,18 +1,21 @@
 """Writes each design that beats a published cost to a folder, with its confirmation in EPANET.
 
 Each gets a JSON file, with the sizes and EPANET's pressures, and an EPANET input file that anyone can run.
+The published costs were found with EPANET, whose g of 32.2 ft/s² makes a Darcy drop 0.08% less than ours.
+So here, unlike in `benchmarks.search`, such a problem is sized with EPANET's drops.
 """
 
 import argparse
 import json
 import sys
-from math import inf, pi
+import warnings
+from math import inf, pi, sqrt
 from pathlib import Path
 from typing import Any
 
 import comoga
 from benchmarks.instances import ABSENT, INSTANCES, instance
-from benchmarks.peers import Epanet
+from benchmarks.peers import Epanet, hazen_williams_c
 
 PUBLISHED = {
     "two-loop": 419_000,
@@ -22,6 +25,22 @@ PUBLISHED = {
     "balerma": 1_920_500,
 }
 _PRINTED_TO = 1e-6  # a published cost is rounded, and matching it is no record
+_EPANET_EFFICIENCY = sqrt(32.2 * 0.3048 / 9.80665)
+
+
+def with_epanets_drops(document: dict[str, Any]) -> dict[str, Any]:
+    law = document["flow_law"]
+    is_darcy = law["name"] == "swamee-jain"
+    return document | {"flow_law": law | {"efficiency": _EPANET_EFFICIENCY}} if is_darcy else document
+
+
+def in_epanets_terms(document: dict[str, Any]) -> dict[str, Any]:
+    """EPANET has no power law, and these are all Hazen-Williams's."""
+    if document["flow_law"]["name"] != "power":
+        return document
+    roughness = {"roughness": hazen_williams_c(document["flow_law"])}
+    catalogue = [entry | roughness for entry in document["catalogue"]]
+    return document | {"flow_law": {"name": "hazen-williams"}, "catalogue": catalogue}
 
 
 def confirmation(document: dict[str, Any], result: comoga.Result) -> dict[str, Any]:
@@ -62,7 +81,7 @@ def main() -> None:
         sys.exit(f"Skipped: {ABSENT}")
     for name in arguments.problems:
         document, published = instance(name), PUBLISHED[name]
-        problem = comoga.load(document)
+        problem = comoga.load(with_epanets_drops(document))
         results = [
             comoga.size(problem, seed=seed, time_limit=arguments.seconds) for seed in range(arguments.seeds)
         ]
@@ -77,7 +96,9 @@ def main() -> None:
         path.write_text(
             json.dumps(record | {"sizes": best.sizes, "epanet": epanet}, indent=1) + "\n", "utf-8"
         )
-        comoga.save(best, path.with_suffix(".inp"))
+        laid = comoga.check(comoga.load(in_epanets_terms(document)), best.sizes)
+        with warnings.catch_warnings(action="ignore"):  # that the file has no place for prices
+            comoga.save(laid, path.with_suffix(".inp"))
         verdict = "confirms it" if epanet["confirmed"] else "DOES NOT confirm it"
         margin = epanet["least_pressure_margin"]
         print(

@@ -1,7 +1,8 @@
 """The default search against the best known costs, on all cores, with every design put to the referee.
 
-A cost only falls, so each seed but the first stops once it has met its target. With --full, none does.
+A cost only falls, so a seed stops once it has met its target. With --full, none does.
 `families` runs generated networks of each hard kind, and `scale` a move's time from 10,000 to 100,000 pipes.
+Without arguments it runs `targets` and `scale`, in about 15 minutes at most. `families` takes 3 more.
 """
 
 import argparse
@@ -35,11 +36,11 @@ TARGETS = {
     "new-york": Target(5, 38_643_523, seeds=10),
     "el-mahdy-21": Target(5, 284_584_300, seeds=10),
     "district-200": Target(10, 1_248_746, 0.0005),
-    "schutterwald": Target(30, 372_270),
+    "schutterwald": Target(30, 372_270, seeds=3),
     "town-1000": Target(20, 5_642_738, 0.0005),
     "modena": Target(20, 2_505_829, 0.0005),
-    "balerma": Target(60, 1_920_500),
-    "city-10000": Target(40, 50_865_714, 0.0005),
+    "balerma": Target(60, 1_920_500, seeds=2),
+    "city-10000": Target(40, 50_865_714, 0.0005, seeds=3),
     "reinforce-262": Target(15, 760_937, 0.005),
     "reinforce-1280": Target(30, 2_165_314, 0.005),
     "two-tier": Target(60, 1_625_379),
@@ -87,8 +88,7 @@ def target_row(name: str, in_full: bool, seeds: int | None) -> list[str]:
     target, document, referee = TARGETS[name], instance(name), load_referee()
     problem, enough = comoga.load(document), target.cost * (1 + target.within)
     runs = [
-        run(problem, target.seconds, seed, 0 if in_full or seed == 0 else enough)
-        for seed in range(seeds or target.seeds)
+        run(problem, target.seconds, seed, 0 if in_full else enough) for seed in range(seeds or target.seeds)
     ]
     results = [one.result for one in runs]
     for result in results:
@@ -102,9 +102,9 @@ def target_row(name: str, in_full: bool, seeds: int | None) -> list[str]:
         f"{target.cost:,.0f}" + (f" + {100 * target.within:g}%" if target.within else ""),
         f"{len(met)} of {len(runs)}",
         f"{median(met):.2f} s" if met else "",
-        *(f"{cost / target.cost - 1:+z.2%}" for cost in (costs[0], median(costs), max(costs))),
+        *(f"{cost / target.cost - 1:+z.2%}" for cost in (min(costs), median(costs), max(costs))),
         f"{max(one.first_feasible for one in runs):.2f} s",
-        f"{max(one.seconds for one in runs) - target.seconds:.2f} s",
+        f"{max(0, max(one.seconds for one in runs) - target.seconds):.2f} s",
         f"{max(one.memory for one in runs) / 2**20:.0f} MiB",
     ]
 
@@ -147,17 +147,20 @@ def show(headings: str, rows: Iterable[list[str]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("problems", nargs="*", help=f"by default: {' '.join(TARGETS)} families scale")
+    parser.add_argument("problems", nargs="*", help=f"of: targets families scale {' '.join(TARGETS)}")
     parser.add_argument("--full", action="store_true")
     parser.add_argument("--seeds", type=int)
     arguments = parser.parse_args()
-    asked = arguments.problems or [*TARGETS, "families", "scale"]
+    asked = arguments.problems or ["targets", "scale"]
+    if unknown := set(asked) - {*TARGETS, "targets", "families", "scale"}:
+        parser.error(f"no such problem: {', '.join(sorted(unknown))}")
+    names = [name for name in TARGETS if name in asked or "targets" in asked]
     comoga.size(comoga.load(KINDS["tiers"](30, 0)), time_limit=0.1)  # compiling and loading are not timed
-    if (names := [name for name in asked if name not in ("families", "scale")]) and not INSTANCES.is_dir():
+    if names and not INSTANCES.is_dir():
         print(f"Skipped: {ABSENT}")
     elif names:
         headings = (
-            "Problem, Limit, Target, Seeds that met it, Median time to it, Seed 0, Median seed, Worst seed"
+            "Problem, Limit, Target, Seeds that met it, Median time to it, Best seed, Median seed, Worst seed"
         )
         rows = (target_row(name, arguments.full, arguments.seeds) for name in names)
         show(f"{headings}, First feasible, Overrun, Memory", rows)
