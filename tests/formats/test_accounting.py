@@ -7,7 +7,7 @@ import re
 import openpyxl
 import pytest
 from openpyxl.comments import Comment
-from openpyxl.styles import Font
+from openpyxl.styles import Font, PatternFill
 
 from comoga.errors import InputError
 from comoga.formats.options import parse_columns
@@ -123,6 +123,11 @@ DOUBTS = {
         "nodes": NODES.replace("(m3/h)", "(m3/h),Type").replace("Tee,,", "Tee,,,Line stop")
     },
     'ignored "Growth", which is not a setting': {"Design basis": "Minimum pressure,21\nGrowth,10%"},
+    'sets some rows apart, as by "W"': {"pipes": pipes_with_each("Stan", "C", "C", "W")},
+    'sets some rows apart, as by "x"': {"pipes": pipes_with("Odcięty", "x")},
+    'sets some rows apart, as by "2"': {"valves": "id,pipe,Poloha\nV1,P1,1\nV2,P2,1\nV3,P3,2"},
+    '"Opór", which holds numbers': {"pipes": pipes_with("Opór", 3.5)},
+    'says "Piekarnia 250"': {"Odbiorcy": "Kto,Moc\nPiekarnia,250"},
     '"63" are outside': {
         "pipes": pipes_with("Material", "PE").replace("bore", "dia").replace("51.4,PE", "63,PE")
     },
@@ -147,6 +152,9 @@ def test_the_ignore_option_that_a_warning_gives_settles_it(tmp_path, expected):
 HARMLESS = {
     "year laid": {"pipes": pipes_with_each("Laid", 1994, "1970s", "2004-05-01")},
     "road crossings": {"pipes": pipes_with_each("Road crossing", "Y", "N", "N")},
+    "owners and streets": {"pipes": pipes_with_each("Owner,Street", "A,Mill", "A,Mill", "B,Oak")},
+    "one code for all": {"pipes": pipes_with_each("Netz", "G", "G", "G")},
+    "a sheet of paperwork": {"Admin": "Job number,4471\nRevision,3\nDrawn by,JB"},
     "no end yet": {"pipes": pipes_with_each("End date", *["9999-12-31"] * 3)},
     "ratings that suffice": {"pipes": pipes_with_each("MOP", 2, 75, 40)},
     "heights that the nodes have": {
@@ -276,6 +284,36 @@ def strike(sheet):
     sheet["A4"].font = Font(strike=True)
 
 
+def grey(sheet, rows=(4,)):
+    for cell in (cell for row in rows for cell in sheet[row]):
+        cell.fill = PatternFill("solid", fgColor="BBBBBB")
+
+
+def red(sheet):
+    for cell in sheet[3]:
+        cell.font = Font(color="FF0000")
+
+
+def plain_book(pipes=PIPES):
+    book = openpyxl.Workbook()
+    for name, text in (("nodes", NODES), ("pipes", pipes)):
+        sheet = book.create_sheet(name)
+        for row in csv.reader(io.StringIO(text)):
+            sheet.append(row)
+    return book
+
+
+@pytest.mark.parametrize(
+    ("rows", "ignore"), [((1,), ()), ((2, 4), ()), ((2, 3, 4, 5), ()), ((3,), ("colours",))]
+)
+def test_colours_of_headers_stripes_sources_and_whole_tables_are_no_doubt(tmp_path, rows, ignore):
+    book = plain_book(PIPES + "\nP4,Ash,Birch,50,90")
+    grey(book["pipes"], rows)
+    grey(book["nodes"], (2,))
+    book.save(tmp_path / "p.xlsx")
+    assert read_problem(tmp_path / "p.xlsx", min_pressure=15, ignore=ignore).warnings == ()
+
+
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
@@ -283,15 +321,13 @@ def strike(sheet):
         (hide_column, '"bore (mm)" is hidden'),
         (hide_sheet, "sheet pipes is hidden"),
         (comment, 'row 4, column B: ignored the comment "Capped in March"'),
+        (grey, '"P3" differ from the others in colour'),
+        (red, '"P2" differ from the others in colour'),
         (strike, '"P3" are struck through'),
     ],
 )
 def test_what_a_workbook_hides_is_read_with_a_warning(tmp_path, change, expected):
-    book = openpyxl.Workbook()
-    for name, text in (("nodes", NODES), ("pipes", PIPES)):
-        sheet = book.create_sheet(name)
-        for row in csv.reader(io.StringIO(text)):
-            sheet.append(row)
+    book = plain_book()
     change(book["pipes"])
     book.save(tmp_path / "p.xlsx")
     reading = read_problem(tmp_path / "p.xlsx", min_pressure=15)

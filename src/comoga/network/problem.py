@@ -16,6 +16,8 @@ _LARGEST = 1e15  # keeps every product of inputs finite
 
 def _as_text(name: object) -> object:
     """NumPy's integers are whole numbers too, but pydantic does not know them."""
+    if type(name) is str:
+        return name
     is_foreign = not isinstance(name, str | int) and isinstance(name, Integral)
     return str(name) if is_foreign else name
 

@@ -163,6 +163,12 @@ def test_lines_may_share_an_id_and_a_point_drawn_twice_counts_once(tmp_path):
     ("title", "features", "expected"),
     [
         ("valves", [point("V1", 90, 0, NORMALPOS=1), point("V2", 200, 90, NORMALPOS=0)], "open from shut"),
+        ("zaslepki", [point("Z1", 90, 0)], "stand on the mains"),
+        (
+            "parcels",
+            [feature("Polygon", [on_grid([(9, 5), (19, 5), (19, 9), (9, 5)])], moc=90)],
+            "is not read",
+        ),
         ("fittings", [point("F1", 90, 0, SUBTYPE="Stopple")], "If that stops the flow"),
         (
             "buildings",

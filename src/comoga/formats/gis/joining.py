@@ -50,7 +50,7 @@ def place_on_map(
     renamed = record_pieces(mains, document, unit)
     doubt_joined_tiers(mains)
     doubt_line_layers(mains)
-    doubt_point_layers(mains, points)
+    doubt_point_layers(mains, features.points)
     fill_elevations(mains, nodes, METRES[unit])
 
     _refer_to_pieces(records, document, renamed)

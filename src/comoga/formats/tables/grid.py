@@ -23,6 +23,8 @@ class Formatting:
     hidden_columns: set[int] = field(default_factory=set)
     struck: dict[int, set[int]] = field(default_factory=dict)
     """For each row, the columns whose cells are struck through."""
+    looks: dict[int, list[int]] = field(default_factory=dict)
+    """For each row with colours or italics, a number for how each cell looks. Plain is 0."""
     comments: dict[tuple[int, int], str] = field(default_factory=dict)
     """By row and column."""
 

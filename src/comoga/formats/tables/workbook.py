@@ -33,6 +33,8 @@ _HIDING_TAG = re.compile(rb"<(?:\w+:)?(row|col)(?=\s)[^<>]*?" + _HIDES + rb"[^<>
 _NUMBERING = re.compile(rb"""\s(r|min|max)=["']([0-9]{1,7})""")
 _NUMBER_THEN_TEXT = re.compile(r'(?:[#0.,?]+|General)([ \\"].{1,20})')
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_WHITE = (("rgb", "FFFFFF"), ("theme", "0"), ("indexed", "9"), ("indexed", "65"))
+_BLACK = (("rgb", "000000"), ("theme", "1"), ("indexed", "8"), ("indexed", "64"))
 _DATE = Unreadable("is a date. If the spreadsheet made it one, format the column as text and type it again")
 _NO_VALUE = Unreadable(
     "is a formula that was never calculated. Open the workbook in a spreadsheet and save it"
@@ -122,11 +124,12 @@ class Workbook:
     def _rows(
         self, title: str, merged: dict[int, list[int]], has_formulas: bool, formatting: Formatting
     ) -> Iterator[Sequence[Cell]]:
-        """Also records in `formatting` which cells are struck through."""
+        """Also records in `formatting` which cells are struck through, and how they look."""
         sheet = self._values[title]
         sheet.reset_dimensions()  # some programs state them wrongly
         units = {pattern: unit for pattern in self._values._number_formats if (unit := _unit_shown(pattern))}
         may_be_struck = any(font.strike for font in self._values._fonts)
+        looks = _looks(self._values)
         formulas: Iterator[Any] = iter(())
         if has_formulas:
             written = self._load(data_only=False)[title]
@@ -148,6 +151,8 @@ class Workbook:
                 struck := {at for at, c in enumerate(cells) if c.value is not None and c.font.strike}
             ):
                 formatting.struck[number] = struck
+            if looks and any(own := [looks.get(getattr(cell, "_style_id", 0), 0) for cell in cells]):
+                formatting.looks[number] = own
             for index, cell in enumerate(next(formulas, ())):
                 is_blank = row[index] is None and cells[index].data_type != "str"
                 if cell.data_type == "f" and (is_blank or (is_stale and row[index] == 0)):
@@ -184,6 +189,26 @@ def _formatting(xml: bytes, is_hidden: bool) -> Formatting:
             last = min(numbers.get(b"max", 0), MAX_COLUMNS)
             formatting.hidden_columns.update(range(numbers.get(b"min", 1) - 1, last))
     return formatting
+
+
+def _looks(book: Any) -> dict[int, int]:
+    """For each style with a colour or italics, a number that it shares with those that look the same."""
+    numbers: dict[tuple[object, ...], int] = {(None, None, False): 0}
+    looks = {}
+    for index, style in enumerate(book._cell_styles):
+        if style.fillId < len(book._fills) and style.fontId < len(book._fonts):
+            fill, font = book._fills[style.fillId], book._fonts[style.fontId]
+            paper = _colour(fill.fgColor, _WHITE) if getattr(fill, "patternType", None) else None
+            look = paper, _colour(font.color, _BLACK), bool(font.italic)
+            looks[index] = numbers.setdefault(look, len(numbers))
+    return {index: number for index, number in looks.items() if number}
+
+
+def _colour(colour: Any, plain: tuple[tuple[str, str], ...]) -> object:
+    if colour is None or colour.type == "auto":
+        return None
+    named = colour.type, str(colour.value)[-6:].upper()
+    return None if named in plain and not colour.tint else (named, colour.tint)
 
 
 def _unit_shown(number_format: str) -> str | None:

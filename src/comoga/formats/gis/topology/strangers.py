@@ -1,5 +1,6 @@
 """Layers that were read as part of the network only because they are there, and may be something else."""
 
+from comoga.formats.gis.topology.attaching import nearest_mains
 from comoga.formats.gis.topology.mains import Junction, Mains
 from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import InputWarning
@@ -17,6 +18,7 @@ _FITTINGS = Vocabulary(
     reducer* coupling* bend* elbow* siphon* syphon* marker* hydrant* vertex vertices
     node* junction* formteil* raccord*"""
 )
+_ON_A_MAIN_M = 0.5
 _OF_PIPES = (
     "from",
     "diameter",
@@ -72,6 +74,18 @@ def doubt_point_layers(mains: Mains, points: list[Junction]) -> None:
                 f"{ignore_option(title)}"
             )
             mains.notes.append(InputWarning(text, joints))
+        elif _stand_on_mains(mains, [point for point in own if point not in lines_at]):
+            text = (
+                f"{table.grid.name}: its points stand on the mains, and change nothing. If they shut a main "
+                "or draw gas, give them the type valve and a status, or a demand. If not, give "
+                f"{ignore_option(title)}"
+            )
+            mains.notes.append(InputWarning(text))
+
+
+def _stand_on_mains(mains: Mains, points: list[Junction]) -> bool:
+    contacts = nearest_mains(mains, [line for line in mains.pipes if line.route], points)
+    return any(contact.distance_m <= _ON_A_MAIN_M for contact in contacts.values())
 
 
 def _is_unconfirmed(table: Table) -> bool:

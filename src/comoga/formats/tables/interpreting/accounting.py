@@ -1,6 +1,7 @@
 """How each column was taken, with a warning for what is unread or hidden and could change the verdict."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from comoga.errors import quoted
@@ -14,11 +15,13 @@ from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.tables.naming.switches import BLOCKS_A_MAIN
 from comoga.formats.tables.naming.synonyms import EACH
 from comoga.formats.tables.naming.unread import quantities_in
+from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.records import Record, ids_of, labels_of
 from comoga.formats.tables.table import Table
 
 _NO_GAS_PIPES = Vocabulary("sleeve casing duct conduit cable sewer schutzrohr mantelrohr fourreau mantelbuis")
+_COLOURS = "colours"
 _HAS_A_WORD = re.compile(r"[^\W\d]{4}")
 
 
@@ -130,6 +133,37 @@ def comment_notes(grid: Grid) -> Iterator[str]:
         )
     elif comments:
         yield f"{grid.name}: ignored {counted(len(comments), 'comment')} on its cells"
+
+
+def colour_warnings(table: Table, rows: list[Record], names: UserNames) -> Iterator[str]:
+    """A colour may mean anything. Stripes do not, and sources are often coloured only to be found."""
+    looks = table.grid.formatting.looks
+    if not looks or table.layout is columns.READING or names.is_ignored(_COLOURS):
+        return
+    seen = {
+        number: {
+            at: cell_at(looks.get(number, ()), at) or 0
+            for at in table.headings
+            if cell_at(cells, at) is not None
+        }
+        for number, cells in table.body
+    }
+    counts = {at: Counter([0] + [own[at] for own in seen.values() if at in own] * 2) for at in table.headings}
+    usual = {at: count.most_common(1)[0][0] for at, count in counts.items()}
+    is_odd = {
+        number: 2 * sum(look != usual[at] for at, look in own.items()) >= max(len(own), 1)
+        for number, own in seen.items()
+    }
+    is_striped = len(seen) > 3 and all(is_odd[row] != is_odd.get(row + 1) for row in is_odd)
+    odd = [row for row in rows if is_odd.get(row.row) and not row.values.get("pressure")]
+    if odd and not is_striped:
+        yield InputWarning(
+            f"{table.grid.name}: the rows of {labels_of(odd)} differ from the others in colour or italics, "
+            f"and were read like them. If that means something, say it in a column such as status. If not, "
+            f"give {ignore_option(_COLOURS)}",
+            nodes=ids_of(odd) if table.layout is columns.NODES else (),
+            pipes=ids_of(odd) if table.layout is columns.PIPES else (),
+        )
 
 
 def formatting_warnings(table: Table, rows: list[Record]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Text outside the tables, such as a title, a footnote or a sheet of notes, that bears on the network."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -11,11 +12,13 @@ from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import SETTINGS
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row, cell_at
 from comoga.formats.tables.interpreting.references import LINKS
+from comoga.formats.tables.interpreting.unread_columns import are_labels
 from comoga.formats.tables.measures import measure
+from comoga.formats.tables.naming.harmless import DESCRIBES, MEASURES_NO_GAS, PAPERWORK
 from comoga.formats.tables.naming.states import State, speaks_of_idleness, state_named
 from comoga.formats.tables.naming.unread import is_for_the_records, names_results_or_notes, quantities_in
 from comoga.formats.tables.naming.words import Vocabulary, words_of
-from comoga.formats.tables.numbers import is_number
+from comoga.formats.tables.numbers import is_number, number_or_zero
 from comoga.formats.tables.records import Records, ids_of
 from comoga.formats.tables.table import Table
 from comoga.network.problem import Units
@@ -79,7 +82,7 @@ class Surroundings:
         for grid in grids:
             rows = grid.rows[: 4 * ROWS_SEARCHED]
             said = next((row for row in rows if not grid.is_layer and self._matters(row[1])), None)
-            if said := said or self._first_value(grid.title, rows):
+            if said := said or self._first_value(grid.title, rows) or _first_quantity(grid, rows):
                 yield InputWarning(
                     f"{grid.place(said[0])} is not read, but says {quoted(_joined(said[1]))}. If that should "
                     f"count, state it in the tables that are read. If not, give {ignore_option(grid.title)}"
@@ -129,6 +132,32 @@ class Surroundings:
         header = rows[rows.index(named[0]) - 1][1]
         telling = [at for at, name in enumerate(header) if name and not is_for_the_records(str(name))]
         return next((row for row in named if any(is_number(cell_at(row[1], at)) for at in telling)), None)
+
+
+def _first_quantity(grid: Grid, rows: Sequence[Row]) -> Row | None:
+    """The first row with a number that neither its column's header nor its own label shows to be harmless."""
+    if names_results_or_notes(grid.title) or PAPERWORK.is_in(grid.title):
+        return None
+    headers: dict[int, str] = {}
+    numbers: dict[tuple[int, str], list[tuple[float, Row]]] = defaultdict(list)
+    for row in rows:
+        cells = row[1]
+        values = {at: number_or_zero(cells, at) for at, cell in enumerate(cells) if is_number(cell)}
+        texts = {at: cell for at, cell in enumerate(cells) if type(cell) is str and at not in values}
+        headers = texts | headers if grid.is_layer or values else headers | texts
+        is_labelled = len(texts) == len(values) == 1 and not grid.is_layer and _is_paperwork(*texts.values())
+        for at, value in values.items() if not is_labelled else ():
+            numbers[at, headers.get(at, "")] += [(value, row)] if value else []
+    for (_, header), found in numbers.items():
+        is_background = grid.is_layer and MEASURES_NO_GAS.is_in(header)
+        is_known = is_background or _is_paperwork(header)
+        if found and not is_known and not are_labels([value for value, _ in found]):
+            return found[0][1]
+    return None
+
+
+def _is_paperwork(name: str) -> bool:
+    return is_for_the_records(name) or DESCRIBES.is_in(name) or PAPERWORK.is_in(name)
 
 
 def _is_colour_key(text: str) -> bool:

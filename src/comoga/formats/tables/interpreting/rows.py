@@ -7,6 +7,7 @@ from comoga.formats.source import Item
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.interpreting.accounting import (
+    colour_warnings,
     column_notes,
     comment_notes,
     formatting_warnings,
@@ -74,6 +75,7 @@ def read_rows(
         found = records_of(table, CellReader(table.grid, marks, converter, known), notes)
         notes += [
             *formatting_warnings(table, found),
+            *colour_warnings(table, found, names),
             *row_warnings(table, found),
             *unknown_demands(table, found),
         ]

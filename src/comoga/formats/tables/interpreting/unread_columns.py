@@ -1,19 +1,27 @@
 """Why a column that is not read may matter, and what to do if it does."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 from comoga.errors import quoted
-from comoga.formats.catalogues.size_names import size_named
+from comoga.formats.catalogues.size_names import material_of, size_named
 from comoga.formats.options import column_option
+from comoga.formats.source import Unreadable
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell, flag_of, is_flag, means_nothing
 from comoga.formats.tables.grid import cell_at
 from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
+from comoga.formats.tables.naming.harmless import DESCRIBES, HARMLESS_CODES
 from comoga.formats.tables.naming.layout import unit_in
-from comoga.formats.tables.naming.states import speaks_of_idleness
+from comoga.formats.tables.naming.states import State, speaks_of_idleness, state_named
 from comoga.formats.tables.naming.switches import BLOCKS_A_MAIN, is_last_day, is_position, is_switch
-from comoga.formats.tables.naming.unread import column_like, is_for_the_records, quantities_in
+from comoga.formats.tables.naming.unread import (
+    column_like,
+    is_for_the_records,
+    names_results_or_notes,
+    quantities_in,
+)
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import is_number, number_or_zero
 from comoga.formats.tables.table import Table
@@ -39,6 +47,8 @@ _PIPE_COUNTS = Vocabulary(
 )
 _YEARLY = Vocabulary("aq annual* yearly jahres* annuel* anual annu[oa] jaar*")
 _GASES_DIFFER = 0.2  # by this much in the kW that a cubic metre an hour gives
+_RESULTS = Vocabulary("pressure mbar bar flow loss dp reynolds re friction lambda volume weight")
+_MOST_CODES = 6
 _LEAST_SERIAL = 10_000
 _YEARS = range(1850, 2101)
 
@@ -54,13 +64,17 @@ def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
         return "which may say that a size is not for sale. If so, empty its cost"
     cells = [cell for cell in every if cell != 0 and cell != "0" and not means_nothing(cell)]
     if not cells:
-        return None
+        return _as_codes(table, index)
     texts = sorted({cell for cell in cells if isinstance(cell, str)})
     if doubt := _by_text(table, index, texts):
         return doubt
     if index >= len(table.header_cells) or table.header_cells[index] is None:
         has_loads = table.layout.column("demand") and table.holds_numbers(index)
-        return "which has numbers but no header. If they should count, give it one" if has_loads else None
+        return (
+            "which has numbers but no header. If they should count, give it one"
+            if has_loads
+            else _as_codes(table, index)
+        )
     if doubt := _as_count(table, index, cells):
         return doubt
     if table.layout is columns.PIPES and _HEIGHTS.is_in(name) and table.holds_numbers(index):
@@ -70,11 +84,11 @@ def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
     heading = table.layout.heading(name)
     if key := column_like(name, table.layout) or (heading.column.key if heading else None):
         return _by_likeness(table, index, key, texts)
-    return _as_quantity(table, index, cells)
+    return _as_quantity(table, index, cells) or _as_codes(table, index)
 
 
 def _as_state(table: Table, name: str, cells: Sequence[Cell]) -> str | None:
-    of_valves = table.layout is columns.VALVES or table.equipment == "valve"
+    of_valves = _is_of_valves(table)
     if is_switch(name, cells):
         return (
             f"which may switch rows off. If no means out of service, give {column_option(name, 'in_service')}"
@@ -164,21 +178,76 @@ def _as_count(table: Table, index: int, cells: Sequence[Cell]) -> str | None:
 
 
 def _as_quantity(table: Table, index: int, cells: Sequence[Cell]) -> str | None:
-    """Numbers of unknown meaning. Beside pipes they are seldom hydraulic: a register keeps many others."""
+    """Numbers of unknown meaning."""
     name = table.name_at(index)
-    if table.layout in (columns.PIPES, columns.CATALOGUE, columns.VALVES) or not table.holds_numbers(index):
+    if table.layout in (columns.CATALOGUE, columns.VALVES) or not table.holds_numbers(index):
         return None
     if not unit_in(name, "flow") and not unit_in(name, "pressure"):
         numbers = [number_or_zero([cell], 0) for cell in cells]
-        if _COUNTS.is_in(name) or _are_labels(numbers):
+        if _COUNTS.is_in(name) or are_labels(numbers):
             return None
     if is_for_the_records(name):
         return None
     example = column_option(name, "KEY")
+    if table.layout is columns.PIPES:
+        is_known = DESCRIBES.is_in(name) or _RESULTS.is_in(name) or not _singles_out_rows(table, index)
+        return (
+            None
+            if is_known
+            else f"which holds numbers. If they affect the flow, give {example} with comoga's key"
+        )
     return f"which holds numbers. If they are flows, pressures or heights, give {example} with comoga's key"
 
 
-def _are_labels(numbers: Sequence[float]) -> bool:
+def _as_codes(table: Table, index: int) -> str | None:
+    """A few codes that set some pipes or equipment apart may say anything of them, in any language."""
+    name = table.name_at(index)
+    if not table.layout.column("status") or DESCRIBES.is_in(name) or names_results_or_notes(name):
+        return None
+    # A customer's code is left alone: it could only take its load away.
+    ends = [at for key in ("demand", "pressure") if (at := table.position(key)) is not None]
+    is_of_nodes = table.layout in (columns.NODES, columns.LOADS)
+    cells = [
+        cell_at(row, index)
+        for _, row in table.body
+        if not is_of_nodes or not any(cell_at(row, at) for at in ends)
+    ]
+    codes = Counter("" if cell is None or means_nothing(cell) else _code(cell) for cell in cells)
+    lacks_state = _is_of_valves(table) and not any(map(table.has, columns.STATE_KEYS))
+    if not (1 if lacks_state else 2) <= len(codes) <= _MOST_CODES:
+        return None
+    del codes[""]
+    if not codes or len(codes) == len(cells) > 2 or all(map(_is_harmless_code, codes)):
+        return None
+    return (
+        f"which sets some rows apart, as by {quoted(min(codes, key=codes.__getitem__))}. If those are "
+        "closed, gone or narrower, say so in their status or size"
+    )
+
+
+def _code(cell: Cell) -> str:
+    return "a date or an error" if isinstance(cell, Unreadable) else str(cell).removesuffix(".0")
+
+
+def _is_harmless_code(code: str) -> bool:
+    is_measured = is_number(code) and not (code.lstrip("-").isdigit() and len(code) < 3)
+    return (
+        is_measured
+        or bool(material_of(code))
+        or HARMLESS_CODES.is_whole(code)
+        or state_named(code) is State.LIVE
+    )
+
+
+def _is_of_valves(table: Table) -> bool:
+    return table.layout is columns.VALVES or table.equipment == "valve"
+
+
+def _singles_out_rows(table: Table, index: int) -> bool:
+    return len({str(cell_at(cells, index)) for _, cells in table.body}) > 1
+
+
+def are_labels(numbers: Sequence[float]) -> bool:
     """Years, serial numbers, and the numbers of rows or zones."""
     if not all(number.is_integer() for number in numbers):
         return False
