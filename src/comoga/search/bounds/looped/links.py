@@ -66,12 +66,13 @@ def links_of(physics: Physics, case: Case) -> Links:
     has_gene = np.append(genome.pipe_gene, genome.regulator_gene) != NO_GENE
     least_cost = network.fixed_cost + np.vstack([pipes.costs, regulators.costs])[has_gene].min(axis=1).sum()
     is_open = np.append(case.is_open, case.device_is_open)
-    table, costs, capacities = (np.concatenate(both)[is_open] for both in zip(pipes, regulators, strict=True))
+    links = _Kind(*(np.concatenate(both)[is_open] for both in zip(pipes, regulators, strict=True)))
+    table = links.table
     nodes, gates = _feed_sources(physics, case, nodes_of(physics, case), table)
     if has_true_flows(physics, case, nodes):
         is_exact = np.append(physics.resistances.nominal_scale == 0, False)
         table["keeps_law"] = is_exact[table["pipe"]] & ~nodes["is_open"][table["start"]]
-    every = (np.concatenate(both) for both in zip((table, costs, capacities), gates, strict=True))
+    every = (np.concatenate(both) for both in zip(links, gates, strict=True))
     (table, costs, capacities), places = _pair_parallels(physics, nodes, _Kind(*every))
     order = np.argsort(costs, axis=1, kind="stable")
     costs, capacities = (np.take_along_axis(column, order, axis=1) for column in (costs, capacities))
