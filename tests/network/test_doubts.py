@@ -62,6 +62,11 @@ def old(**values):
 
 DOUBTED = {
     "no demand": (street({name: {"demand": None} for name in SPOTS}), "No node has a demand", ()),
+    "houses without a load": (
+        street({"Ash": {"demand": None, "customers": 12}}),
+        "customers but no demand",
+        ("Ash",),
+    ),
     "every case scaled to nothing": (
         street(load_cases=[{"name": "a", "demand_factor": 0}]),
         "No node has",

@@ -16,6 +16,7 @@ TIERS_APART = 3.0
 
 def load_doubts(problem: Problem) -> Iterator[Doubt]:
     yield from _demand_doubts(problem)
+    yield from _customers_without_demand(problem)
     yield from _source_doubts(problem)
     if resolve_fluid(problem.fluid).is_gas:
         yield from _joined_tiers(problem)
@@ -41,6 +42,19 @@ def _demand_doubts(problem: Problem) -> Iterator[Doubt]:
             f"{named('node', feeding)}. A negative demand feeds the network and raises its pressures. "
             "If these are loads, remove the minus signs.",
             nodes=feeding,
+        )
+
+
+def _customers_without_demand(problem: Problem) -> Iterator[Doubt]:
+    """A count of houses is no load by itself, though it does lower the others' diversity factor."""
+    in_cases = {name for case in problem.load_cases for name, flow in case.demands.items() if flow}
+    idle = [node for node in problem.nodes if node.customers and not node.demand and node.id not in in_cases]
+    if idle:
+        names = tuple(node.id for node in idle)
+        yield Doubt(
+            text=f"There are customers but no demand at {named('node', names)}, so they draw nothing. "
+            "Give each such node the sum of its customers' loads, before diversity.",
+            nodes=names,
         )
 
 
