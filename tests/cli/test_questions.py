@@ -1,5 +1,6 @@
 """The commands for a planner's questions."""
 
+import html
 import json
 import re
 import signal
@@ -103,3 +104,24 @@ def test_the_page_has_a_map_and_a_table_in_a_browser(run, page, question, first)
     assert first in page.locator("#answers tbody tr").first.inner_text()
     page.locator("#answers input[type=search]").fill("Hill")
     page.wait_for_function("() => !document.querySelector('#answers tbody').innerText.includes('Gas Street')")
+
+
+def test_a_reports_command_has_every_option_that_bears_on_the_result(run):
+    Path("private").mkdir()
+    written("private/my town.json", ring())
+    given = "--seed 3 --max-evaluations 500 --reinforce --add-demand D=200 --min-pressure 25 --ignore 'a $b'"
+    first = answer(run(f"comoga size 'private/my town.json' {given} --json --out r.html --author Office")[1])
+    shown = re.search('<pre id="command">(.*?)</pre>', Path("r.html").read_text("utf-8"))[1]
+    command = html.unescape(re.sub("</?span>", "", shown))
+    assert command == f'comoga size "my town.json" {given}'
+    written("my town.json", ring())
+    assert answer(run(f"{command} --json")[1])["pressures"] == first["pressures"]
+
+
+def test_a_cost_that_is_more_than_the_connections_is_pointed_out(run):
+    stated = ring()
+    written("laid.json", stated)
+    del stated["pipes"][4]["existing"]
+    written("scheme.json", stated)
+    said = [run(f"comoga size {name}.json --reinforce --add-demand D=1")[1] for name in ("laid", "scheme")]
+    assert ['not yet laid, such as "P5"' in printed for printed in said] == [False, True]

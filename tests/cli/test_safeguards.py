@@ -87,7 +87,13 @@ def test_inputs_are_not_replaced():
         Path(name).write_text("{}")
     for name in ("d.csv", "d.json"):
         with pytest.raises(comoga.InputError, match="would replace the design"):
-            check(problem_file=Path("g.geojson"), design=Path(name), min_pressure=20, outputs=[Path(name)])
+            check(
+                context=None,
+                problem_file=Path("g.geojson"),
+                design=Path(name),
+                min_pressure=20,
+                outputs=[Path(name)],
+            )
     with pytest.raises(comoga.InputError, match="would replace the catalogue"):
         check_outputs([Path("c.csv")], catalogue="c_nodes.csv")
     convert(source=Path("g.geojson"), target="t", min_pressure=20)

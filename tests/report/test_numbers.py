@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from comoga.network.problem import Units
 from comoga.report.chart import Series, chart
-from comoga.report.numbers import MISSING, column, fixed, round_ticks
+from comoga.report.numbers import MISSING, column, fixed, money, round_ticks
 
 NUMBERS = st.floats(-1e15, 1e15)
 
@@ -37,3 +38,10 @@ def test_every_point_falls_within_the_axes(points):
     left, top, right, bottom = drawn.box
     assert all(left <= x <= right and top <= y <= bottom for x, y in drawn.traces[0].dots)
     assert 2 <= len(drawn.y_ticks) <= 9
+
+
+@pytest.mark.parametrize(
+    ("amount", "currency", "text"), [(8357.2, "£", "£8,357"), (0, "£", "£0"), (12.5, "GBP", "12.50 GBP")]
+)
+def test_a_currencys_symbol_stands_first_and_its_name_last(amount, currency, text):
+    assert money(amount, Units(currency=currency)) == text

@@ -2,7 +2,7 @@ import pytest
 
 import comoga
 from comoga.studies.connection import parse_added_demands, revised_problem
-from tests.problems import one_pipe
+from tests.problems import WATER, one_pipe
 from tests.studies.networks import ring, with_added
 
 
@@ -47,10 +47,23 @@ def test_sizing_a_network_in_which_nothing_may_change_says_so():
 
 
 def test_added_demands_add_up_and_an_id_may_hold_an_equals_sign():
-    assert parse_added_demands(["a=b=1", "C = 2.5", "C=1"]) == {"a=b": 1, "C": 3.5}
+    assert parse_added_demands(["a=b=1", "C = 2.5", "C=1"], comoga.load(ring())) == {"a=b": 1, "C": 3.5}
 
 
-@pytest.mark.parametrize("text", ["A", "=3", "A=1,5", "A=inf", "Z=1", "S=1"])
+@pytest.mark.parametrize("text", ["A", "=3", "A=1,5", "A=inf", "Z=1", "S=1", "A=1MW", "A=kW", "A=1sm3/h"])
 def test_a_bad_added_demand_is_refused(text):
+    problem = comoga.load(ring())
     with pytest.raises(comoga.InputError, match="--add-demand"):
-        revised_problem(comoga.load(ring()), added=parse_added_demands([text]))
+        revised_problem(problem, added=parse_added_demands([text], problem))
+
+
+def test_an_added_demand_may_name_its_unit():
+    stated = ring()
+    stated["fluid"] = stated["fluid"] | {"calorific_value": 36}  # MJ/m3, so 1 m3/h is 10 kW
+    added = parse_added_demands(["A=400kW", "B=400 kw", "C=5 m³/h", "D=1l/s"], comoga.load(stated))
+    assert added == pytest.approx({"A": 40, "B": 40, "C": 5, "D": 3.6})
+
+
+def test_kilowatts_of_water_are_refused():
+    with pytest.raises(comoga.InputError, match="calorific value"):
+        parse_added_demands(["A=4kW"], comoga.load(ring(fluid=WATER)))

@@ -27,7 +27,11 @@ Reinforce = Annotated[
 ]
 AddDemand = Annotated[
     list[str] | None,
-    Option("--add-demand", metavar="NODE=FLOW", help="Add demand in every load case. May be repeated."),
+    Option(
+        "--add-demand",
+        metavar="NODE=FLOW",
+        help="Add demand in every load case, as N12=40 in the problem's unit or N12=400kW. May be repeated.",
+    ),
 ]
 Start = Annotated[
     Path | None,
@@ -42,10 +46,19 @@ Alternatives = Annotated[int, Option(metavar="N", help="Also find up to N clearl
 def revised(problem: "Problem", add_demand: list[str] | None, reinforce: bool = False) -> "Problem":
     from comoga.studies.connection import parse_added_demands, revised_problem
 
-    changed = revised_problem(problem, reinforce, parse_added_demands(add_demand or ()))
+    changed = revised_problem(problem, reinforce, parse_added_demands(add_demand or (), problem))
     for note in changed.reading.notes[len(problem.reading.notes) :]:
         say(f"note: {note}")
     return changed
+
+
+def say_what_is_priced(problem: "Problem") -> None:
+    """The cost of a whole scheme must not be taken for that of a connection to it."""
+    if new := next((pipe for pipe in problem.pipes if pipe.existing is None), None):
+        say(
+            f"note: the cost includes the pipes that are not yet laid, such as {quoted(new.id)}. To price "
+            "the added demand alone, first lay a design: comoga convert PROBLEM built.xlsx --design FILE"
+        )
 
 
 def with_revision(

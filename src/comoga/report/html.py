@@ -15,6 +15,10 @@ from comoga.report.sections.verdict import verdict_of
 from comoga.report.sections.violations import violations_table
 from comoga.report.title_block import TitleBlock
 from comoga.results.result import Result
+from comoga.studies.connection import added_demand_notes
+
+_FIRST_PAGE_ROWS = 4
+"""The most works of a connection and pressure tiers that the first page has room for, together."""
 
 
 def render_report(problem: Problem, result: Result, title_block: TitleBlock | None = None) -> str:
@@ -22,6 +26,7 @@ def render_report(problem: Problem, result: Result, title_block: TitleBlock | No
     design, block = Design(problem, result), title_block or TitleBlock()
     overview = _overview(design)
     pipes, nodes = overview["features"].pipes, overview["features"].nodes
+    rows = len(overview["works"].rows) + len(overview["tiers"].rows)
     return render(
         "report.html",
         **overview,
@@ -29,6 +34,7 @@ def render_report(problem: Problem, result: Result, title_block: TitleBlock | No
         block=block,
         files=design.totals.files or problem.reading.files,
         main_assumptions=assumptions.main_assumptions(design),
+        works_first=bool(added_demand_notes(design.notes)) and rows <= _FIRST_PAGE_ROWS,
         quantities=quantities_table(design),
         case_results=operation.case_results_table(design),
         profiles=pressure_profiles(design),
@@ -36,7 +42,7 @@ def render_report(problem: Problem, result: Result, title_block: TitleBlock | No
         assumptions=assumptions.assumptions(design),
         load_cases=assumptions.cases_table(design),
         catalogue=assumptions.catalogue_table(design),
-        command=assumptions.repeat_command(result),
+        command=block.command or assumptions.repeat_command(result),
         fingerprint=assumptions.fingerprint(design),
         pipe_schedule=schedules.pipe_schedule(design, pipes),
         node_schedule=schedules.node_schedule(design, nodes),

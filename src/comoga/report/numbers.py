@@ -56,16 +56,22 @@ def rounded_down(value: float, decimals: int) -> str:
 
 
 def money_decimals(total: float) -> int:
-    return 0 if total >= 1000 else 2
+    return 0 if total >= 1000 or not total else 2
 
 
 def money(amount: float, units: Units) -> str:
-    return f"{fixed(amount, money_decimals(amount))} {units.currency}".strip()
+    return _with_currency(fixed(amount, money_decimals(amount)), units)
 
 
 def money_at_least(amount: float, units: Units) -> str:
     """A proven lower bound, rounded down so that it never claims more than was proven."""
-    return f"{rounded_down(amount, money_decimals(amount))} {units.currency}".strip()
+    return _with_currency(rounded_down(amount, money_decimals(amount)), units)
+
+
+def _with_currency(amount: str, units: Units) -> str:
+    """As in £1,200 and 1,200 GBP."""
+    currency = units.currency
+    return f"{currency}{amount}" if currency in ("£", "$", "€", "¥") else f"{amount} {currency}".strip()
 
 
 def pressure_decimals(result: Result) -> int:

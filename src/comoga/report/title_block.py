@@ -14,6 +14,8 @@ class TitleBlock:
     revision: str | None = None
     author: str | None = None
     date: datetime.date = field(default_factory=datetime.date.today)
+    command: tuple[str, ...] = ()
+    """The command that gave the result, in pieces. Without it, the report works one out from the result."""
 
     def title_for(self, problem: Problem) -> str:
         """The given title, or else the problem's name, or else that of its file."""

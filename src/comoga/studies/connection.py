@@ -3,16 +3,19 @@
 import re
 from collections.abc import Iterable, Mapping
 from math import isfinite
-from typing import Any
+from typing import Any, get_args
 
 from comoga.errors import Fault, InputError, quoted, suggestion
-from comoga.network.problem import Node, Problem, whole_document
+from comoga.network.fluids import resolve_fluid
+from comoga.network.problem import FlowUnit, Node, Problem, whole_document
 from comoga.network.supply import case_demand
+from comoga.network.units import flow_scale
 from comoga.network.validation import parse_problem
 
 Document = dict[str, Any]
 
 _WAS_ADDED = re.compile(r"[-+.e\d]+ \S+ was added at ")
+_FLOW_UNITS: dict[str, FlowUnit] = {unit.lower(): unit for unit in get_args(FlowUnit)}
 
 
 def revised_problem(
@@ -32,17 +35,23 @@ def revised_problem(
     return parse_problem(document)
 
 
-def parse_added_demands(settings: Iterable[str]) -> dict[str, float]:
-    """From texts such as `N12=40`. Two for one node add up."""
+def parse_added_demands(settings: Iterable[str], problem: Problem) -> dict[str, float]:
+    """In the problem's unit, from texts such as `N12=40` or `N12=400kW`. Two for one node add up."""
     added: dict[str, float] = {}
     for setting in settings:
-        node, _, number = setting.rpartition("=")
+        node, _, text = setting.rpartition("=")
+        text = text.strip().lower().replace("³", "3")
+        ending = next((name for name in _FLOW_UNITS if text.endswith(name)), "")
         try:
-            flow = float(number)
+            flow = float(text.removesuffix(ending))
         except ValueError:
             flow = float("nan")
         if not node.strip() or not isfinite(flow):
-            raise InputError(f"--add-demand takes NODE=FLOW, such as N12=40.5, not {quoted(setting)}")
+            raise InputError(
+                f"--add-demand takes NODE=FLOW, such as N12=40.5, not {quoted(setting)}. The flow is in "
+                f"{problem.units.flow}, unless it ends in one of {', '.join(_FLOW_UNITS.values())}"
+            )
+        flow *= _in_own_unit(problem, _FLOW_UNITS.get(ending, problem.units.flow))
         added[node.strip()] = added.get(node.strip(), 0.0) + flow
     return added
 
@@ -63,6 +72,16 @@ def node_faults(problem: Problem, names: Iterable[str], where: str) -> list[Faul
             message = f"{quoted(name)} is a pressure source, which has no demand. Name a node beside it"
             faults.append(Fault(where, message, ("nodes",)))
     return faults
+
+
+def _in_own_unit(problem: Problem, unit: FlowUnit) -> float:
+    """How many of the problem's units of flow make one `unit`."""
+    fluid = resolve_fluid(problem.fluid)
+    if unit == "kW" and fluid.calorific_value_j_m3 is None:
+        raise InputError(
+            f"--add-demand: a flow in kW needs the fluid's calorific value. Give it in {problem.units.flow}"
+        )
+    return flow_scale(unit, fluid) / flow_scale(problem.units.flow, fluid)
 
 
 def _offer_wider_sizes(problem: Problem, document: Document) -> None:
@@ -90,7 +109,10 @@ def _add_demands(problem: Problem, document: Document, added: Mapping[str, float
         if _needs_own_node(problem, node, flow):
             stated = _connect_own_node(problem, document, node)
             demands = [flow] * len(problem.cases)
-            notes[-1] += f", as the node {quoted(stated['id'])} beside it"
+            notes[-1] += (
+                ". To keep it apart from that node's own flow, it has an extra node, "
+                f"{quoted(stated['id'])}, on a pipe of no length"
+            )
         else:
             stated = document["nodes"][index]
             demands = [

@@ -118,7 +118,8 @@ def _read_problem(upload: ProblemUpload) -> Reading:
             columns=parse_columns(upload.column),
         )
         reading = read_problem(path, options).named_after(path)
-        problem = revised_problem(reading.problem, upload.reinforce, parse_added_demands(upload.add_demand))
+        added = parse_added_demands(upload.add_demand, reading.problem)
+        problem = revised_problem(reading.problem, upload.reinforce, added)
     log = problem.reading
     doubts = tuple(doubt.model_copy(update={"text": _without_flags(doubt.text)}) for doubt in log.warnings)
     reworded = log.model_copy(update={"notes": tuple(map(_without_flags, log.notes)), "warnings": doubts})

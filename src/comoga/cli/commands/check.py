@@ -4,12 +4,14 @@ import typer
 
 from comoga.cli import options, revising, title_options
 from comoga.cli.messages import outliving_readers, say_compiling
+from comoga.cli.repeating import repeating
 from comoga.formats.options import ReadOptions
 
 
 @options.with_read_options
 @outliving_readers()
 def check(
+    context: typer.Context,
     problem_file: options.ProblemFile,
     design: revising.Design = None,
     add_demand: revising.AddDemand = None,
@@ -34,5 +36,5 @@ def check(
     sizes = revising.sizes_to_check(problem, design)
     with announcing(say_compiling):
         result = checking.check(problem, sizes)
-    title_block = TitleBlock(title, revision, author)
+    title_block = TitleBlock(title, revision, author, command=repeating(context))
     raise typer.Exit(conclude(problem, result, as_json, outputs, reading.warnings, title_block))

@@ -5,12 +5,14 @@ import typer
 from comoga.cli import options, revising, title_options
 from comoga.cli.launch import exiting_on_interrupt
 from comoga.cli.messages import outliving_readers, say_compiling
+from comoga.cli.repeating import repeating
 from comoga.formats.options import ReadOptions
 
 
 @options.with_read_options
 @outliving_readers()
 def size(
+    context: typer.Context,
     problem_file: options.ProblemFile,
     method: options.Method = None,
     seed: options.Seed = 0,
@@ -43,6 +45,8 @@ def size(
         search = options.search_options(method, seed, time_limit, max_evaluations, settings, gap)
         reading = options.read_input(problem_file, read_options)
         problem = revising.revised(reading.problem, add_demand, reinforce)
+        if add_demand:
+            revising.say_what_is_priced(problem)
         check_outputs(outputs, problem_file, problem=problem, catalogue=read_options.catalogue, design=start)
         search = revising.with_revision(search, problem, start, change_cost, alternatives)
 
@@ -57,5 +61,5 @@ def size(
         result = local.size(
             problem, **search.model_dump(), threads=threads, on_progress=show, cancelled=interrupted
         )
-    title_block = TitleBlock(title, revision, author)
+    title_block = TitleBlock(title, revision, author, command=repeating(context))
     raise typer.Exit(conclude(problem, result, as_json, outputs, reading.warnings, title_block))

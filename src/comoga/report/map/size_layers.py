@@ -48,7 +48,8 @@ class SizeLayers:
         builder = self._builder
         routes: dict[str | None, list[Route]] = defaultdict(list)
         for pipe, size, route in zip(builder.problem.pipes, sizes, builder.layout.routes, strict=True):
-            if (size != pipe.existing) == is_new:
+            is_joint = not is_new and not pipe.length and len(set(route)) == 1  # nothing to draw or name
+            if (size != pipe.existing) == is_new and not is_joint:
                 routes[size].append(route)
         layers = []
         for size, share in self._shares.items():

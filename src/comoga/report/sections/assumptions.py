@@ -47,19 +47,20 @@ def main_assumptions(design: Design) -> list[tuple[str, str]]:
     ]
     installed = (one for one in problem.regulators if design.result.sizes.get(one.id, True) is not None)
     settings = [f"{one.id} at {stated(one.outlet_pressure)} {unit}" for one in installed]
-    limits = dict(_limits(design))
+    limits, added = dict(_limits(design)), added_demand_notes(design.notes)
     facts = {
         "Fluid and flow law": f"{fluid['Kind']}{blend}, {fluid['Density']}; {', '.join(laws)}",
         "Sources": first_few(sources),
         "Regulator settings": first_few(settings),
-        "Added demand": first_few(added_demand_notes(design.notes)),
+        "Added demand": first_few(added),
         "Load cases": first_few([case.name for case in design.cases]) if design.cases[1:] else "",
         "Pressure limits": "; ".join(_pressure_limits(design)),
         "Other limits": "; ".join(_other_limits(design)),
         _OUTAGES: limits.get(_OUTAGES, ""),
         _DIVERSITY: limits.get(_DIVERSITY, ""),
         "Cost": "the catalogue's prices times the lengths of new pipe"
-        + ", and regulators" * bool(design.models),
+        + ", and regulators" * bool(design.models)
+        + "; no service pipe or meter is priced for the added demand" * bool(added),
     }
     return [(name, text) for name, text in facts.items() if text]
 
@@ -77,9 +78,16 @@ def _pressure_limits(design: Design) -> Iterator[str]:
     if cases:
         yield f"at least {first_few(cases)}"
     for word, key in (("least", "min_pressure"), ("most", "max_pressure")):
-        limits = ((node.id, getattr(node, key)) for node in problem.nodes)
-        if own := [f"{stated(limit)} {unit} at {name}" for name, limit in limits if limit is not None]:
+        nodes: dict[float, list[str]] = {}
+        for node in problem.nodes:
+            if (limit := getattr(node, key)) is not None:
+                nodes.setdefault(limit, []).append(node.id)
+        if own := [f"{stated(limit)} {unit} at {_places(names)}" for limit, names in nodes.items()]:
             yield f"at {word} {first_few(own)}"
+
+
+def _places(nodes: list[str]) -> str:
+    return " and ".join(nodes) if len(nodes) <= 2 else f"{nodes[0]} and {len(nodes) - 1:,} other nodes"
 
 
 def _other_limits(design: Design) -> Iterator[str]:

@@ -48,6 +48,8 @@ def _sentence(design: Design) -> str:
         where += ", even in each outage that it must survive" if design.problem.outages else ""
         proviso = ", provided that the input was read as you meant it" if design.input_warnings else ""
         sentence = f"The design meets every limit{where}{proviso}."
+        if result.method and not result.quantities and not design.models:
+            sentence += " No new pipe is needed."
     elif any(warning.startswith(_PROVEN_IMPOSSIBLE) for warning in result.warnings):
         sentence = f"{breaches(design)} {_PROVEN_IMPOSSIBLE}, and this is the closest that was found."
     else:

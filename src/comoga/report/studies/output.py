@@ -10,6 +10,7 @@ from comoga.formats.json_text import json_text
 from comoga.formats.tables.csv_files import write_sheets
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.tables.workbook import write_workbook
+from comoga.report.numbers import counted
 from comoga.report.output import check_place
 from comoga.report.rendering import render
 from comoga.report.sections.reading import totals_line
@@ -19,6 +20,7 @@ from comoga.report.studies.view import StudyView, problem_of
 from comoga.report.title_block import TitleBlock
 from comoga.results.totals import input_totals
 from comoga.studies.answers import CapacityStudy, OutageStudy
+from comoga.studies.connection import added_demand_notes
 
 AnyStudy = CapacityStudy | OutageStudy
 STUDY_SUFFIXES = (".html", ".svg", ".json", ".csv", ".xlsx", *gis.SUFFIXES)
@@ -48,6 +50,7 @@ def render_study(study: AnyStudy) -> str:
         kind=view_of(study).kind,
         title=_title(study),
         totals=totals_line(problem, study.input or input_totals(problem)),
+        basis=_basis(study),
         date=TitleBlock().date.isoformat(),
         body=Markup(study_body(study)),
     )
@@ -87,6 +90,14 @@ def write_study(study: AnyStudy, path: PathLike) -> None:
                     tables=tables,
                     member=member,
                 )
+
+
+def _basis(study: AnyStudy) -> list[str]:
+    """How the network that was asked about differs from the one in the ground."""
+    problem = problem_of(study)
+    new = sum(study.sizes.get(pipe.id) not in (None, pipe.existing) for pipe in problem.pipes)
+    design = [f"With the {counted(new, 'new pipe')} of the given design laid"] if new else []
+    return design + added_demand_notes(problem.reading.notes)
 
 
 def _title(study: AnyStudy) -> str:
