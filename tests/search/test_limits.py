@@ -55,3 +55,20 @@ def test_ctrl_c_during_start_up_gives_no_traceback(delay):
         errors = process.communicate(timeout=50)[1]
     assert "Traceback" not in errors
     assert process.returncode in (0, 1, 130)
+
+
+@pytest.mark.parametrize("method", ["hybrid", "heuristic"])
+def test_a_pipe_is_sized_to_stay_under_the_speed_of_sound(method):
+    """The 20 mm pipe loses little in 1 cm, but would carry this flow at about 440 m/s."""
+    stated = {
+        "limits": {"min_pressure": 20},
+        "catalogue": [{"id": str(bore), "diameter": bore, "cost": bore, "roughness": 0} for bore in (20, 50)],
+        "nodes": [{"id": "S", "pressure": 70}, {"id": "A", "demand": 530}],
+        "pipes": [{"id": "P", "from": "S", "to": "A", "length": 0.01}],
+    }
+    problem = comoga.load(stated)
+    assert [fault.kind for fault in comoga.check(problem, {"P": "20"}).violations] == ["velocity"]
+    result = comoga.size(
+        problem, method, max_evaluations=50, parameters={"prove": 0} if method == "hybrid" else {}
+    )
+    assert (result.feasible, result.sizes) == (True, {"P": "50"})

@@ -56,6 +56,11 @@ def sound_speed(network: Network) -> float:
     return float(np.sqrt(network.fluid.zrt)) * (1 - 1e-12) if network.fluid.is_gas else np.inf
 
 
+def velocity_limit(network: Network) -> float:
+    """What a search sizes for: the problem's own limit, or the speed of sound if that is lower."""
+    return float(min(network.problem.limits.max_velocity or np.inf, sound_speed(network)))
+
+
 def may_reach_sound(network: Network) -> bool:
     """False where gas at the speed of sound would break a pressure limit anyway, as in most street mains."""
     fluid, cases = network.fluid, network.cases

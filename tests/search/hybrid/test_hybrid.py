@@ -8,6 +8,7 @@ from benchmarks.networks import KINDS
 from comoga.hydraulics.evaluator import Solver
 from comoga.jit.arrays import indices
 from comoga.search.checkpoint import Checkpoint
+from comoga.search.hybrid.moves import MOVES
 from comoga.search.hybrid.moves.corridor import Corridor
 from comoga.search.hybrid.moves.move import AnnealingState
 from comoga.search.hybrid.resizing.rounds import resize_afresh, solved_batch
@@ -21,7 +22,6 @@ from tests.search.brute_force import least_cost, small_problems
 from tests.search.hybrid.contexts import context_of
 
 SEARCH_ONLY = {"prove": 0}
-MOVES = ("reroute", "retune", "graft", "breed")
 
 
 @pytest.mark.slow
@@ -56,11 +56,13 @@ def test_it_is_no_worse_than_the_heuristic(kind):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("move", MOVES)
+@pytest.mark.parametrize("move", [move.name for move in MOVES])
 def test_each_move_works_alone(move):
-    problem = comoga.load(KINDS["grid"](50, 2))
+    problem = comoga.load(KINDS[{"corridor": "reinforcement", "resite": "siting"}.get(move, "grid")](50, 2))
     result = comoga.size(
-        problem, max_evaluations=8000, parameters=dict.fromkeys(MOVES, 0) | {move: 1} | SEARCH_ONLY
+        problem,
+        max_evaluations=8000,
+        parameters={one.name: int(one.name == move) for one in MOVES} | SEARCH_ONLY,
     )
     assert result.feasible
     assert result.cost < result.heuristic_cost

@@ -40,7 +40,7 @@ class Hybrid:
         context = MoveContext(self._physics, self._model, solver, (self._seed,))
         seed, population = seed_designs(context, 1).best(), new_population(context, self.schedule)
         donors = [context.network.genome.widest]
-        state = AnnealingState(seed, 1.0, 0.0, indices([0]), donors, population, self.schedule)
+        state = AnnealingState(seed, 0.5, 0.0, indices([0]), donors, population, self.schedule)
         DistrictCutter(context, seed.design)
         for move in MOVES:
             if move.weight(context, state):

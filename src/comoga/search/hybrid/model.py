@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comoga.hydraulics.constraints import velocity_limit
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.friction import Law
 from comoga.hydraulics.potential import tier_pressures_pa
@@ -65,7 +66,7 @@ def sizing_model(physics: Physics) -> SizingModel:
         is_squared=potential.is_squared,
         z_change_per_pa=float(potential.z_change_per_pa),
         has_upstream_rule=limits.upstream_rule,
-        max_velocity=float(limits.max_velocity or np.inf),
+        max_velocity=velocity_limit(network),
         expansion_pa=fluid.expansion_pa,
         pressure_unit_pa=network.scales.pressure_pa,
         flow_unit_m3_s=network.scales.flow_m3_s,

@@ -5,6 +5,7 @@ from heapq import heappop, heappush
 import numpy as np
 from numpy.typing import NDArray
 
+from comoga.hydraulics.constraints import velocity_limit
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.scores import Solutions
 from comoga.jit.arrays import Flags, starts
@@ -18,9 +19,7 @@ def widened(physics: Physics, design: NDArray[np.uint8], solutions: Solutions) -
     """Widens pipes that are too fast, the steepest on the way to each low node, and too narrow feeds."""
     network, genome = physics.network, physics.network.genome
     can_widen = genome.pipe_values(design) < genome.menu_lengths[genome.pipe_menu] - 1
-    too_fast = solutions.velocities[0, :, : len(network.start)] > (
-        network.problem.limits.max_velocity or np.inf
-    )
+    too_fast = solutions.velocities[0, :, : len(network.start)] > velocity_limit(network)
     too_narrow = too_fast.any(axis=0)
     for index, case in enumerate(network.cases):
         floors = floors_pa(physics, case, solutions.flows[0, index])
