@@ -56,9 +56,10 @@ def test_it_is_no_worse_than_the_heuristic(kind):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("move", [move.name for move in MOVES])
+@pytest.mark.parametrize("move", [move.name for move in MOVES if not isinstance(move, Corridor)])
 def test_each_move_works_alone(move):
-    problem = comoga.load(KINDS[{"corridor": "reinforcement", "resite": "siting"}.get(move, "grid")](50, 2))
+    """The corridor move needs two routes, and has its own test below."""
+    problem = comoga.load(KINDS["siting" if move == "resite" else "grid"](50, 2))
     result = comoga.size(
         problem,
         max_evaluations=8000,
