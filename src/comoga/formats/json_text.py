@@ -11,9 +11,10 @@ from comoga.formats.limits import MAX_NESTING
 from comoga.formats.text import refusal
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
-_BETWEEN_BRACKETS = re.compile(rf'(?:[^"\[\]{{}}]++|{_STRING})++', re.DOTALL)
+_ESCAPE = re.compile(r'\\["\\]')
+_NOT_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
 _KEY_OR_BRACKET = re.compile(rf"({_STRING})(\s*+:)?|[\[\]{{}}]", re.DOTALL)
-_DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1}
+_DEPTH_CHANGE = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
 _HINTS = (
     (re.compile(r"//|/\*|#"), "JSON has no comments"),
     (re.compile("['\u2018\u2019\u201c\u201d]"), 'JSON needs straight double quotes (")'),
@@ -27,8 +28,7 @@ class _DuplicateKeyError(Exception):
 
 def parse_json(text: str, name: str) -> Any:
     """The document. NaN and Infinity pass, so that validation can name the pipe or node that holds them."""
-    depths = accumulate(map(_DEPTH_CHANGE.__getitem__, _BETWEEN_BRACKETS.sub("", text)))
-    if any(depth > MAX_NESTING for depth in depths):
+    if _depth(text) > MAX_NESTING:
         raise refusal(name, f"is nested more than {MAX_NESTING} deep, which is the limit")
     try:
         return json.loads(text, object_pairs_hook=_object)
@@ -39,6 +39,13 @@ def parse_json(text: str, name: str) -> Any:
         raise _fault_at(text, position, name, f"the key {quoted(key)} is given twice") from None
     except ValueError:
         raise refusal(name, "holds a number with thousands of digits") from None
+
+
+def _depth(text: str) -> int:
+    """How deep the brackets outside strings are nested."""
+    marks = _ESCAPE.sub("", text).encode(errors="replace").translate(None, _NOT_MARKS).replace(b'""', b"")
+    brackets = b"".join(marks.split(b'"')[::2])
+    return max(accumulate(map(_DEPTH_CHANGE.__getitem__, brackets)), default=0)
 
 
 def json_text(document: Mapping[str, Any]) -> str:

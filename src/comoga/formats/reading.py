@@ -1,10 +1,8 @@
 """A problem from a file of any format."""
 
-import gc
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -28,6 +26,7 @@ from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.text import check_size, decode, name_of, read_bytes, read_text, recording_files, refusal
 from comoga.network.doubts.collecting import causes_of_no_path, input_warnings
+from comoga.network.memory import without_cycle_collection
 from comoga.network.problem import Doubt, InputFile, Problem, ReadingLog
 
 SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp")
@@ -58,8 +57,16 @@ def read_problem(
 ) -> Reading:
     """Reads a file, a folder or a JSON document. Each of the `options` may also be given by keyword."""
     options = replace(options or ReadOptions(), **changes)
+    with without_cycle_collection():
+        reading = _reading_of(given, options)
+    if options.strict and reading.warnings:
+        raise InputError(Fault("refused by --strict", warning) for warning in reading.warnings)
+    return reading
+
+
+def _reading_of(given: PathLike | Mapping[str, Any], options: ReadOptions) -> Reading:
     names = UserNames(options)
-    with _without_cycle_collection(), recording_files() as files:
+    with recording_files() as files:
         source = (
             Source("", given, []) if isinstance(given, Mapping) else _source_at(Path(given), options, names)
         )
@@ -74,10 +81,7 @@ def read_problem(
     said = dict.fromkeys([*source.notes, *names.unused()])
     notes = tuple(note for note in said if not isinstance(note, Taken))
     taken = tuple(note for note in said if isinstance(note, Taken))
-    reading = Reading(_with_log(problem, files, notes), notes, taken)
-    if options.strict and reading.warnings:
-        raise InputError(Fault("refused by --strict", warning) for warning in reading.warnings)
-    return reading
+    return Reading(_with_log(problem, files, notes), notes, taken)
 
 
 def load(
@@ -128,18 +132,6 @@ def _with_log(problem: Problem, files: Sequence[tuple[str, str]], notes: Sequenc
 def _source_at(path: Path, options: ReadOptions, names: UserNames) -> Source:
     found = _read(path, [])
     return assemble(found, options, names) if isinstance(found, Contents) else found
-
-
-@contextmanager
-def _without_cycle_collection() -> Iterator[None]:
-    """Reading makes millions of objects that all stay in use, and the collector would scan them in vain."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _read(path: Path, notes: list[str]) -> Source | Contents:

@@ -67,19 +67,24 @@ class Links:
         bends = defaultdict(list)
         for line in self._sections["VERTICES"]:
             bends[line.words[0]].append([line.value(1, "x"), line.value(2, "y")])
+        sizes: dict[tuple[str, ...], tuple[Bore, bool]] = {}
         for line, settings in self._usable("PIPES", "pipe"):
-            pipe: Item = _ends(line) | {"length": line.value(3, "length")}
+            pipe = _ends(line)
+            pipe["length"] = line.value(3, "length")
             if line.keyword(6) not in ("OPEN", "CLOSED", "CV"):
                 pipe["loss_coefficient"] = line.value(6, "minor loss", 0.0)
-            start, end = (self._nodes.get(pipe[key], {}) for key in ("from", "to"))
-            if pipe["id"] in bends and "x" in start and "x" in end:
-                pipe["geometry"] = [[start["x"], start["y"]], *bends[pipe["id"]], [end["x"], end["y"]]]
-            bore = pipe_bore(line, self._units)
-            if bore.diameter != line.value(4, "diameter"):
+            if pipe["id"] in bends:
+                start, end = (self._nodes.get(pipe[key], {}) for key in ("from", "to"))
+                if "x" in start and "x" in end:
+                    pipe["geometry"] = [[start["x"], start["y"]], *bends[pipe["id"]], [end["x"], end["y"]]]
+            if (size := tuple(line.words[4:6])) not in sizes:
+                bore = pipe_bore(line, self._units)
+                sizes[size] = bore, bore.diameter != line.value(4, "diameter")
+            bore, is_placeholder = sizes[size]
+            if is_placeholder:
                 self._placeholders.append(pipe["id"])
-            self._add_pipe(
-                line, self._directed(line, pipe), bore, [setting == "OPEN" for setting in settings]
-            )
+            is_open = [setting == "OPEN" for setting in settings] if len(settings) > 1 else []
+            self._add_pipe(line, self._directed(line, pipe), bore, is_open)
 
     def _add_pumps(self) -> None:
         curves = PumpCurves(self._sections, self._units)
@@ -140,7 +145,7 @@ class Links:
     def _add(self, key: str, line: Line, item: Item, is_open: list[bool]) -> None:
         self.items[key].append(item)
         self.lines[key].append(line)
-        for case, works in zip(self.cases, is_open, strict=False):
+        for case, works in zip(self.cases, is_open, strict=False) if is_open else ():
             if not works:
                 case.setdefault(f"closed_{key}", []).append(item["id"])
 
@@ -157,6 +162,8 @@ class Links:
 
     def _directions(self, line: Line) -> tuple[bool, bool]:
         """Whether the tanks at the link's ends let water flow forward in it, and backward."""
+        if len(line.words) > 2 and not self._empty and not self._full:
+            return True, True
         start, end = line.word(1, "first node"), line.word(2, "second node")
         forward = start not in self._empty and end not in self._full
         return forward, end not in self._empty and start not in self._full

@@ -74,7 +74,7 @@ class Loads:
     def demands(self, time: int) -> dict[str, float]:
         factors = {name: self._factor(name, time) for name in self._totals}
         return {
-            junction: self._multiplier * sum(base * factors[pattern] for base, pattern in own if base)
+            junction: self._multiplier * sum([base * factors[pattern] for base, pattern in own if base])
             for junction, own in self._demands.items()
         }
 

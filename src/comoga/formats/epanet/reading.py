@@ -130,7 +130,9 @@ def _nodes(
     at = {
         line.words[0]: {"x": line.value(1, "x"), "y": line.value(2, "y")} for line in sections["COORDINATES"]
     }
-    return [node | at.get(node["id"], {}) for node in nodes]
+    for node in nodes:
+        node.update(at.get(node["id"], ()))
+    return nodes
 
 
 def _above_lowest(heads: list[dict[str, float]], units: FileUnits) -> list[dict[str, float]]:

@@ -18,6 +18,7 @@ from typing import Any
 from comoga.errors import InputError, printable, quoted
 from comoga.formats.gis.layers import Layer, MapLayer, add_layers
 from comoga.formats.limits import MAX_CELLS, MAX_PARTS
+from comoga.formats.source import Item
 from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import SHAPEFILE_NAME_LENGTH
 from comoga.formats.tables.contents import Contents
@@ -135,13 +136,12 @@ def _read(pyogrio: Any, path: Path, title: str, place: str) -> MapLayer:
     if info["fid_column"] not in ("", "fid"):
         columns[info["fid_column"]] = fids.tolist()  # GDAL hides a column that is the primary key
     geometries = [None] * len(fids) if shapes is None else _geometries(shapes)
-    features = [
-        (
-            {key: values[row] for key, values in columns.items() if values[row] == values[row]},
-            geometry,
-        )  # not NaN
-        for row, geometry in enumerate(geometries)
-    ]
+    attributes: list[Item] = [{} for _ in geometries]
+    for key, values in columns.items():
+        for own, value in zip(attributes, values, strict=True):
+            if value is not None and value == value:  # not NaN
+                own[key] = value
+    features = list(zip(attributes, geometries, strict=True))
     crs = short_name(meta["crs"]) if meta["crs"] and "Undefined" not in meta["crs"] else None
     return MapLayer(title, place, features, crs, has_geometry=shapes is not None)
 
@@ -154,7 +154,12 @@ def _geometries(wkb: Any) -> list[Any]:
     shapes = shapely.from_wkb(wkb, on_invalid="ignore")
     is_area = shapely.get_dimensions(shapes) == 2
     shapes[is_area] = shapely.centroid(shapes[is_area])
-    parts, owners = shapely.get_parts(shapes, return_index=True)
+    is_single = np.isin(
+        shapely.get_type_id(shapes), (shapely.GeometryType.POINT, shapely.GeometryType.LINESTRING)
+    )
+    parts, owners = (
+        (shapes, np.arange(len(shapes))) if is_single.all() else shapely.get_parts(shapes, return_index=True)
+    )
     flat = shapely.get_coordinates(parts, include_z=bool(shapely.has_z(parts).any())).tolist()
     stops = np.cumsum(shapely.get_num_coordinates(parts)).tolist()
     routes: list[list[Any]] = [[] for _ in shapes]

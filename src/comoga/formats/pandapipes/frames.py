@@ -71,7 +71,7 @@ class Element:
 
     def reference(self, column: str) -> str:
         index = self.values.get(column)
-        return index_text(index if type(index) is int else self.number(column))
+        return str(index)[:60] if type(index) is int else index_text(self.number(column))
 
     def fault(self, column: str, message: str) -> InputError:
         return refusal(f"{self.place}, {column}", message)

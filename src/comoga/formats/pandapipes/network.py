@@ -79,7 +79,7 @@ class FileNetwork:
         """The elements in service whose junctions are too, with those junctions."""
         for element in self._tables[table]:
             junctions = [self._junction(element, column) for column in ends]
-            if element.in_service and all(junction in self.nodes for junction in junctions):
+            if element.flag("in_service") and all(map(self.nodes.__contains__, junctions)):
                 yield element, junctions
             else:
                 self._left_out[f"as out of service, {table}"].append(element.index)
@@ -95,7 +95,8 @@ class FileNetwork:
             node: Item = {"id": junction.index}
             if (height := junction.number("height_m", 0.0)) or has_heights:
                 node["elevation"] = height
-            x, y = (finite(positions.get(junction.index, {}).get(axis)) for axis in "xy")
+            at = positions.get(junction.index, {})
+            x, y = finite(at.get("x")), finite(at.get("y"))
             if x is not None and y is not None:
                 node |= {"x": x, "y": y}
             if (label := junction.values.get("name")) is not None:

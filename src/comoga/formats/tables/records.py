@@ -3,7 +3,9 @@
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import groupby, islice
+from operator import attrgetter
+from types import NoneType
 from typing import Any
 
 from comoga.errors import quoted
@@ -174,10 +176,13 @@ def records_of(table: Table, reader: CellReader, notes: list[str]) -> list[Recor
     """A record for each row. Where several columns are demands, they are added up."""
     values: list[Item] = [{} for _ in table.body]
     for index, heading in table.headings.items():
-        key, unread = heading.column.key, []
-        for (number, _), own, value in zip(
-            table.body, values, _column_values(table, index, reader), strict=True
-        ):
+        key, unread, found = heading.column.key, [], _column_values(table, index, reader)
+        if index == table.position(key) and Unreadable not in set(map(type, found)):  # as nearly all are
+            for own, value in zip(values, found, strict=True):
+                if value is not None:
+                    own[key] = value
+            continue
+        for (number, _), own, value in zip(table.body, values, found, strict=True):
             if value is None:
                 continue
             if type(value) is not Unreadable and key not in own:
@@ -198,8 +203,8 @@ def records_of(table: Table, reader: CellReader, notes: list[str]) -> list[Recor
             )
     if table.count_position is not None:
         _multiply_demands(table, reader, values)
-    records = (Record(own, table, number) for own, (number, _) in zip(values, table.body, strict=True))
-    return [record for record in records if record.values or table.grid.is_layer]
+    rows = zip(values, table.body, strict=True)
+    return [Record(own, table, row[0]) for own, row in rows if own or table.grid.is_layer]
 
 
 def _multiply_demands(table: Table, reader: CellReader, values: list[Item]) -> None:
@@ -231,10 +236,12 @@ def _column_values(table: Table, index: int, reader: CellReader) -> list[Any]:
 
     cells = [cells[index] if index < len(cells) else None for _, cells in table.body]
     if heading.column.kind == "text":
-        return [cell if type(cell) is str and cell.isalnum() else value(cell) for cell in cells]
-    if heading.column.kind in DIMENSIONS:  # a column often repeats a few numbers
-        parsed = {cell: value(cell) for cell in {cell for cell in cells if type(cell) is str}}
-        return [parsed[cell] if type(cell) is str else value(cell) for cell in cells]
+        return [
+            cell if cell is None or (type(cell) is str and cell.isalnum()) else value(cell) for cell in cells
+        ]
+    if set(map(type, cells)) <= {str, int, float, NoneType} and heading.column.kind in (*DIMENSIONS, "flag"):
+        parsed = {cell: value(cell) for cell in set(cells)}  # a column often repeats a few values
+        return list(map(parsed.__getitem__, cells))
     return list(map(value, cells))
 
 
@@ -253,6 +260,6 @@ def labels_of(records: Sequence[Record]) -> str:
 
 def by_table(records: Iterable[Record]) -> list[tuple[Table, list[Record]]]:
     groups: dict[Table, list[Record]] = {}
-    for record in records:
-        groups.setdefault(record.table, []).append(record)
+    for table, run in groupby(records, attrgetter("table")):
+        groups.setdefault(table, []).extend(run)
     return list(groups.items())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 from comoga.formats.tables.cells import Cell, means_nothing
 from comoga.formats.tables.grid import Grid, Row, column_letters
@@ -56,7 +57,7 @@ class Table:
 
     def numeric_cells(self) -> Iterator[Cell]:
         numeric = [index for index, head in self.headings.items() if head.column.kind in DIMENSIONS]
-        return (cells[index] for _, cells in self.body for index in numeric if index < len(cells))
+        return chain.from_iterable(map(self.cells_at, numeric))
 
     def holds_numbers(self, index: int) -> bool:
         """Whether most of a column's cells are numbers. It is so for an empty column."""

@@ -35,6 +35,7 @@ _NUMBER_THEN_TEXT = re.compile(r'(?:[#0.,?]+|General)([ \\"].{1,20})')
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 _WHITE = (("rgb", "FFFFFF"), ("theme", "0"), ("indexed", "9"), ("indexed", "65"))
 _BLACK = (("rgb", "000000"), ("theme", "1"), ("indexed", "8"), ("indexed", "64"))
+_TIMES = (date, time, timedelta)
 _DATE = Unreadable("is a date. If the spreadsheet made it one, format the column as text and type it again")
 _NO_VALUE = Unreadable(
     "is a formula that was never calculated. Open the workbook in a spreadsheet and save it"
@@ -143,8 +144,8 @@ class Workbook:
         )
         above: list[Cell] = []
         for number, cells in enumerate(sheet.iter_rows(), 1):
-            row = [_value(cell) for cell in cells]
-            for index, cell in enumerate(cells if units else ()):
+            row = [cell.value if cell.data_type == "s" else _value(cell) for cell in cells]
+            for index, cell in enumerate(cells) if units else ():
                 if type(row[index]) in (int, float) and (unit := units.get(cell.number_format)):
                     row[index] = f"{row[index]!r} {unit}"
             if may_be_struck and (
@@ -153,7 +154,7 @@ class Workbook:
                 formatting.struck[number] = struck
             if looks and any(own := [looks.get(getattr(cell, "_style_id", 0), 0) for cell in cells]):
                 formatting.looks[number] = own
-            for index, cell in enumerate(next(formulas, ())):
+            for index, cell in enumerate(next(formulas, ())) if has_formulas else ():
                 is_blank = row[index] is None and cells[index].data_type != "str"
                 if cell.data_type == "f" and (is_blank or (is_stale and row[index] == 0)):
                     row[index] = _NO_VALUE
@@ -220,11 +221,11 @@ def _unit_shown(number_format: str) -> str | None:
 
 def _value(cell: Any) -> Cell:
     value = cell.value
-    if value is None or cell.data_type == "s":
+    if value is None or type(value) is float:
         return value
     if cell.data_type == "e":
         return Unreadable(f"holds the spreadsheet error {printable(str(value)[:20])}")
-    if isinstance(value, date | time | timedelta):
+    if isinstance(value, _TIMES):
         return _DATE
     if type(value) is int and value >= 0 and cell.has_style:
         pattern = cell.number_format

@@ -11,6 +11,7 @@ from comoga.network.doubts.lengths import length_doubts
 from comoga.network.doubts.lines import line_doubts
 from comoga.network.doubts.loads import load_doubts
 from comoga.network.doubts.sizes import size_doubts
+from comoga.network.memory import without_cycle_collection
 from comoga.network.problem import Doubt, Problem
 
 # By identity, as hashing a large problem takes about as long as doubting it.
@@ -26,6 +27,7 @@ def input_warnings(problem: Problem) -> tuple[Doubt, ...]:
     return _found[id(problem)]
 
 
+@without_cycle_collection()
 def _doubts(problem: Problem) -> list[Doubt]:
     drawing = drawing_of(problem)
     return [

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from comoga.network.ground import Floats, Ground, Route, is_on_globe
 from comoga.network.problem import Pipe, Problem
 from comoga.network.units import METRES
 
+_PLACE = attrgetter("id", "x", "y")
 _AGREEING = 0.1
 _FEWEST_AGREEING = 3
 
@@ -30,8 +32,7 @@ class Drawing:
 
     @cached_property
     def stated_m(self) -> Floats:
-        unit_m = METRES[self.problem.units.length]
-        return np.array([pipe.length * unit_m for pipe in self.pipes])
+        return np.array([pipe.length for pipe in self.pipes]) * METRES[self.problem.units.length]
 
     @cached_property
     def is_to_scale(self) -> bool:
@@ -44,8 +45,10 @@ class Drawing:
 
 def drawing_of(problem: Problem) -> Drawing | None:
     """`None` if no pipe is drawn, or if the coordinates cannot be measured."""
-    at = {node.id: (node.x, node.y) for node in problem.nodes if node.x is not None and node.y is not None}
-    pipes = [pipe for pipe in problem.pipes if pipe.geometry or (pipe.start in at and pipe.end in at)]
+    at = {name: (x, y) for name, x, y in map(_PLACE, problem.nodes) if x is not None and y is not None}
+    pipes = list(problem.pipes)
+    if len(at) < len(problem.nodes):
+        pipes = [pipe for pipe in pipes if pipe.geometry or (pipe.start in at and pipe.end in at)]
     routes: list[Route] = [pipe.geometry or (at[pipe.start], at[pipe.end]) for pipe in pipes]
     if not pipes:
         return None

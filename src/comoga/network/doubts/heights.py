@@ -32,7 +32,8 @@ def height_doubts(problem: Problem) -> Iterator[Doubt]:
 
     is_absurd = (heights < _INHABITED_M[0]) | (heights > _INHABITED_M[1])
     is_mark = np.isin(terrain.stated, _NO_DATA)
-    is_mark &= is_absurd | (np.abs(heights - terrain.around(~is_mark)) > 2 * _NOTABLE_M)
+    if is_mark.any():
+        is_mark &= is_absurd | (np.abs(heights - terrain.around(~is_mark)) > 2 * _NOTABLE_M)
     if ids := terrain.take(is_mark):
         text = (
             f"The elevation of {named('node', ids)} looks like a mark for no data, but is read as a height."
@@ -43,10 +44,16 @@ def height_doubts(problem: Problem) -> Iterator[Doubt]:
         yield Doubt(text=f"{text} Are the heights in {unit}?", nodes=ids)
 
     is_known = terrain.is_trusted & (heights != 0)
-    is_doubted = np.isnan(terrain.stated) & (np.abs(terrain.around(is_known)) >= notable)
+    is_doubted = np.isnan(terrain.stated)
+    if is_doubted.any():
+        is_doubted &= np.abs(terrain.around(is_known)) >= notable
     # A stated 0 may be the coast, or a flat network below a reservoir, whose height is that of its water.
     is_ground = is_known & np.array([node.pressure != 0 for node in problem.nodes])
-    if is_ground.any() and np.median(np.abs(heights[is_ground])) >= _NOTABLE_M:
+    if (
+        is_ground.any()
+        and (terrain.stated == 0).any()
+        and np.median(np.abs(heights[is_ground])) >= _NOTABLE_M
+    ):
         in_devices = {name for device in problem.devices for name in (device.start, device.end)}
         matters = np.array([bool(node.demand) or node.id not in in_devices for node in problem.nodes])
         is_doubted |= matters & (terrain.stated == 0) & (np.abs(terrain.around(is_ground)) >= _NOTABLE_M)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 import numpy as np
+from numpy.typing import NDArray
 
 from comoga.errors import quoted
 from comoga.network.doubts.drawing import Drawing
@@ -24,6 +25,8 @@ _SHORTEST_TYPICAL_M = 1.0
 def length_doubts(problem: Problem, drawing: Drawing | None) -> Iterator[Doubt]:
     unit = problem.units.length
     if drawing and drawing.is_to_scale:
+        if not _are_unlike(drawing.stated_m, drawing.drawn_m).any():
+            return
         drawn = np.where(_is_comparable(drawing), drawing.drawn_m, drawing.stated_m)
         yield from unlike_drawn([pipe.id for pipe in drawing.pipes], drawing.stated_m, drawn, unit)
     else:
@@ -51,10 +54,14 @@ def _is_comparable(drawing: Drawing) -> list[bool]:
     ]
 
 
-def unlike_drawn(ids: Sequence[str], stated_m: Floats, drawn_m: Floats, unit: str) -> Iterator[Doubt]:
+def _are_unlike(stated_m: Floats, drawn_m: Floats) -> NDArray[np.bool_]:
     is_short = (stated_m < _SHORTEST_SHARE * drawn_m) & (drawn_m - stated_m > _SHORT_BY_M)
     is_long = (stated_m > _LONGEST_SHARE * drawn_m) & (stated_m - drawn_m > _LONG_BY_M)
-    doubted = np.flatnonzero(is_short | is_long)
+    return is_short | is_long
+
+
+def unlike_drawn(ids: Sequence[str], stated_m: Floats, drawn_m: Floats, unit: str) -> Iterator[Doubt]:
+    doubted = np.flatnonzero(_are_unlike(stated_m, drawn_m))
     if not len(doubted):
         return
     unit_m = _OTHER_UNITS[unit]

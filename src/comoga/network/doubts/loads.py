@@ -23,10 +23,12 @@ def load_doubts(problem: Problem) -> Iterator[Doubt]:
 
 
 def _demand_doubts(problem: Problem) -> Iterator[Doubt]:
-    demands = [(node.id, node.demand) for node in problem.nodes if node.demand]
+    demands = [(node.id, flow) for node in problem.nodes if (flow := node.demand)]
     if not any(case.demand_factor for case in problem.cases):
         demands = [(name, flow) for name, flow in demands if flow < 0]  # supplies are not scaled
     demands += [(name, flow) for case in problem.load_cases for name, flow in case.demands.items() if flow]
+    if demands and min(flow for _, flow in demands) > 0:
+        return
     drawing = {name for name, flow in demands if flow > 0}
     feeding = tuple(dict.fromkeys(name for name, flow in demands if flow < 0))
     if not demands:

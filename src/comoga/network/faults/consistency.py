@@ -43,10 +43,6 @@ class _References:
 
     def __init__(self, draft: Draft) -> None:
         self.nodes = {node["id"]: node for node in reversed(draft.nodes) if "id" in node}
-        self.links = {
-            section: {link["id"]: link for link in links if "id" in link}
-            for section, links in draft.links.items()
-        }
         self.sizes = {entry["id"] for entry in draft.catalogue if "id" in entry}
         self.for_sale = [
             entry["id"]
@@ -62,6 +58,9 @@ class _References:
 
 
 def _duplicates(sections: dict[str, list[Item]], key: str) -> Found:
+    names = [item.get(key) for items in sections.values() for item in items]
+    if len(set(names)) == len(names):
+        return
     seen: set[str] = set()
     for section, items in sections.items():
         for index, item in enumerate(items):
@@ -135,8 +134,12 @@ def _group_faults(draft: Draft, for_sale: list[str]) -> Found:
 
 
 def _load_case_faults(draft: Draft, references: _References) -> Found:
+    if not draft.load_cases:
+        return
     knows_sources = draft.has_sound_values("nodes", "pressure", "demand")
-    links = references.links
+    links = {
+        section: {link["id"]: link for link in own if "id" in link} for section, own in draft.links.items()
+    }
     with_setting = [
         *links["regulators"],
         *(name for name, c in links["compressors"].items() if "ratio" not in c),

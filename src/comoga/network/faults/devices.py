@@ -15,7 +15,7 @@ def device_faults(draft: Draft) -> Found:
             if draft.is_sound(section, index):
                 yield from (((section, index, key), message) for key, message in faults_of(device))
     for index, node in enumerate(draft.nodes):
-        if draft.is_sound("nodes", index):
+        if ("capacity" in node or "backflow" in node) and draft.is_sound("nodes", index):
             yield from ((("nodes", index, key), message) for key, message in _node(node))
     for (fewer, _), (more, _) in pairwise(draft.diversity):
         if more <= fewer:

@@ -1,6 +1,8 @@
 """The sound parts of a problem document, so that its cross-references can be checked despite other faults."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
+from types import NoneType
 from typing import Any
 
 from comoga.errors import Location
@@ -53,6 +55,8 @@ class Draft:
 
     def _items(self, key: str) -> list[Item]:
         items = () if self._was_refused((key,)) else self._document.get(key, ())
+        if not self._refused and _are_plain(items):
+            return list(items)
         return [self._sound_part(item, (key, index)) for index, item in enumerate(items)]
 
     def _sound_part(self, value: object, path: Location) -> Item:
@@ -64,6 +68,16 @@ class Draft:
             for key, part in value.items()
             if part is not None and key not in refused
         }
+
+
+def _are_plain(items: Any) -> bool:
+    """Whether the items can serve as they are: no value is `None`, and every id is text already."""
+    if type(items) is not list or set(map(type, items)) != {dict}:
+        return False
+    shapes = set(
+        zip(chain.from_iterable(items), map(type, chain.from_iterable(map(dict.values, items))), strict=True)
+    )
+    return all(kind is str or (kind is not NoneType and key not in _HOLDING_IDS) for key, kind in shapes)
 
 
 def _with_text_ids(key: str, value: Any) -> Any:

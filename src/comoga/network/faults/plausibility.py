@@ -100,12 +100,14 @@ def _own_law_faults(own: FlowLaw, law: FlowLaw, fluid: Properties) -> Iterator[s
 
 
 def _compressibility_faults(draft: Draft, units: Units, fluid: Properties) -> Found:
+    if not fluid.z_change_per_pa:
+        return
     path = ("fluid", "compressibility_slope")
     settings = [node.get("pressure", 0) for node in draft.nodes]
     settings += [compressor.get("outlet_pressure", 0) for compressor in draft.links["compressors"]]
     highest = max(settings, default=0)
     change = fluid.z_change_per_pa * (highest * pressure_scale(units.pressure, fluid) + ATMOSPHERE_PA)
-    if fluid.z_change_per_pa and not fluid.is_gas:
+    if not fluid.is_gas:
         yield path, "is for gases"
     elif abs(change) > _MOST_Z_CHANGE:
         yield (
@@ -139,9 +141,11 @@ def _crossed_limits(draft: Draft) -> Found:
     if least is not None and most is not None and most < least:
         yield ("limits", "max_pressure"), f"{most:g} is below the minimum pressure, {least:g}"
     for index, node in enumerate(draft.nodes):
-        key = next((key for key in ("max_pressure", "min_pressure") if key in node), None)
+        if "max_pressure" not in node and "min_pressure" not in node:
+            continue
+        key = "max_pressure" if "max_pressure" in node else "min_pressure"
         low, high = node.get("min_pressure", least), node.get("max_pressure", most)
-        if key and "pressure" not in node and low is not None and high is not None and high < low:
+        if "pressure" not in node and low is not None and high is not None and high < low:
             yield ("nodes", index, key), f"the maximum pressure, {high:g}, is below the minimum, {low:g}"
 
 
@@ -151,9 +155,10 @@ def _vacuums(draft: Draft, units: Units, fluid: Properties) -> Found:
         (("limits", "min_pressure"), draft.limits.get("min_pressure", 0))
     ]
     for index, node in enumerate(draft.nodes):
-        pressures += [
-            (("nodes", index, key), node[key]) for key in ("pressure", "min_pressure") if key in node
-        ]
+        if "pressure" in node or "min_pressure" in node:
+            pressures += [
+                (("nodes", index, key), node[key]) for key in ("pressure", "min_pressure") if key in node
+            ]
     for index, case in enumerate(draft.load_cases):
         pressures.append((("load_cases", index, "min_pressure"), case.get("min_pressure", 0)))
         pressures.append(

@@ -1,6 +1,6 @@
 """Demand that no pressure source can reach, whatever the design."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from comoga.errors import Location, quoted
 from comoga.network.faults.draft import Draft, Item
@@ -19,13 +19,13 @@ def supply_faults(draft: Draft) -> Iterator[tuple[Location, str]]:
         return
     for index, case in enumerate(draft.load_cases or [{}]):
         closed_sources = set(case.get("closed_sources", ()))
-        flows = {node["id"]: _flow(node, case) for node in draft.nodes if node["id"] not in closed_sources}
-        injections = [name for name, flow in flows.items() if flow < 0]
+        working = [node for node in draft.nodes if node["id"] not in closed_sources]
+        injections = (node["id"] for node in working if _flow(node, case) < 0)
         reached = _supplied(set(sources) - closed_sources, injections, *_open_links(draft, case))
         cut_off = [
             (position, node["id"])
             for position, node in enumerate(draft.nodes)
-            if node["id"] not in reached and flows.get(node["id"])
+            if node["id"] not in reached and node["id"] not in closed_sources and _flow(node, case)
         ]
         if not draft.load_cases:
             for position, _ in cut_off:
@@ -52,8 +52,10 @@ def _open_links(draft: Draft, case: Item) -> tuple[list[Arc], list[Arc]]:
     return two_way, one_way
 
 
-def _supplied(sources: set[str], injections: list[str], two_way: list[Arc], one_way: list[Arc]) -> set[str]:
-    arcs = [*two_way, *((end, start) for start, end in two_way), *one_way]
+def _supplied(
+    sources: set[str], injections: Iterable[str], two_way: list[Arc], one_way: list[Arc]
+) -> set[str]:
+    arcs = [*two_way, *[(end, start) for start, end in two_way], *one_way]
     fed = fed_by_injection_alone(sources, injections, arcs) if one_way else set()
     return reach(sources, [*arcs, *((end, start) for start, end in one_way if start in fed)])
 

@@ -57,7 +57,7 @@ def row_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
     """What a row's id, name or type says against it, and demands that seem to be those of one customer."""
     place = table.grid.name
     if table.layout is columns.PIPES:
-        texts = {text for row in rows if isinstance(text := row.values.get("type"), str)}
+        texts = set(ids_of(rows, "type") if table.has("type") else ())
         doubtful = {text for text in texts if speaks_of_idleness(text) or _NO_GAS_PIPES.is_in(text)}
         names = [name for name in ids_of(rows) if not name.isalnum()]
         doubtful.update(name for name in names if _HAS_A_WORD.search(name) and speaks_of_idleness(name))
@@ -103,7 +103,7 @@ def unknown_demands(table: Table, rows: list[Record]) -> Iterator[str]:
     for index, heading in table.headings.items() if table.layout is not columns.LOADS else ():
         if heading.column.key not in ("demand", "demand_factor"):
             continue
-        fillers = {cell for cell in table.cells_at(index) if means_nothing(cell)}
+        fillers = set(filter(means_nothing, {cell for cell in table.cells_at(index) if type(cell) is str}))
         if not any(map(may_mean_unknown, fillers)):
             continue
         found = {
@@ -174,6 +174,8 @@ def formatting_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
             f"{place} is hidden, and was read all the same. Show it, or give "
             f"{ignore_option(table.grid.title)}"
         )
+    if not (formatting.hidden_rows or formatting.struck or formatting.hidden_columns):
+        return
     hidden = [record for record in rows if record.row in formatting.hidden_rows]
     struck = [
         record

@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.formats.gis.shapes import Shape
@@ -57,9 +58,11 @@ def match_references(records: Records, sections: Iterable[str]) -> Iterator[str]
         for key, target in _REFERENCES[section].items():
             if referring := [record.values for record in records[section] if key in record.values]:
                 matched: dict[str, str] = {}
-                match = id_matcher(ids_of(records[target]), matched)
+                known = set(ids_of(records[target]))
+                match = id_matcher(known, matched)
                 for values in referring:
-                    values[key] = match(values[key])
+                    if type(name := values[key]) is not str or name not in known:
+                        values[key] = match(name)
                 if matched:
                     meant = listed(list(matched.values()))
                     yield f"{section}, {key}: took {listed(list(matched))} to mean {meant}"
@@ -68,16 +71,17 @@ def match_references(records: Records, sections: Iterable[str]) -> Iterator[str]
 def take_ids(records: Records) -> Iterator[str]:
     """Nodes with a name but no id go by their name. Pipes that share a name, as of a street, do not."""
     for table, rows in by_table(records["pipes"]):
-        header, at, names = table.header("id"), table.position("id"), ids_of(rows)
+        header, at = table.header("id"), table.position("id")
         is_label = at is not None and (table.headings[at].is_guess or squashed(header) in _LABELS)
-        if is_label and len(set(names)) < len(names) and _are_distinct(rows):
+        if is_label and len(set(names := ids_of(rows))) < len(names) and _are_distinct(rows):
             yield f"{table.grid.name}: pipes share a {header}, so comoga gives them ids of its own"
             table.has_ids = False
             for record in rows:
                 record.values.pop("id", None)
     for table, rows in by_table(records["nodes"]):
-        for values in (record.values for record in rows if not table.has("id") and "name" in record.values):
-            values["id"] = values.pop("name")
+        for record in () if table.has("id") else rows:
+            if "name" in record.values:
+                record.values["id"] = record.values.pop("name")
 
 
 def draw_points(records: Records) -> None:
@@ -131,7 +135,7 @@ def add_junctions(records: Records) -> Iterator[str]:
     nodes = records["nodes"]
     listed_ids = set(ids_of(nodes))
     unlisted: dict[str, list[Record]] = {}
-    for link in (link for section in LINKS for link in records[section]):
+    for link in chain.from_iterable(records[section] for section in LINKS):
         for name in (link.values.get("from"), link.values.get("to")):
             if isinstance(name, str) and name not in listed_ids:
                 unlisted.setdefault(name, []).append(link)
