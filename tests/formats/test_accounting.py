@@ -128,6 +128,10 @@ DOUBTS = {
     'sets some rows apart, as by "2"': {"valves": "id,pipe,Poloha\nV1,P1,1\nV2,P2,1\nV3,P3,2"},
     '"Opór", which holds numbers': {"pipes": pipes_with("Opór", 3.5)},
     'says "Piekarnia 250"': {"Odbiorcy": "Kto,Moc\nPiekarnia,250"},
+    '"Ash" have customers, so diversity reduces the sum': {
+        "nodes": "id,pressure,customers,Domestic kW,Industry kW\nGov,40\nTee\nAsh,,9,90,300\nBirch,,5,50",
+        "diversity": "customers,factor\n1,1\n10,0.6",
+    },
     '"63" are outside': {
         "pipes": pipes_with("Material", "PE").replace("bore", "dia").replace("51.4,PE", "63,PE")
     },

@@ -18,7 +18,7 @@ from comoga.formats.tables.naming.unread import column_like
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.ratings import rating_warnings
-from comoga.formats.tables.records import Records
+from comoga.formats.tables.records import Records, by_table
 from comoga.formats.text import refusal
 from comoga.network.units import METRES
 
@@ -38,6 +38,9 @@ def assemble(contents: Contents, options: ReadOptions, names: UserNames) -> Sour
     _place_on_map(records, document, options, notes)
     notes += _link_rows(records)
     _check_demand(records, tables)
+    if records["diversity"] or document.get("diversity"):
+        for table, rows in by_table(records["nodes"] + records["loads"]):
+            notes += loads.diversity_warnings(table, rows)
     notes += rating_warnings(records, document)
     pipes = enumerate(pipe.values for pipe in records["pipes"])
     pipe_bores = {index: values.pop("bore") for index, values in pipes if "bore" in values}

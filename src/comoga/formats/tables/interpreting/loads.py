@@ -10,6 +10,7 @@ from comoga.formats.source import InputWarning, Unreadable, counted, listed, tid
 from comoga.formats.tables.naming.layout import GUESSED, Heading, split_unit, unit_in
 from comoga.formats.tables.naming.synonyms import CUSTOMER_CLASSES, EACH, QUANTITIES
 from comoga.formats.tables.naming.unread import column_like
+from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.records import Record, Records, by_table, labels_of
 from comoga.formats.tables.table import Table
 
@@ -44,6 +45,20 @@ def find_unit_demand(table: Table) -> None:
     if names and all(map(EACH.is_in, names)):
         table.count_position = counts[0]
         table.unread = [index for index in table.unread if index != counts[0]]
+
+
+def diversity_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
+    """Diversity reduces the whole demand of a row with customers, though a part of it may be a factory's."""
+    parts = [at for at, heading in table.headings.items() if heading.column.key == "demand"]
+    body = table.body if len(parts) > 1 else ()
+    summed = {number for number, cells in body if sum(bool(number_or_zero(cells, at)) for at in parts) > 1}
+    if mixed := [row for row in rows if row.row in summed and row.values.get("customers")]:
+        yield InputWarning(
+            f"{table.grid.name}: {labels_of(mixed)} have customers, so diversity reduces the sum of "
+            f"{listed([table.name_at(at) for at in parts])}. Put a load that must count in full on a node "
+            "without customers",
+            nodes=ids_of(mixed),
+        )
 
 
 def fold_sources(records: Records) -> Iterator[str]:
