@@ -32,7 +32,7 @@ class Drawing:
 
     @cached_property
     def stated_m(self) -> Floats:
-        return np.array([pipe.length for pipe in self.pipes]) * METRES[self.problem.units.length]
+        return np.array([pipe.length for pipe in self.pipes], np.float64) * METRES[self.problem.units.length]
 
     @cached_property
     def is_to_scale(self) -> bool:

@@ -11,7 +11,7 @@ from comoga.formats.tables.naming.layout import GUESSED, Heading, split_unit, un
 from comoga.formats.tables.naming.synonyms import CUSTOMER_CLASSES, EACH, QUANTITIES
 from comoga.formats.tables.naming.unread import column_like
 from comoga.formats.tables.numbers import number_or_zero
-from comoga.formats.tables.records import Record, Records, by_table, labels_of
+from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
 from comoga.formats.tables.table import Table
 
 
