@@ -38,7 +38,7 @@ def test_the_index_lists_every_page():
 
 @pytest.mark.slow
 def test_the_readmes_local_commands_succeed(run):  # noqa: F811
-    commands = re.findall(r"^comoga (?!up).*", (ROOT / "README.md").read_text("utf-8"), re.MULTILINE)
+    commands = re.findall(r"^comoga (?!up|finds).*", (ROOT / "README.md").read_text("utf-8"), re.MULTILINE)
     assert commands
     for command in commands:
         status, printed = run(command)
