@@ -27,7 +27,7 @@ Row = tuple[str, str, str, bool]
 
 _REPEATS = 5
 _BATCH_JOBS, _BATCH_JOB_S = 200, 0.25
-_TRAFFIC_EVALUATIONS = 20_000
+_TRAFFIC_EVALUATIONS = 50_000  # enough for the moves, and not the bound, to do most of the work
 
 
 def speed(seconds: float) -> Iterator[Row]:

@@ -156,6 +156,7 @@ def test_a_store_that_is_away_for_longer_than_a_lease_costs_no_attempt_and_no_wo
     services.store.start()
     assert outcome(client, job) == undisturbed()
     assert troubles() == before
+    assert not any("EMERGENCY DUMP" in worker.output() for worker in services.workers)
 
 
 def test_a_store_whose_disk_is_full_accepts_no_job_that_it_did_not_write(services, client):

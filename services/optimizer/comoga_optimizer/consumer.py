@@ -11,10 +11,11 @@ from comoga.platform.jobs.database import Database
 from comoga_optimizer.retrying import StoppingError, retry_while_unavailable
 
 
-class _BindsWhenFull:
-    """A full store refuses to record a queue's binding, which a worker does not need to take tasks."""
+class _ChannelChanges:
+    do_restore = False  # the sweep sends a task again. With the store down, Celery would dump it to a file
 
     def _queue_bind(self, *arguments: Any) -> None:
+        """A full store refuses to record a queue's binding, which a worker does not need to take tasks."""
         with suppress(OutOfMemoryError):
             super()._queue_bind(*arguments)  # type: ignore[misc]
 
@@ -26,8 +27,8 @@ def consumer_class(database: Database) -> type:
                 retry_while_unavailable(lambda: database.run("check_writable"))
             except StoppingError:
                 raise WorkerShutdown(0) from None
-            if not issubclass(channel := conn.transport.Channel, _BindsWhenFull):
-                conn.transport.Channel = type("Channel", (_BindsWhenFull, channel), {})
+            if not issubclass(channel := conn.transport.Channel, _ChannelChanges):
+                conn.transport.Channel = type("Channel", (_ChannelChanges, channel), {})
             return super().ensure_connected(conn)
 
     return PromptConsumer
