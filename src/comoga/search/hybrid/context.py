@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from comoga.evolve.random import Stream, new_stream
 from comoga.hydraulics.drops import Physics
 from comoga.hydraulics.scores import Solutions
 from comoga.hydraulics.solver.batch import price_batch
-from comoga.jit.arrays import Floats, Indices
+from comoga.jit.arrays import Floats, Indices, indices
 from comoga.search.budget import BudgetedSolver
 from comoga.search.forest import flow_weights, grow_forests, topology_of
 from comoga.search.hybrid.model import SizingModel
@@ -76,7 +76,7 @@ class MoveContext:
         return np.where(np.isnan(slacks), np.inf, slacks)
 
     def forests(
-        self, designs: NDArray[np.uint8], flows: Floats, pressures: Floats, cases: ArrayLike
+        self, designs: NDArray[np.uint8], flows: Floats, pressures: Floats, cases: Indices
     ) -> tuple[Indices, Indices]:
         """Cuts each loop where it carries least, for each solved design in its own load case."""
         network, genome, rows = self.network, self.network.genome, np.arange(len(designs))
@@ -97,6 +97,6 @@ class MoveContext:
             return last
         else:
             solutions = last.solutions
-        (feed,), (order,) = self.forests(design[None], solutions.flows, solutions.pressures, [case])
+        (feed,), (order,) = self.forests(design[None], solutions.flows, solutions.pressures, indices([case]))
         self._last_solved = SolvedDesign(design, solutions, case, feed, order)
         return self._last_solved

@@ -20,7 +20,7 @@ def widened(physics: Physics, design: NDArray[np.uint8], solutions: Solutions) -
     network, genome = physics.network, physics.network.genome
     can_widen = genome.pipe_values(design) < genome.menu_lengths[genome.pipe_menu] - 1
     too_fast = solutions.velocities[0, :, : len(network.start)] > velocity_limit(network)
-    too_narrow = too_fast.any(axis=0)
+    too_narrow = np.asarray(too_fast.any(axis=0))
     for index, case in enumerate(network.cases):
         floors = floors_pa(physics, case, solutions.flows[0, index])
         is_low = solutions.pressures[0, index] * network.scales.pressure_pa < floors

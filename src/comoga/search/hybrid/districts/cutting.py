@@ -39,10 +39,11 @@ class DistrictCutter:
         network, topology, cases = context.network, context.topology, range(len(context.network.cases))
         solved = context.solver.simulate(design[None])
         self._flows, self._pressures_pa = solved.flows[0], solved.pressures[0] * network.scales.pressure_pa
-        repeated = (
-            np.repeat(array, len(cases), axis=0) for array in (design[None], solved.flows, solved.pressures)
+        designs = np.repeat(design[None], len(cases), axis=0)
+        flows, pressures = (
+            np.repeat(array, len(cases), axis=0) for array in (solved.flows, solved.pressures)
         )
-        self.feeds, self.orders = context.forests(*repeated, cases=list(cases))
+        self.feeds, self.orders = context.forests(designs, flows, pressures, indices(cases))
         self._is_root = (self.feeds != UNREACHED) & ((self.feeds < 0) | (self.feeds >= len(network.start)))
         self._parents = np.tile(np.arange(context.node_count), (len(cases), 1))
         is_fed = (self.feeds >= 0) & ~self._is_root
@@ -123,9 +124,8 @@ class DistrictCutter:
         """By node, what these links bring, in m³/s."""
         topology, count = self._context.topology, self._context.node_count
         flows = self._flows[case, links] * self._whole.scales.flow_m3_s
-        return np.bincount(topology.end[links], flows, count) - np.bincount(
-            topology.start[links], flows, count
-        )
+        arriving = np.bincount(topology.end[links], flows, count)
+        return np.asarray(arriving - np.bincount(topology.start[links], flows, count), float)
 
     def _spare_capacities(self) -> Floats:
         """By node: how much more a source or a regulator there could supply. Infinite without a limit."""

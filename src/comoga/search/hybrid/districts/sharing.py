@@ -115,7 +115,8 @@ def _areas(
     context: MoveContext, schedule: Schedule, visited: Indices, random: np.random.Generator
 ) -> list[Indices]:
     """Patches that do not overlap, around the nodes that were `visited` longest ago. All islands agree."""
-    count, areas = schedule.islands * schedule.visits, []
+    areas: list[Indices] = []
+    count = schedule.islands * schedule.visits
     size = min(tuning.DISTRICT_NODES, int(tuning.MOST_IN_DISTRICTS * context.node_count / count) + 1)
     is_taken = np.zeros(context.node_count, np.int32)
     for centre in np.argsort(visited + random.random(len(visited))).tolist():

@@ -57,7 +57,7 @@ class Corridor(Move):
             near = around(
                 context.graph,
                 np.union1d(network.start[both], network.end[both]),
-                random.integers(tuning.CORRIDOR_REACH),
+                int(random.integers(tuning.CORRIDOR_REACH)),
             )
             nodes[: len(near)] = near[: len(nodes)]
         return resize_afresh(context, solved_batch(context, designs, focus))

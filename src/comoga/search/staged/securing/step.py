@@ -43,7 +43,7 @@ def stepped(
     fastest = network.problem.limits.max_velocity or np.inf
     would_be_fast = survey.speeds * bores[0] ** 2 > _SPEED_LEEWAY * fastest * bores[1] ** 2
     can_narrow, can_widen = by_gene(places[0] < now) & ~by_gene(would_be_fast), by_gene(places[1] > now)
-    lower = np.append(np.zeros(count), can_widen & by_gene(survey.speeds > fastest))
+    lower = np.append(np.zeros(count), can_widen & by_gene(survey.speeds > fastest)).astype(float)
     upper = np.append(can_narrow & may_narrow, can_widen).astype(float)
     values = np.clip([design - 1.0, design + 1.0], 0, genome.cardinalities - 1).astype(int)
     costs = network.gene_costs[np.arange(count), values] - network.gene_costs[np.arange(count), design]
@@ -114,4 +114,4 @@ def _rounded(
             if ((used <= room[rows]) | (used <= 0)).all():
                 room[rows] -= used
                 moves[gene] -= 1
-    return moves
+    return np.asarray(moves)
