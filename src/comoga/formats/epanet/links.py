@@ -71,7 +71,7 @@ class Links:
         for line, settings in self._usable("PIPES", "pipe"):
             pipe = _ends(line)
             pipe["length"] = line.value(3, "length")
-            if line.keyword(6) not in ("OPEN", "CLOSED", "CV"):
+            if line.optional(6) != "0" and line.keyword(6) not in ("OPEN", "CLOSED", "CV"):
                 pipe["loss_coefficient"] = line.value(6, "minor loss", 0.0)
             if pipe["id"] in bends:
                 start, end = (self._nodes.get(pipe[key], {}) for key in ("from", "to"))
@@ -191,7 +191,7 @@ def _ends(line: Line) -> Item:
 
 
 def _has_check_valve(line: Line) -> bool:
-    return (line.keyword(7) or line.keyword(6)) == "CV"
+    return len(line.words) > 6 and line.words[:8][-1].upper() == "CV"
 
 
 def _ways(line: Line, settings: list[Setting]) -> Iterator[tuple[Setting, str, list[bool]]]:

@@ -95,4 +95,5 @@ class Loads:
         return float(self._patterns.factors(pattern, np.array([time]))[0])
 
     def _demand(self, line: Line, index: int) -> tuple[float, str]:
-        return line.value(index, "demand", 0.0), self._patterns.named_in(line, index + 1) or self._default
+        pattern = self._patterns.named_in(line, index + 1) if len(line.words) > index + 1 else ""
+        return line.value(index, "demand", 0.0), pattern or self._default

@@ -72,13 +72,15 @@ class Sections:
         section = None
         for number, raw in enumerate(text.split("\n"), 1):
             content = raw.partition(";")[0].strip()
-            if content.startswith("["):
+            if not content:
+                continue
+            if content[0] == "[":
                 section = content[1:].partition("]")[0].strip().upper()
                 if section == "END":
                     break
-            elif content and section == "TITLE":
+            elif section == "TITLE":
                 self.title = self.title or content
-            elif content and section is not None:
+            elif section is not None:
                 words = ["".join(w) for w in WORD.findall(content)] if '"' in content else content.split()
                 self._lines[section].append(Line(name, number, words))
 

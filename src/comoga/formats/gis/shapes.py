@@ -88,10 +88,12 @@ def reprojected(geometry: Any, transform: Callable[..., tuple[float, float]]) ->
 
 def _from_geojson(geometry: dict[str, Any]) -> Shape:
     kind, coordinates = geometry.get("type"), geometry.get("coordinates")
+    if kind == "LineString":
+        return Shape(_route(coordinates))
     if kind in ("Point", "MultiPoint"):
         return _point([coordinates] if kind == "Point" else coordinates)
-    if kind in ("LineString", "MultiLineString"):
-        return _line([coordinates] if kind == "LineString" else coordinates)
+    if kind == "MultiLineString":
+        return _line(coordinates)
     raise CellError(f"must be a point or a line, not a {quoted(kind)}")
 
 
@@ -119,8 +121,8 @@ def _route(part: Any) -> list[Position]:
 def _position(numbers: Any) -> Position:
     if type(numbers) is list and len(numbers) == 2:  # as nearly all are
         x, y = numbers
-        if type(x) in _NUMBERS and type(y) in _NUMBERS and abs(x) <= _FARTHEST and abs(y) <= _FARTHEST:
-            return float(x), float(y)
+        if type(x) is type(y) is float and -_FARTHEST <= x <= _FARTHEST and -_FARTHEST <= y <= _FARTHEST:
+            return x, y
     if isinstance(numbers, list | tuple) and len(numbers) > 1:
         z = numbers[2] if len(numbers) > 2 else None
         has_height = z is not None and (type(z) is not float or abs(z) <= _FARTHEST)  # not a mark for no data

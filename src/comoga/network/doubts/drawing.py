@@ -32,7 +32,8 @@ class Drawing:
 
     @cached_property
     def stated_m(self) -> Floats:
-        return np.array([pipe.length for pipe in self.pipes], np.float64) * METRES[self.problem.units.length]
+        lengths: Floats = np.array([pipe.length for pipe in self.pipes])
+        return lengths * METRES[self.problem.units.length]
 
     @cached_property
     def is_to_scale(self) -> bool:

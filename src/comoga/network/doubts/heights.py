@@ -110,7 +110,9 @@ def _steep_pipes(problem: Problem, terrain: _Terrain) -> Iterator[Doubt]:
     is_in_feet = (high > _FEET_FOR_METRES[0] * low) & (high < _FEET_FOR_METRES[1] * low)
     is_in_feet &= (rises > 3 * _NOTABLE_M) & (rises > _STEEPEST_STREET * lengths) & (rises < 0.95 * lengths)
     is_impossible = rises > lengths + _NOTABLE_M
-    if not resolve_fluid(problem.fluid).is_gas:  # the height of a tank is that of its water
+    if (
+        is_impossible.any() and not resolve_fluid(problem.fluid).is_gas
+    ):  # the height of a tank is that of its water
         is_junction = np.array([node.pressure is None for node in problem.nodes])
         is_impossible &= is_junction[terrain.start] & is_junction[terrain.end]
     is_doubted = (

@@ -74,6 +74,7 @@ def _near_misses(drawing: Drawing, pipes: list[Pipe], tree: Any) -> Iterator[Dou
     loose = [
         (pipe, node, (pipe.geometry or ())[at])
         for pipe in pipes
+        if degrees[pipe.start] == 1 or degrees[pipe.end] == 1
         for node, at in _drawn_ends(drawing, pipe)
         if degrees[node] == 1
     ]
