@@ -118,24 +118,21 @@ class Workbook:
                         yield (row, column - 1), " ".join(comment.text.split())
 
     def _load(self, *, data_only: bool) -> Any:
-        from openpyxl import load_workbook
+        from comoga.formats.tables.workbook_loading import open_workbook  # openpyxl is slow to import
 
-        return load_workbook(io.BytesIO(self._content), read_only=True, data_only=data_only, keep_links=False)
+        return open_workbook(self._content, data_only=data_only)
 
     def _rows(
         self, title: str, merged: dict[int, list[int]], has_formulas: bool, formatting: Formatting
     ) -> Iterator[Sequence[Cell]]:
         """Also records in `formatting` which cells are struck through, and how they look."""
         sheet = self._values[title]
-        sheet.reset_dimensions()  # some programs state them wrongly
         units = {pattern: unit for pattern in self._values._number_formats if (unit := _unit_shown(pattern))}
         may_be_struck = any(font.strike for font in self._values._fonts)
         looks = _looks(self._values)
         formulas: Iterator[Any] = iter(())
         if has_formulas:
-            written = self._load(data_only=False)[title]
-            written.reset_dimensions()
-            formulas = written.iter_rows()
+            formulas = self._load(data_only=False)[title].iter_rows()
         # A program that cannot calculate stores no value, or stores 0 and asks for a calculation.
         is_stale = has_formulas and any(
             _NEVER_CALCULATED.search(self._part(name))
