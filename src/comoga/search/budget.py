@@ -45,7 +45,7 @@ class BudgetedSolver:
         self._island, self._hydraulics, self.weights = island, hydraulics, 1 / nominal
         self._first = island.evaluations
         self.stop = stop
-        self.marks: list[tuple[int, float]] = []
+        self.improvements: list[tuple[int, float]] = []
 
     @property
     def spent(self) -> int:
@@ -53,7 +53,7 @@ class BudgetedSolver:
 
     @property
     def remaining(self) -> int:
-        return self._island.allowance - self.spent
+        return self._island.evaluation_budget - self.spent
 
     def may_go_on(self, epoch_evaluations: float = np.inf) -> bool:
         return self.remaining > 0 and self.spent < epoch_evaluations and not self.stop.is_due
@@ -85,7 +85,7 @@ class BudgetedSolver:
         """For a part of the network. Its solutions are counted, but its designs are never the best."""
         if self.stop.is_due:
             raise Interrupted
-        island = Island(self._island.kind, self._island.number, allowance=self.remaining)
+        island = Island(self._island.kind, self._island.number, evaluation_budget=self.remaining)
         try:
             yield BudgetedSolver(island, solver, nominal_violations(solver.network), self.stop)
         finally:
@@ -113,5 +113,5 @@ class BudgetedSolver:
             if island.best is None or merit < island.best.merit:
                 island.best = Candidate(*merit, designs[index].copy())
                 if merit[0] == 0:
-                    self.marks.append((self.spent + index + 1, merit[1]))
+                    self.improvements.append((self.spent + index + 1, merit[1]))
         island.evaluations += len(designs)

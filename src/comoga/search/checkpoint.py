@@ -5,9 +5,11 @@ from typing import Any
 
 from comoga.errors import InputError
 from comoga.results.result import StopReason
-from comoga.search.serialization import pack, unpack
+from comoga.search.serialization import pack, renamed, unpack
 
 _FORMAT = "comoga-checkpoint/1"
+_STORED_AS = {"improved_in": "advanced_in", "improved_to": "advanced_to"}
+_READ_AS = {stored: name for name, stored in _STORED_AS.items()}
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,9 @@ class Checkpoint:
     stopped_by: StopReason | None = None
     history: tuple[tuple[int, float, float], ...] = ()
     """Evaluations, seconds and cost, as the best feasible design improved."""
-    advanced_in: int = 0
-    """The last epoch that made progress worth the name."""
-    advanced_to: tuple[float, float] | None = None
+    improved_in: int = 0
+    """The last epoch that improved the best design by enough to count."""
+    improved_to: tuple[float, float] | None = None
     """The infeasibility and cost that it reached."""
     ending: StopReason | None = None
     """Why the search stops, while its final descent is still running."""
@@ -49,12 +51,12 @@ class Checkpoint:
         return self.progress.seconds
 
     def to_bytes(self) -> bytes:
-        return pack({"format": _FORMAT, **asdict(self)})
+        return pack({"format": _FORMAT, **renamed(asdict(self), _STORED_AS)})
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Checkpoint":
         try:
-            return cls._from_saved(unpack(data))
+            return cls._from_saved(renamed(unpack(data), _READ_AS))
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise InputError(f"the checkpoint is damaged: {error}") from error
 
@@ -68,6 +70,6 @@ class Checkpoint:
             "progress": Progress(**saved["progress"]),
             "history": tuple(map(tuple, saved["history"])),
             "bound_history": tuple(map(tuple, saved.get("bound_history", ()))),
-            "advanced_to": saved["advanced_to"] and tuple(saved["advanced_to"]),
+            "improved_to": saved["improved_to"] and tuple(saved["improved_to"]),
         }
         return cls(**{**saved, **shaped})

@@ -11,11 +11,11 @@ _LONGEST = 200
 
 
 def extended(
-    history: Iterable[Entry], marks: Iterable[tuple[float, float]], before: Progress, after: Progress
+    history: Iterable[Entry], improvements: Iterable[tuple[float, float]], before: Progress, after: Progress
 ) -> tuple[Entry, ...]:
-    """Adds an epoch's improvements. A mark is the share of the epoch that had passed, and a cost."""
+    """Adds an epoch's improvements. Each is the share of the epoch that had passed, and a cost."""
     entries = list(history)
-    for share, cost in sorted(marks):
+    for share, cost in sorted(improvements):
         if not entries or significant(cost) < entries[-1][2]:
             evaluations = before.evaluations + round(share * (after.evaluations - before.evaluations))
             seconds = before.seconds + share * (after.seconds - before.seconds)

@@ -7,7 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from comoga.search.serialization import pack, unpack
+from comoga.search.serialization import pack, renamed, unpack
+
+_STORED_AS = {
+    "evaluation_budget": "allowance",
+    "improvements": "marks",
+    "current": "walker",
+    "all_current": "walkers",
+}
+_READ_AS = {stored: name for name, stored in _STORED_AS.items()}
 
 
 class Candidate(NamedTuple):
@@ -31,18 +39,18 @@ class Island:
     kind: str
     number: int
     epoch: int = 0
-    allowance: int = 0
+    evaluation_budget: int = 0
     """The most evaluations that it may spend in this epoch."""
     evaluations: int = 0
     is_finished: bool = False
     best: Candidate | None = None
-    marks: list[tuple[float, float]] = field(default_factory=list)
+    improvements: list[tuple[float, float]] = field(default_factory=list)
     """Each better feasible cost of this epoch, after the share of the epoch at which it was found."""
-    walker: Candidate | None = None
+    current: Candidate | None = None
     """The design that it is working on."""
     migrants: list[Candidate] = field(default_factory=list)
-    walkers: list[Candidate] = field(default_factory=list)
-    """Every island's best design, and every island's walker, as the last epoch left them."""
+    all_current: list[Candidate] = field(default_factory=list)
+    """Every island's best design, and every island's current one, as the last epoch left them."""
     feasible_share: float | None = None
     p_cost: float | None = None
     lower_bound: float | None = None
@@ -52,13 +60,13 @@ class Island:
     """The method's own."""
 
     def to_bytes(self) -> bytes:
-        return pack(vars(self))
+        return pack(renamed(vars(self), _STORED_AS))
 
     @classmethod
     def from_bytes(cls, data: bytes, *, writable: bool = True) -> "Island":
-        island = cls(**unpack(data, writable=writable))
-        island.best, island.walker = (one and Candidate(*one) for one in (island.best, island.walker))
-        island.migrants, island.walkers = (
-            [Candidate(*one) for one in many] for many in (island.migrants, island.walkers)
+        island = cls(**renamed(unpack(data, writable=writable), _READ_AS))
+        island.best, island.current = (one and Candidate(*one) for one in (island.best, island.current))
+        island.migrants, island.all_current = (
+            [Candidate(*one) for one in many] for many in (island.migrants, island.all_current)
         )
         return island

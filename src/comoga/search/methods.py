@@ -17,7 +17,7 @@ from comoga.search.budget import BudgetedSolver
 from comoga.search.hybrid.descent import Descent
 from comoga.search.hybrid.method import Hybrid
 from comoga.search.hybrid.tuning import HEURISTIC_SHARE
-from comoga.search.hybrid.works import Works, is_laid
+from comoga.search.hybrid.works import Works, is_mostly_existing
 from comoga.search.island import Island
 from comoga.search.options import SearchOptions
 from comoga.search.paper.genetic import Genetic
@@ -78,7 +78,7 @@ def plan_islands(
     elif settings.prove and (cases := relaxable_cases(network)):
         effort = effort_of(islands, island_work, aims_for_gap=options.gap is not None)
         others = {BOUND: Looped(physics, cases, effort).advance, **others}
-    if is_laid(network):
+    if is_mostly_existing(network):
         others[WORKS] = Works(physics, hybrid.schedule, options.seed).advance
     incidental = BOUND if options.gap is None else None
     kinds = (*[options.method] * islands, *others)

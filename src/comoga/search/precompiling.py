@@ -85,7 +85,7 @@ def _may_need_devices(problem: Problem) -> bool:
 
 
 def _try_moves(physics: Physics, hydraulics: Hydraulics) -> None:
-    island, nominal = Island("hybrid", 0, allowance=10_000), nominal_violations(physics.network)
+    island, nominal = Island("hybrid", 0, evaluation_budget=10_000), nominal_violations(physics.network)
     Hybrid(physics, HybridSettings(), seed=0).try_every_move(
         BudgetedSolver(island, hydraulics, nominal, Stop())
     )

@@ -78,8 +78,8 @@ class Search:
             return island
         with suppress(Interrupted):
             self._plan.steps[advancing.kind](advancing, solver)
-        advancing.migrants, advancing.walkers = [], []
-        advancing.marks = [(spent / solver.spent, cost) for spent, cost in solver.marks]
+        advancing.migrants, advancing.all_current = [], []
+        advancing.improvements = [(spent / solver.spent, cost) for spent, cost in solver.improvements]
         return advancing.to_bytes()
 
     def close_epoch(
@@ -92,16 +92,16 @@ class Search:
         ]
         searching = [island for island in islands if island.kind != BASELINE]
         progress = _progress(searching, checkpoint.seconds + seconds)
-        marks = [mark for island in searching for mark in island.marks]
+        improvements = [one for island in searching for one in island.improvements]
         closed = replace(
             checkpoint,
             epoch=checkpoint.epoch + 1,
             progress=progress,
-            history=extended(checkpoint.history, marks, checkpoint.progress, progress),
+            history=extended(checkpoint.history, improvements, checkpoint.progress, progress),
             bound_history=with_bound(checkpoint.bound_history, progress),
         )
-        if (best := _best(searching)) and _is_advance(best, closed.advanced_to):
-            closed = replace(closed, advanced_in=closed.epoch, advanced_to=best.merit)
+        if (best := _best(searching)) and _is_improvement(best, closed.improved_to):
+            closed = replace(closed, improved_in=closed.epoch, improved_to=best.merit)
         reason = self._stop_reason(closed, searching, cancelled)
         if reason and self._is_descent_due(closed, islands, reason):
             islands += [] if closed.ending else [Island(DESCENT, len(islands))]
@@ -170,10 +170,10 @@ class Search:
         if options.time_limit is not None and closed.seconds >= options.time_limit - seconds_kept:
             return "time_limit"
         is_unlimited = options.time_limit is None and options.max_evaluations is None
-        # A few works are searched through many times in each epoch.
+        # With few pipes to replace, one epoch searches them thoroughly.
         has_few_works = any(island.kind == WORKS and not island.is_finished for island in searching)
-        patience = max(1 if has_few_works else _LEAST_IDLE_EPOCHS, _IDLE_SHARE * closed.epoch)
-        is_idle = closed.epoch - closed.advanced_in >= patience
+        most_idle_epochs = max(1 if has_few_works else _LEAST_IDLE_EPOCHS, _IDLE_SHARE * closed.epoch)
+        is_idle = closed.epoch - closed.improved_in >= most_idle_epochs
         rest_are_done = all(
             island.is_finished or island.kind in (self._plan.open_ended, self._plan.incidental, WORKS)
             for island in searching
@@ -209,13 +209,14 @@ class Search:
         sharing = [island for island in working if island.kind not in (BASELINE, BOUND)]
         share, rest = divmod(budget - checkpoint.progress.evaluations, max(len(sharing), 1))
         for island in islands:
-            island.marks, island.epoch, island.allowance = [], checkpoint.epoch, budget - island.evaluations
+            island.improvements, island.epoch = [], checkpoint.epoch
+            island.evaluation_budget = budget - island.evaluations
         for place, island in enumerate(sharing):
-            island.allowance = share + (place < rest)
+            island.evaluation_budget = share + (place < rest)
             if self._plan.open_ended:
                 island.migrants = [other.best for other in islands if other.best]
-                island.walkers = [other.walker for other in islands if other.walker]
-        due = tuple(island.number for island in working if island.allowance > 0)
+                island.all_current = [other.current for other in islands if other.current]
+        due = tuple(island.number for island in working if island.evaluation_budget > 0)
         return replace(checkpoint, islands=tuple(island.to_bytes() for island in islands), due=due)
 
 
@@ -240,7 +241,7 @@ def improvements(history: Sequence[tuple[int, float, float]]) -> tuple[Improveme
     return tuple(Improvement(evaluations=e, seconds=s, cost=c) for e, s, c in history)
 
 
-def _is_advance(best: Candidate, previous: tuple[float, float] | None) -> bool:
+def _is_improvement(best: Candidate, previous: tuple[float, float] | None) -> bool:
     if previous is None:
         return True
     if previous[0] > 0:

@@ -1,12 +1,18 @@
 """Search state as bytes: a JSON tree whose arrays follow it raw. Nothing in it can run code."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 _LENGTH_BYTES = 8
 _PLAIN_KINDS = "biuf"
+
+
+def renamed(fields: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:
+    """For fields that are stored under another name than they have in the code."""
+    return {names.get(name, name): value for name, value in fields.items()}
 
 
 def pack(tree: Any) -> bytes:

@@ -12,6 +12,6 @@ from comoga.search.stop import Stop
 
 def context_of(document):
     physics = physics_of(comoga.load(document))
-    island, nominal = Island("hybrid", 0, allowance=10**9), nominal_violations(physics.network)
+    island, nominal = Island("hybrid", 0, evaluation_budget=10**9), nominal_violations(physics.network)
     solver = BudgetedSolver(island, Solver(physics.network), nominal, Stop())
     return MoveContext(physics, sizing_model(physics), solver, (0,))

@@ -58,8 +58,8 @@ class Annealing:
 
     @property
     def _current(self) -> Candidate:
-        assert self._island.walker is not None
-        return self._island.walker
+        assert self._island.current is not None
+        return self._island.current
 
     def _start_cycle(self) -> None:
         """From new seeds, or from one of the best designs that earlier cycles ended with."""
@@ -69,7 +69,7 @@ class Annealing:
             earlier = _distinct([*earlier, Candidate(*saved["cycle_best"]), *self._island.migrants])
         earlier = earlier[: tuning.KEPT_DESIGNS]
         cycle, self._population = saved.get("cycle", -1) + 1, new_population(context, schedule)
-        if schedule.is_shared and self._island.walker:
+        if schedule.is_shared and self._island.current:
             start = self._current
         elif earlier and context.random.random() > schedule.settings.fresh_share:
             start = earlier[int(len(earlier) * context.random.random() ** 2)]
@@ -78,7 +78,7 @@ class Annealing:
         else:
             start = self._admit(seed_designs(context, schedule.seeds)).best()
         # Only now, as the budget may run out while seeds are being made.
-        self._island.walker = saved["cycle_best"] = start
+        self._island.current = saved["cycle_best"] = start
         saved.update(cycle=cycle, elders=earlier, round=0, rounds=schedule.cycle_rounds(cycle), credit={})
         saved["heat"] = schedule.heat(cycle, context.random)
 
@@ -86,11 +86,11 @@ class Annealing:
         saved, context, current = self._saved, self._context, self._current
         progress, step = saved["round"] / saved["rounds"], self._cost_step()
         temperature = saved["heat"] * step * (1 - progress) ** 2
-        allowance = tuning.ALLOWANCE_STEPS * step + tuning.ALLOWANCE_TEMPERATURES * temperature
+        max_extra_cost = tuning.EXTRA_COST_STEPS * step + tuning.EXTRA_COST_TEMPERATURES * temperature
         state = AnnealingState(
             current=current,
             progress=progress,
-            allowance=allowance if current.infeasibility == 0 else np.inf,
+            max_extra_cost=max_extra_cost if current.infeasibility == 0 else np.inf,
             centres=self._centres,
             donors=self._donors(),
             population=self._population,
@@ -106,7 +106,7 @@ class Annealing:
         success, memory = saved["credit"].get(move.name, 1.0), tuning.SUCCESS_MEMORY
         saved["credit"][move.name] = memory * success + (1 - memory) * bool(better)
         if current.infeasibility > 0:
-            self._island.walker = best_of([current, *better])
+            self._island.current = best_of([current, *better])
         else:
             self._accept(children, 0 if move.is_from_population else temperature)
         saved["cycle_best"] = best_of([Candidate(*saved["cycle_best"]), self._current, *better])
@@ -117,7 +117,7 @@ class Annealing:
         allowed = current.cost + context.random.exponential(temperature, len(children.costs))
         accepted = children.subset((children.infeasibility == 0) & (children.costs < allowed))
         if len(accepted.costs):
-            self._island.walker = merged(context.solver, current.design, accepted, self._schedule.merges)
+            self._island.current = merged(context.solver, current.design, accepted, self._schedule.merges)
 
     def _pick_move(self, state: AnnealingState) -> Move:
         """By its weight and its recent success."""

@@ -25,7 +25,9 @@ class SolvedDesign:
     solutions: Solutions
     case: int
     feed: Indices
+    """By node: the link that brings its supply, or a negative number for a source or an unsupplied node."""
     order: Indices
+    """The nodes, each after the one that feeds it."""
 
     @property
     def cost(self) -> float:
@@ -63,6 +65,9 @@ class MoveContext:
     @cached_property
     def scratch(self) -> ScratchArrays:
         return scratch_for(self.model)
+
+    def other_end(self, link: int, node: int) -> int:
+        return int(self.topology.start[link] + self.topology.end[link] - node)
 
     def costs(self, designs: NDArray[np.uint8]) -> Floats:
         """Without solving them."""

@@ -16,13 +16,17 @@ from comoga.search.paper.devices import is_safely_rated
 
 class Graph(NamedTuple):
     links: Records
-    """The pipes, and then the devices. A device has its regulator's gene, and no size."""
+    """The pipes, and then the devices. A device has its regulator's gene, and no size.
+
+    A pipe has `choices` sizes in its `menu`, of which `cheapest` costs least. Its `twin` is a parallel pipe
+    between the same two nodes, or -1. Its `gene` is -1 if it has no choice.
+    """
     touch_starts: Indices
     touching: Indices
     """As in `Topology`."""
     menus: NDArray[np.uint8]
     bores: Floats
-    levels: Indices
+    bore_ranks: Indices
     """By size: the rank of its bore, from 0 for "unbuilt"."""
 
 
@@ -55,8 +59,8 @@ def graph_of(physics: Physics) -> Graph:
         fittings=by_link(resistances.fittings),
         is_estimated=by_link((twins >= 0) | (resistances.nominal_scale > 0)),
     )
-    levels = indices(np.unique(network.bore_m, return_inverse=True)[1])
-    return Graph(links, topology.touch_starts, topology.touching, genome.menus, network.bore_m, levels)
+    bore_ranks = indices(np.unique(network.bore_m, return_inverse=True)[1])
+    return Graph(links, topology.touch_starts, topology.touching, genome.menus, network.bore_m, bore_ranks)
 
 
 def _twins(network: Network, is_ungrouped: Flags) -> Indices:

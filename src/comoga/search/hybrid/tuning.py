@@ -25,8 +25,8 @@ SUCCESS_MEMORY = 0.9
 """A move's success rate follows about its last ten uses, since what works changes within a cycle."""
 LEAST_SUCCESS = 0.1
 """Added to each success rate, so that a move that has been failing is still tried."""
-ALLOWANCE_STEPS = 4.0
-ALLOWANCE_TEMPERATURES = 3.0
+EXTRA_COST_STEPS = 4.0
+EXTRA_COST_TEMPERATURES = 3.0
 """A child dearer than its parent by more than so many steps of cost, and so many temperatures, is given up.
 
 Resizing it again seldom saves more, and annealing accepts one in twenty at three temperatures.
@@ -53,7 +53,7 @@ PRICE_NOISE = 0.05
 MOVE_SURCHARGE, SEED_SURCHARGE, REPAIR_SURCHARGE = 0.03, 0.05, 0.3
 """On any change of size; the first two grow with each round. Without it, sizes flip back and forth."""
 MOVE_ROUNDS, REPAIR_ROUNDS = 4, 18
-"""Nearly all children have stopped changing after the first, and the second lets the reserve reach 6%."""
+"""Nearly all children settle within `MOVE_ROUNDS`. `REPAIR_ROUNDS` lets the reserve grow to 6%."""
 WIDENING_ROUNDS = 13
 """In so many last rounds, a repair that is stuck on the upstream rule only widens. That always ends."""
 FIRST_RESERVE, RESERVE_GROWTH = 2e-4, 1.4
@@ -85,7 +85,7 @@ CORRIDOR_CHILDREN = 16
 """Each takes many rounds of resizing, so there are only as many as the solver takes at once."""
 CORRIDOR_REACH = 40
 """Nodes resized beside the two routes. The rest is already finely sized, and resizing would spoil it."""
-LENGTH_TOLL = 0.3
+LENGTH_SHARE = 0.3
 """Of the average price of widening, on every metre of a route: a long one loses more, however wide it is."""
 MOST_AVOIDANCE = 4.0
 """The old route counts up to this many times its price, so that new ones share more or less of it."""
@@ -99,7 +99,7 @@ RESITED_CHILDREN = 16
 
 RETUNED_GENES = 48
 """Their changes take about 100 solutions to measure, as much as one of the other moves."""
-RETUNED_DISTRICT = 1000
+RETUNED_NODES = 1000
 """Nodes around the centre whose limits are watched. Changes have hardly any effect farther off."""
 MOST_WATCHED, MOST_MARGINS = 256, 48
 """Nodes read from the solver, and limits kept for the tabu search, whose time grows with their number."""

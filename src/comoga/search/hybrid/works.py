@@ -37,7 +37,7 @@ _MOST_ROUNDS = 16
 _IDLE_ROUNDS = 2
 
 
-def is_laid(network: Network) -> bool:
+def is_mostly_existing(network: Network) -> bool:
     """Whether nearly every pipe may stay as it is, and there are too many for annealing to try them all."""
     genome = network.genome
     new = int(np.count_nonzero(network.gene_costs[: genome.pipe_genes, 0]))

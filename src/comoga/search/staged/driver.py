@@ -108,16 +108,22 @@ class StagedSearch:
             lower_bound=bound,
             gap=None if cost is None or bound is None else gap_between(cost, bound),
         )
-        marks = [(1.0, cost)] if cost is not None and progress.evaluations else []
+        improvements = [(1.0, cost)] if cost is not None and progress.evaluations else []
         # The steps within the epoch, where what the stage calls feasible is so, and at that cost.
-        if marks and not (has_own_prices or self._judge.outages) and cost == state.inner.progress.best_cost:
+        if (
+            improvements
+            and not (has_own_prices or self._judge.outages)
+            and cost == state.inner.progress.best_cost
+        ):
             first, spent = before.evaluations - state.evaluations, progress.evaluations - before.evaluations
-            marks += [((at - first) / spent, step) for at, _, step in state.inner.history if at > first]
+            improvements += [
+                ((at - first) / spent, step) for at, _, step in state.inner.history if at > first
+            ]
         return replace(
             checkpoint,
             epoch=checkpoint.epoch + 1,
             progress=progress,
-            history=extended(checkpoint.history, marks, before, progress),
+            history=extended(checkpoint.history, improvements, before, progress),
             bound_history=with_bound(checkpoint.bound_history, progress),
         )
 

@@ -35,8 +35,8 @@ local function forget_lost_tasks(sent, report)
   end
 end
 
--- `outage` is the time in which no worker could have been heard. It counts against none of them.
-local function sweep_job(id, outage, sent, report)
+-- `unswept_s` is the time in which no worker could have been heard. It counts against none of them.
+local function sweep_job(id, unswept_s, sent, report)
   local state, order, epoch, islands =
     unpack(call("HMGET", key("job", id), "state", "order", "round", "islands"))
   assert(state and order and epoch, "its record is incomplete")
@@ -47,12 +47,12 @@ local function sweep_job(id, outage, sent, report)
   if not call("ZSCORE", key("admitted"), id) then return end
   for _, piece in ipairs(open_pieces(id)) do
     local lease, task = mark(id, "lease", piece), mark(id, "sent", piece)
-    if lease and lease + outage <= now then
+    if lease and lease + unswept_s <= now then
       local reason = "its worker died or stopped answering"
       report(id, "silent", reason)
       count_failure(id, piece, reason)
-    elseif lease and outage > 0 then
-      call("HSET", key("round", id), "lease:" .. piece, exact(lease + outage))
+    elseif lease and unswept_s > 0 then
+      call("HSET", key("round", id), "lease:" .. piece, exact(lease + unswept_s))
     elseif task then
       table.insert(sent, { id = id, piece = piece, mark = task, name = id .. " " .. epoch .. " " .. piece })
     end
@@ -74,11 +74,11 @@ function operations.sweep(interval, lease_seconds)
   local swept, cursor = unpack(call("HMGET", key("totals"), "swept_at", "swept_to"))
   local since = now - (swept or now - interval)
   if since >= 0 and since < 0.8 * interval then return false end
-  local outage, sent, found = since > lease_seconds / 2 and since or 0, {}, {}
+  local unswept_s, sent, found = since > lease_seconds / 2 and since or 0, {}, {}
   local function report(...) table.insert(found, { ... }) end
   for _, state in ipairs({ "queued", "running" }) do
     for _, id in ipairs(members("state", state)) do
-      local is_sound, trouble = pcall(sweep_job, id, outage, sent, report)
+      local is_sound, trouble = pcall(sweep_job, id, unswept_s, sent, report)
       if not is_sound then
         local cause = string.gsub(type(trouble) == "table" and trouble.err or trouble, "^user_script:%d+: ", "")
         local reason = "its keys in the job store are damaged: " .. cause

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-_STEPS_PER_WORK = 7  # in the time of one unit of `epoch_length`
+_STEPS_PER_WORK = 7  # so many steps take as long as one unit of work in `epoch_length`
 _STEP_BYTES_PER_STATE = 6  # the next round has half as many steps again, and holds them twice while it builds
 
 

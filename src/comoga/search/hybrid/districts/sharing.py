@@ -1,6 +1,6 @@
 """On a large network the islands work on one design, each in districts of its own.
 
-Epochs take turns. In one, every island anneals its districts, and leaves its changes in its `walker`. In the
+Epochs take turns. In one, every island anneals its districts, and leaves its changes in `current`. In the
 next, the first island puts all the changes together, solves the whole, and repairs any misjudgement.
 """
 
@@ -27,33 +27,33 @@ from comoga.search.island import Candidate, Island, best_of
 def advance_shared(
     island: Island, context: MoveContext, schedule: Schedule, seed: int, start: NDArray[np.uint8] | None
 ) -> None:
-    if not island.walkers:
+    if not island.all_current:
         if island.number == 0:
-            island.walker = (seed_designs(context, 1) if start is None else repaired(context, start)).best()
-            island.state["base"] = island.walker.design
-    elif 0 < island.walkers[0].infeasibility < np.inf:
+            island.current = (seed_designs(context, 1) if start is None else repaired(context, start)).best()
+            island.state["base"] = island.current.design
+    elif 0 < island.all_current[0].infeasibility < np.inf:
         if island.number == 0:
-            island.walker = best_of([island.walkers[0], *island.migrants])
+            island.current = best_of([island.all_current[0], *island.migrants])
             Annealing(island, context, schedule, start).advance()  # districts need a feasible whole
-            island.state["base"] = island.walker.design
+            island.state["base"] = island.current.design
     elif island.epoch % 2:
         _anneal_districts(island, context, schedule, seed)
     elif island.number == 0:
-        island.walker = _pooled(island, context)
-        island.state["base"] = island.walker.design
+        island.current = _pooled(island, context)
+        island.state["base"] = island.current.design
     else:
-        island.walker = None
+        island.current = None
 
 
 def _pooled(island: Island, context: MoveContext) -> Candidate:
-    base = island.state.get("base", island.walkers[0].design)
+    base = island.state.get("base", island.all_current[0].design)
     design = base
-    for walker in island.walkers:
-        design = np.where(walker.design != base, walker.design, design)
+    for one in island.all_current:
+        design = np.where(one.design != base, one.design, design)
     pooled = repaired(context, design).best()
     if pooled.infeasibility > 0:
         apart = ScoredDesigns.of(
-            context.solver, np.array([base, *(walker.design for walker in island.walkers)])
+            context.solver, np.array([base, *(one.design for one in island.all_current)])
         )
         is_feasible = apart.infeasibility == 0
         pooled = (
@@ -64,13 +64,13 @@ def _pooled(island: Island, context: MoveContext) -> Candidate:
 
 
 def _anneal_districts(island: Island, context: MoveContext, schedule: Schedule, seed: int) -> None:
-    saved, design = island.state, island.walkers[0].design.copy()
+    saved, design = island.state, island.all_current[0].design.copy()
     if saved.get("round", 0) >= saved.get("rounds", 0):
         cycle = saved.get("cycle", -1) + 1
         saved.update(cycle=cycle, round=0, rounds=schedule.cycle_rounds(cycle), credit={})
         saved["heat"] = schedule.heat(cycle, context.random)
     # Its score is unknown until the whole is solved, so it ranks last.
-    island.walker = Candidate(np.inf, np.inf, design)
+    island.current = Candidate(np.inf, np.inf, design)
     cutter, best = DistrictCutter(context, design.copy()), best_of(island.migrants).design
     visited = saved.setdefault("visited", np.zeros(context.node_count, np.int32))
     areas = _areas(context, schedule, visited, np.random.default_rng([seed, island.epoch]))
@@ -101,14 +101,14 @@ def _annealed(
         state = {key: island.state[key] for key in ("cycle", "round", "rounds", "heat", "credit")}
         state |= {"elders": [], "cycle_best": current, "round": state["round"] - schedule.epoch_rounds}
         visit = Island(
-            island.kind, island.number, walker=current, migrants=[Candidate(0, 0, donor)], state=state
+            island.kind, island.number, current=current, migrants=[Candidate(0, 0, donor)], state=state
         )
         annealing = Annealing(
             visit, context, schedule, centres=indices(np.searchsorted(district.nodes, area))
         )
         for _ in range(min(schedule.epoch_rounds, state["rounds"] - state["round"])):
             annealing.run_round()
-    return visit.walker.design if visit.walker and visit.walker.infeasibility == 0 else design
+    return visit.current.design if visit.current and visit.current.infeasibility == 0 else design
 
 
 def _areas(

@@ -1,4 +1,4 @@
-"""Corridor: take up the new pipe on the way to one node, and bring its supply along another route.
+"""Corridor: remove the new pipe on the way to one node, and bring its supply along another route.
 
 Where old pipe is free to keep, a design spends its money along a few corridors. Half of one corridor and half
 of another is worse than either, so no small move leads from one to the other.
@@ -38,6 +38,7 @@ class Corridor(Move):
         for design, nodes in zip(designs, focus, strict=True):
             target = int(random.choice(len(odds), p=odds / odds.sum()))
             old = _way_up(context, parent.feed, target)
+            # A twin is a parallel pipe, which belongs to the same corridor.
             old = np.union1d(old, pipes["twin"][old][pipes["twin"][old] >= 0])
             if not len(laid := old[spent[old] > 0]):
                 continue
@@ -45,13 +46,9 @@ class Corridor(Move):
             wide = np.minimum((menu_bores < bore).sum(axis=1), pipes["choices"] - 1)
             _set(design, pipes["gene"][laid], pipes["cheapest"][laid])
             now = network.genome.pipe_values(design)
-            tolls = np.maximum(network.pipe_costs[rows, wide] - network.pipe_costs[rows, now], 0) * (
-                wide > now
-            )
-            tolls += tuning.LENGTH_TOLL * network.length_m * tolls.sum() / max(network.length_m.sum(), 1e-9)
-            tolls *= random.uniform(0.5, 1.5, len(tolls))
-            tolls[old] *= random.uniform(1, tuning.MOST_AVOIDANCE)
-            new = _way_up(context, _cheapest_feeds(context, parent, tolls), target)
+            costs = _widening_costs(context, now, wide)
+            costs[old] *= random.uniform(1, tuning.MOST_AVOIDANCE)
+            new = _way_up(context, _cheapest_feeds(context, parent, costs), target)
             _set(design, pipes["gene"][new], np.maximum(wide, now)[new])
             both = np.union1d(old, new)
             near = around(
@@ -63,6 +60,14 @@ class Corridor(Move):
         return resize_afresh(context, solved_batch(context, designs, focus))
 
 
+def _widening_costs(context: MoveContext, now: Indices, wide: Indices) -> Floats:
+    """By pipe. Length counts a little too, and noise makes each child take another route."""
+    network, rows = context.network, np.arange(len(now))
+    costs = np.maximum(network.pipe_costs[rows, wide] - network.pipe_costs[rows, now], 0) * (wide > now)
+    costs += tuning.LENGTH_SHARE * network.length_m * costs.sum() / max(network.length_m.sum(), 1e-9)
+    return np.asarray(costs * context.random.uniform(0.5, 1.5, len(costs)))
+
+
 def _set(design: NDArray[np.uint8], genes: Indices, values: Indices) -> None:
     design[genes[genes >= 0]] = values[genes >= 0]
 
@@ -72,7 +77,7 @@ def _way_up(context: MoveContext, feed: Indices, node: int) -> Indices:
     network, pipes = context.network, []
     while 0 <= (pipe := feed[node]) < len(network.start):
         pipes.append(pipe)
-        node = network.start[pipe] + network.end[pipe] - node
+        node = context.other_end(pipe, node)
     return indices(pipes)
 
 
@@ -89,15 +94,15 @@ def _spent_on_the_way(context: MoveContext, parent: SolvedDesign, spent: Floats)
     return np.array(totals)
 
 
-def _cheapest_feeds(context: MoveContext, parent: SolvedDesign, tolls: Floats) -> Indices:
+def _cheapest_feeds(context: MoveContext, parent: SolvedDesign, costs: Floats) -> Indices:
     """Each node's last pipe on the cheapest route from any source or device, or -1."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 
     network, topology, count = context.network, context.topology, context.node_count
-    is_open = context.is_open[parent.case, : len(tolls)]
+    is_open = context.is_open[parent.case, : len(costs)]
     weights = np.pad(
-        np.where(is_open, tolls + 1e-9, np.inf), (0, len(topology.start) - len(tolls)), constant_values=np.inf
+        np.where(is_open, costs + 1e-9, np.inf), (0, len(topology.start) - len(costs)), constant_values=np.inf
     )
     links, near = topology.touching, np.repeat(np.arange(count), np.diff(topology.touch_starts))
     far = indices(topology.start[links] + topology.end[links] - near)

@@ -21,7 +21,7 @@ class AnnealingState:
     current: Candidate
     progress: float
     """From 0 at the start of a cycle, which is hot, to 1 at its end."""
-    allowance: float
+    max_extra_cost: float
     """A child that is this much dearer than the current design is not worth more work."""
     centres: Indices
     """The nodes around which this island may make changes."""
@@ -35,7 +35,7 @@ class Move(ABC):
     name: str
     """A parameter of this name, if the method has one, multiplies the move's weight."""
     is_from_population = False
-    """Its children are members already, and old ones, so they are accepted only if they are cheaper."""
+    """Its children come from the population. They do not join it again, and pass only if cheaper."""
 
     @abstractmethod
     def weight(self, context: MoveContext, state: AnnealingState) -> float:

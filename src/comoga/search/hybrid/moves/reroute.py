@@ -58,7 +58,7 @@ class Reroute(Move):
         sides = np.empty((3, context.node_count + 2 * max(tuning.CUTS_MOVED)), np.int32)
         seen = np.zeros(context.node_count, np.int32)
         _move_cuts(context.graph, is_open, batch, plans, context.stream, sides, seen)
-        return resize_children(context, batch, parent, state.allowance)
+        return resize_children(context, batch, parent, state.max_extra_cost)
 
 
 @step

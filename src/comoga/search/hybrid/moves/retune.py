@@ -28,11 +28,13 @@ class Retune(Move):
         parent, centre = context.solved(state.current.design), context.random.choice(state.centres)
         if state.current.infeasibility > 0 and context.random.random() < 0.5:
             centre = context.slacks(parent.solutions.pressures[0]).min(axis=0).argmin()
-        district = nearest(context.graph, int(centre), tuning.RETUNED_DISTRICT)
-        genes = _genes_near(context, parent, district)
+        neighbourhood = nearest(context.graph, int(centre), tuning.RETUNED_NODES)
+        genes = _genes_near(context, parent, neighbourhood)
         if not len(genes):
             return ScoredDesigns.of(context.solver, parent.design[None], parent.solutions.scores)
-        return combined_changes(context, parent, genes, _options(context, parent.design, genes), district)
+        return combined_changes(
+            context, parent, genes, _options(context, parent.design, genes), neighbourhood
+        )
 
 
 def combined_changes(
@@ -40,13 +42,13 @@ def combined_changes(
     parent: SolvedDesign,
     genes: Indices,
     options: tuple[Indices, NDArray[np.uint8]],
-    district: Indices,
+    neighbourhood: Indices,
 ) -> ScoredDesigns:
     """Children that each take a few of the `options`, which are places in `genes` and their values."""
     owners, values = options
     probes = np.repeat(parent.design[None], len(owners), axis=0)
     probes[np.arange(len(owners)), genes[owners]] = values
-    probed = probe(context, parent, probes, genes, district)
+    probed = probe(context, parent, probes, genes, neighbourhood)
     if not (usable := probed.is_usable).any():
         return ScoredDesigns.of(context.solver, probes, probed.scores)
     costs, padding = (probed.scores.cost - parent.cost)[usable], -len(probed.margins) % WIDTH
@@ -67,16 +69,16 @@ def combined_changes(
     return ScoredDesigns.of(context.solver, children)
 
 
-def _genes_near(context: MoveContext, parent: SolvedDesign, district: Indices) -> Indices:
+def _genes_near(context: MoveContext, parent: SolvedDesign, neighbourhood: Indices) -> Indices:
     """Favours the pipes near the centre, those that bring its gas, and those that could be cheaper."""
     network, pipes = context.network, context.graph.links[: len(context.network.start)]
     rank = np.full(context.node_count, 10.0 * context.node_count)
-    rank[district] = np.arange(len(district))
+    rank[neighbourhood] = np.arange(len(neighbourhood))
     remoteness = 1 + np.minimum(rank[network.start], rank[network.end])
-    node = district[0]
+    node = neighbourhood[0]
     while (link := parent.feed[node]) >= 0:
-        remoteness[link : link + 1] *= 0.1  # a device has no entry
-        node = context.topology.start[link] + context.topology.end[link] - node
+        remoteness[link : link + 1] *= 0.1  # the slice is empty for a device, which is no pipe
+        node = context.other_end(link, node)
     is_cheapest = network.genome.pipe_values(parent.design) == pipes["cheapest"]
     ranked = pipes["gene"][
         np.argsort(remoteness * context.random.random(len(pipes)) * np.where(is_cheapest, 4, 1))

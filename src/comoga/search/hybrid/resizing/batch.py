@@ -98,7 +98,7 @@ class ScratchArrays(NamedTuple):
 
 def scratch_for(model: SizingModel) -> ScratchArrays:
     options = model.costs.shape[1] * (2 if (model.graph.links["twin"] >= 0).any() else 1) + 1
-    options = max(options, len(model.graph.levels) * int(model.graph.links["is_fitting"].any()))
+    options = max(options, len(model.graph.bore_ranks) * int(model.graph.links["is_fitting"].any()))
     room = min(len(model.nodes), tuning.MOST_TABLE_CELLS // (options * POINTS))
     return ScratchArrays(
         states=np.zeros(len(model.nodes), NODE_STATE),

@@ -40,16 +40,16 @@ def read_side_pipes(
         is_child = states[other].place >= 0 and (feed[other] == p or feed[other] == links[p].twin)
         is_of_the_group = links[p].gene >= 0 and links[p].gene == own.gene
         if links[p].is_device:
-            state.side_feed = len(graph.levels) if inflow > 0 else state.side_feed
+            state.side_feed = len(graph.bore_ranks) if inflow > 0 else state.side_feed
         elif inflow > 0 and not (is_child and states[other].feeds_parent):
-            state.side_feed = max(state.side_feed, graph.levels[size])
+            state.side_feed = max(state.side_feed, graph.bore_ranks[size])
         elif (
             inflow < 0
             and links[p].is_ruled
             and size != links[p].existing
             and not (is_child or is_of_the_group)
         ):
-            state.side_need = max(state.side_need, graph.levels[size])
+            state.side_need = max(state.side_need, graph.bore_ranks[size])
 
 
 @formula
@@ -178,10 +178,10 @@ def list_options(
         size = graph.menus[pipe.menu, value]
         twin_size = graph.menus[twin.menu, twin_value] if q >= 0 else unbuilt
         drop, share = _joint_drop(drops[0, size], drops[1, twin_size])
-        level = max(graph.levels[size], graph.levels[twin_size])
+        level = max(graph.bore_ranks[size], graph.bore_ranks[twin_size])
         need = max(
-            graph.levels[size] * (size != pipe.existing),
-            graph.levels[twin_size] * (twin_size != twin.existing),
+            graph.bore_ranks[size] * (size != pipe.existing),
+            graph.bore_ranks[twin_size] * (twin_size != twin.existing),
         )
         is_too_narrow = (
             (is_needed and (drop == np.inf or graph.bores[size] ** 2 < least_square * share))

@@ -169,7 +169,7 @@ def resize(model: SizingModel, batch: ResizeBatch, stream: Stream, scratch: Scra
                 read_side_pipes(graph, feed, design, flows[0], n, states)
             link = graph.links[feed[n]]
             if link.is_device or link.is_fitting:
-                pass_through(states[n], scratch.options[place], link.is_device, len(graph.levels))
+                pass_through(states[n], scratch.options[place], link.is_device, len(graph.bore_ranks))
                 continue
             weight = 1.0 + parameters.noise * (2 * uniform(stream) - 1)
             list_options(model, as_int(feed[n]), n, design, flows, pressures, parameters, weight, scratch)

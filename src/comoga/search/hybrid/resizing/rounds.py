@@ -61,14 +61,14 @@ def solved_batch(context: MoveContext, designs: NDArray[np.uint8], focus: Indice
 
 
 def resize_children(
-    context: MoveContext, batch: ResizeBatch, parent: SolvedDesign, allowance: float
+    context: MoveContext, batch: ResizeBatch, parent: SolvedDesign, max_extra_cost: float
 ) -> ScoredDesigns:
-    """Fits the sizes to what a move changed. A child dearer than its parent by `allowance` is given up."""
+    """Fits the sizes to what a move changed. A child that adds over `max_extra_cost` is given up."""
     zoom, cost = tuning.FINEST_ZOOM ** context.random.random(), parent.cost
     # The first sizing is on guessed flows, so it is allowed more.
-    first = Round(zoom * tuning.FIRST_WINDOW, noise=tuning.PRICE_NOISE, cost_cap=cost + 3 * allowance)
+    first = Round(zoom * tuning.FIRST_WINDOW, noise=tuning.PRICE_NOISE, cost_cap=cost + 3 * max_extra_cost)
     later = (
-        Round(zoom * tuning.LATER_WINDOW, tuning.MOVE_SURCHARGE * number, cost_cap=cost + allowance)
+        Round(zoom * tuning.LATER_WINDOW, tuning.MOVE_SURCHARGE * number, cost_cap=cost + max_extra_cost)
         for number in range(tuning.MOVE_ROUNDS)
     )
     return _run_rounds(context, batch, [first, *later], parent.design)

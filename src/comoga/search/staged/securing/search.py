@@ -60,7 +60,7 @@ class SecuringSearch:
         factors = np.exp(random.normal(0.0, random.uniform(*_PRICE_NOISE), genes))
         optimism = random.uniform(*_OPTIMISM)
         once_short = np.zeros((0, 2), np.intp)
-        for step in range(min(settled + _MENDING_STEPS, own.allowance)):
+        for step in range(min(settled + _MENDING_STEPS, own.evaluation_budget)):
             if stop.is_due:
                 break
             survey = self._surveyed(own, design)
@@ -89,8 +89,8 @@ class SecuringSearch:
         cost = min((island.best.cost for island in islands if island.best), default=None)
         progress = Progress(sum(island.evaluations for island in islands), checkpoint.seconds + seconds, cost)
         closed = replace(checkpoint, epoch=checkpoint.epoch + 1, progress=progress)
-        if cost is not None and (not closed.advanced_to or cost < closed.advanced_to[1] * (1 - _WORTHWHILE)):
-            closed = replace(closed, advanced_in=closed.epoch, advanced_to=(0.0, cost))
+        if cost is not None and (not closed.improved_to or cost < closed.improved_to[1] * (1 - _WORTHWHILE)):
+            closed = replace(closed, improved_in=closed.epoch, improved_to=(0.0, cost))
         return self._next_epoch(replace(closed, stopped_by=self._stop_reason(closed)), islands)
 
     def best_designs(self, checkpoint: Checkpoint) -> list[Candidate]:
@@ -128,17 +128,19 @@ class SecuringSearch:
             return "max_evaluations"
         if time_limit and closed.seconds >= time_limit:
             return "time_limit"
-        patience = 2 if closed.advanced_to is None else _IDLE_EPOCHS * (4 if time_limit else 1)
+        most_idle_epochs = 2 if closed.improved_to is None else _IDLE_EPOCHS * (4 if time_limit else 1)
         has_worked_long = not time_limit and closed.epoch >= max(2, _MOST_WORK / len(self._start))
-        return "stalled" if closed.epoch - closed.advanced_in >= patience or has_worked_long else None
+        return "stalled" if closed.epoch - closed.improved_in >= most_idle_epochs or has_worked_long else None
 
     def _next_epoch(self, checkpoint: Checkpoint, islands: list[Island]) -> Checkpoint:
         left = (self._options.max_evaluations or 2**62) - checkpoint.progress.evaluations
         for island in islands:
-            island.epoch, island.allowance = (
+            island.epoch, island.evaluation_budget = (
                 checkpoint.epoch,
                 (left + _ISLANDS - 1 - island.number) // _ISLANDS,
             )
             island.migrants = [other.best for other in islands if other.best]
-        due = tuple(island.number for island in islands if island.allowance > 0 and not checkpoint.stopped_by)
+        due = tuple(
+            island.number for island in islands if island.evaluation_budget > 0 and not checkpoint.stopped_by
+        )
         return replace(checkpoint, islands=tuple(island.to_bytes() for island in islands), due=due)
