@@ -1,6 +1,6 @@
 """The paper's study, repeated on ten generated networks of its shape with 30 seeds each.
 
-Prints the tables of docs/paper-study.md and draws its plots. Nothing in it depends on a clock.
+Prints the tables of docs/explanation/paper-study.md and draws its plots. Nothing in it depends on a clock.
 """
 
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-# The platform on one machine, with its monitoring. The secrets come from .env: see docs/deployment.md.
+# The platform on one machine, with its monitoring. The secrets come from .env: see docs/how-to/deployment.md.
 name: comoga
 
 x-confined: &confined

@@ -27,7 +27,7 @@ secretGenerator:
   - {name: secrets, envs: [.env]}
 
 configMapGenerator:
-  # For the three services. docs/operations.md lists the settings.
+  # For the three services. docs/how-to/operations.md lists the settings.
   - name: settings
     literals:
       - COMOGA_EVALUATORS=evaluator:50052

@@ -81,7 +81,7 @@ def test_the_manuals_code_runs(monkeypatch, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec("\n".join(code_in("python.md", "python")), names)
+    exec("\n".join(code_in("how-to/python.md", "python")), names)
     assert (names["result"].feasible, names["narrower"].feasible) == (True, False)
     assert names["blend"].critical.margin < names["result"].critical.margin
     assert names["tightest"]["node"] in (tmp_path / "capacity.html").read_text(encoding="utf-8")
@@ -90,5 +90,5 @@ def test_the_manuals_code_runs(monkeypatch, tmp_path):
 
 
 def test_the_manuals_problem_is_sized():
-    text = code_in("problem-format.md", "json")[0]
+    text = code_in("reference/problem-format.md", "json")[0]
     assert comoga.size(comoga.load(json.loads(text)), "heuristic").sizes == {"P1": "PE90", "P2": "PE63"}

@@ -41,7 +41,7 @@ metadata: {name: optimizer}
 spec:
   scaleTargetRef: {name: optimizer}
   minReplicaCount: 2
-  maxReplicaCount: 32  # docs/deployment.md says how many one Valkey carries
+  maxReplicaCount: 32  # docs/how-to/deployment.md says how many one Valkey carries
   triggers:
     - type: prometheus
       metadata:

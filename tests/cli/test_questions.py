@@ -28,13 +28,13 @@ def answer(printed):
 
 @pytest.mark.slow
 def test_the_walk_through_of_a_connection(run):
-    follow("walk-through-connection.md", run)
+    follow("tutorials/connection.md", run)
     assert json.loads(Path("works.json").read_text(encoding="utf-8"))["cost"] == pytest.approx(62_813, abs=1)
 
 
 def test_the_manuals_questions_about_old_town_are_answered(run):
     commands = re.findall(
-        r"^comoga .*old-town.*$", (ROOT / "docs/questions.md").read_text("utf-8"), re.MULTILINE
+        r"^comoga .*old-town.*$", (ROOT / "docs/how-to/questions.md").read_text("utf-8"), re.MULTILINE
     )
     assert [run(command)[0] for command in commands] == [0, 0, 0]
 

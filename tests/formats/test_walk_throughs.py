@@ -49,7 +49,7 @@ def follow(page, run):
 
 @pytest.mark.slow
 def test_from_a_spreadsheet_to_a_signed_off_schedule(run):
-    follow("walk-through-spreadsheet.md", run)
+    follow("tutorials/spreadsheet.md", run)
     sizes = {row[0]: row[3] for row in openpyxl.load_workbook("schedule.xlsx")["pipes"].values}
     assert [sizes[pipe] for pipe in ("HS2", "ML2", "WW1", "SC2")] == ["Iron 4in", "PE90", "PE63", "unbuilt"]
     assert {pipe.id: pipe.existing for pipe in quiet_load("as-built.xlsx").pipes}.items() < sizes.items()
@@ -57,7 +57,7 @@ def test_from_a_spreadsheet_to_a_signed_off_schedule(run):
 
 @pytest.mark.slow
 def test_hydrogen(run):
-    follow("walk-through-hydrogen.md", run)
+    follow("tutorials/hydrogen.md", run)
     assert Path("reinforcement.geojson").read_text(encoding="utf-8").count('"status": "replaced"') == 1
 
 

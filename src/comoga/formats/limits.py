@@ -1,4 +1,4 @@
-"""How much a file may hold. docs/file-formats.md states these."""
+"""How much a file may hold. docs/reference/file-formats.md states these."""
 
 MEBIBYTE = 2**20
 MAX_FILE_BYTES = 256 * MEBIBYTE

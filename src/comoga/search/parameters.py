@@ -1,4 +1,4 @@
-"""Each method's settable parameters. docs/methods.md says what they mean."""
+"""Each method's settable parameters. docs/explanation/methods.md says what they mean."""
 
 from typing import Annotated
 

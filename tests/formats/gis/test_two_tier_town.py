@@ -6,7 +6,7 @@ from tests.formats.test_walk_throughs import follow, run  # noqa: F401
 
 @pytest.mark.slow
 def test_the_walk_through_prints_what_it_shows(run):  # noqa: F811
-    follow("walk-through-two-tier-town.md", run)
+    follow("tutorials/two-tier-town.md", run)
     _, _, _, (ids, sizes) = pyogrio.raw.read("design.gpkg", layer="pipes", columns=["id", "size"])
     by_id = dict(zip(ids, sizes, strict=True))
     assert by_id["East spur"] == "unbuilt"

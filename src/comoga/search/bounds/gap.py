@@ -6,7 +6,7 @@ from comoga.search.island import Island
 
 NO_BOUND = (
     "No lower bound is known for this problem, so the gap that was asked for could not be proven. "
-    "docs/lower-bound.md says which problems have one."
+    "docs/explanation/lower-bound.md says which problems have one."
 )
 _NOISE = 1e-9  # of adding the same costs in another order
 

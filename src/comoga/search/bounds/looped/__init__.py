@@ -1,1 +1,1 @@
-"""A lower bound for networks with loops. `docs/lower-bound.md` has the argument."""
+"""A lower bound for networks with loops. `docs/explanation/lower-bound.md` has the argument."""
