@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 import comoga
-from benchmarks.instances import ABSENT, INSTANCES, instance
-from benchmarks.networks import KINDS
-from benchmarks.pymoo_ga import run_pymoo
+from benchmarks.peers.pymoo_ga import run_pymoo
+from benchmarks.problems.instances import ABSENT, INSTANCES, instance
+from benchmarks.problems.networks import KINDS
 
 History = list[tuple[float, float]]
 

@@ -10,8 +10,8 @@ from multiprocessing import get_context
 from resource import RUSAGE_SELF, getrusage
 
 import comoga
-from benchmarks.instances import ABSENT, INSTANCES, instance, load_referee
-from benchmarks.scip import scip_bound
+from benchmarks.peers.scip import scip_bound
+from benchmarks.problems.instances import ABSENT, INSTANCES, instance, load_referee
 
 TARGETS = {
     "estate-25": (10, 0.005),

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import comoga
-from benchmarks.networks import grid
+from benchmarks.problems.networks import grid
 from comoga.report.output import write_output
 from tests.browser import chromium
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import comoga
-from benchmarks.networks import paper
+from benchmarks.problems.networks import paper
 from comoga.evolve.evolution import Evolution
 from comoga.evolve.random import new_stream
 from comoga.evolve.settings import ComogaSettings

@@ -13,7 +13,7 @@ from statistics import median
 from typing import Any
 
 import comoga
-from benchmarks.instances import ABSENT, INSTANCES, instance
+from benchmarks.problems.instances import ABSENT, INSTANCES, instance
 from benchmarks.relay import Relay
 from comoga.hydraulics.evaluator import Solver
 from comoga.platform.rpc.arrays import SOLUTION_ARRAYS

@@ -21,7 +21,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import comoga
-from benchmarks.simulators import epanet_pressures, pandapipes_pressures
+from benchmarks.peers.simulators import epanet_pressures, pandapipes_pressures
 from comoga.formats.pandapipes.frames import unwrapped
 from comoga.formats.reading import read_problem
 

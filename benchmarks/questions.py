@@ -15,9 +15,9 @@ from random import Random
 from typing import Any
 
 import comoga
-from benchmarks import networks
-from benchmarks.instances import INSTANCES, instance
-from benchmarks.peers import Pandapipes
+from benchmarks.peers.solvers import Pandapipes
+from benchmarks.problems import networks
+from benchmarks.problems.instances import INSTANCES, instance
 from comoga.formats.design import as_built
 from comoga.studies.connection import revised_problem
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from benchmarks.release import NO_RELEASE, unpack_release
+from benchmarks.peers.release import NO_RELEASE, unpack_release
 from comoga.formats.writing import write_problem
 from comoga.network.validation import parse_problem
 

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import comoga
-from benchmarks.instances import ABSENT, INSTANCES, instance
-from benchmarks.peers import Epanet, hazen_williams_c
+from benchmarks.peers.solvers import Epanet, hazen_williams_c
+from benchmarks.problems.instances import ABSENT, INSTANCES, instance
 
 PUBLISHED = {
     "two-loop": 419_000,

@@ -16,7 +16,7 @@ import psutil
 import redis
 
 import comoga
-from benchmarks.networks import grid
+from benchmarks.problems.networks import grid
 from benchmarks.relay import Relay
 from comoga.platform.jobs.address import StoreAddress
 from comoga.platform.jobs.database import Database, key

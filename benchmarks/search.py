@@ -16,8 +16,8 @@ from unittest.mock import patch
 import psutil
 
 import comoga
-from benchmarks.instances import ABSENT, INSTANCES, instance, load_referee
-from benchmarks.networks import KINDS
+from benchmarks.problems.instances import ABSENT, INSTANCES, instance, load_referee
+from benchmarks.problems.networks import KINDS
 from comoga.search.hybrid.annealing import Annealing
 
 

@@ -21,10 +21,10 @@ import psutil
 from numpy.typing import NDArray
 
 import comoga
-from benchmarks.instances import ABSENT, INSTANCES, instance
-from benchmarks.peers import Epanet, Pandapipes
-from benchmarks.pymoo_ga import run_pymoo
-from benchmarks.release import NO_RELEASE, run_in, unpack_release
+from benchmarks.peers.pymoo_ga import run_pymoo
+from benchmarks.peers.release import NO_RELEASE, run_in, unpack_release
+from benchmarks.peers.solvers import Epanet, Pandapipes
+from benchmarks.problems.instances import ABSENT, INSTANCES, instance
 from comoga.hydraulics.evaluator import Solver
 from comoga.hydraulics.scores import Scores
 from comoga.network.network import network_of

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-from benchmarks.instances import ABSENT, SHARED, load_referee
+from benchmarks.problems.instances import ABSENT, SHARED, load_referee
 
 SKIPPED = "comoga/skipped"
 

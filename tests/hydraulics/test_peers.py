@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import comoga
-from benchmarks.networks import KINDS
-from benchmarks.peers import Epanet, Pandapipes
+from benchmarks.peers.solvers import Epanet, Pandapipes
+from benchmarks.problems.networks import KINDS
 from tests.problems import WATER
 
 

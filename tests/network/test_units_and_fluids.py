@@ -2,7 +2,7 @@ import pytest
 from scipy import constants
 
 import comoga
-from benchmarks.networks import KINDS
+from benchmarks.problems.networks import KINDS
 from comoga.network.fluids import resolve_fluid
 from comoga.network.problem import Fluid
 from tests.problems import WATER, checked, one_pipe

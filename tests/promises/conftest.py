@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.release import NO_RELEASE, unpack_release
+from benchmarks.peers.release import NO_RELEASE, unpack_release
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ from shutil import which
 
 import pytest
 
-from benchmarks.release import run_in
+from benchmarks.peers.release import run_in
 
 ROOT = Path(__file__).parents[2]
 

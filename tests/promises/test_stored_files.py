@@ -5,7 +5,7 @@ import json
 import pytest
 
 import comoga
-from benchmarks.release import run_in
+from benchmarks.peers.release import run_in
 
 EXAMPLES = ("village.json", "reinforcement.json", "branched.json", "old-town.geojson", "mill-lane")
 WRITE = """

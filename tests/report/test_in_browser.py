@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import comoga
-from benchmarks.networks import grid
+from benchmarks.problems.networks import grid
 from comoga.report.design import Design
 from comoga.report.output import write_output
 from comoga.report.title_block import TitleBlock

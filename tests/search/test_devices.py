@@ -3,7 +3,7 @@
 import pytest
 
 import comoga
-from benchmarks.networks import KINDS
+from benchmarks.problems.networks import KINDS
 from comoga.search.parameters import PARAMETERS
 from tests.search.brute_force import least_cost
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import comoga
-from benchmarks.networks import KINDS
+from benchmarks.problems.networks import KINDS
 from comoga.search.parameters import PARAMETERS
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.json"))

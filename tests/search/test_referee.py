@@ -3,8 +3,8 @@
 import pytest
 
 import comoga
-from benchmarks.instances import instance
-from benchmarks.networks import KINDS
+from benchmarks.problems.instances import instance
+from benchmarks.problems.networks import KINDS
 
 SMALL = ["estate-25", "two-loop", "hanoi", "new-york", "el-mahdy-21"]
 LARGE = ["district-200", "modena", "balerma", "town-1000", "schutterwald"]

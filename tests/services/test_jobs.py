@@ -222,12 +222,12 @@ def test_the_manual_has_every_metric_and_no_other(platform):
         text = fetch(f"http://{platform.metrics_addresses(service)[0]}/metrics")[1]
         served |= set(re.findall(r"^# TYPE (comoga_\w+)", text, re.MULTILINE))
     assert served == set(
-        re.findall(r"`(comoga_\w+)", (ROOT / "docs" / "how-to/operations.md").read_text("utf-8"))
+        re.findall(r"`(comoga_\w+)", (ROOT / "docs/how-to/operations.md").read_text("utf-8"))
     )
 
 
 def test_the_integration_example_runs_on_generated_stubs_alone(platform, tmp_path):
-    page = (ROOT / "docs" / "how-to/integration.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/how-to/integration.md").read_text(encoding="utf-8")
     generate = re.search(r"^python (-m grpc_tools.protoc .*)$", page, re.MULTILINE)[1]
     (tmp_path / "protos").symlink_to(ROOT / "protos")
     subprocess.run(f'"{sys.executable}" {generate}', shell=True, cwd=tmp_path, check=True)

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import comoga
-from benchmarks.networks import grid
+from benchmarks.problems.networks import grid
 from tests.platform.jobs.bench import restore
 from tests.processes import PATIENCE_S, fetch, free_port, metric, until
 from tests.services.workloads import (

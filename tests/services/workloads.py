@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 import comoga
-from benchmarks.networks import grid
+from benchmarks.problems.networks import grid
 from tests.processes import PATIENCE_S
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -4,7 +4,7 @@ from math import sqrt
 import pytest
 
 import comoga
-from benchmarks.instances import instance
+from benchmarks.problems.instances import instance
 from tests.problems import WATER, document, one_pipe, source, square_drop
 from tests.studies.networks import LAID, broken, holds, laid_networks, ring, with_added
 

@@ -3,7 +3,7 @@ from itertools import cycle
 import pytest
 
 import comoga
-from benchmarks.instances import instance
+from benchmarks.problems.instances import instance
 from tests.problems import document, source
 from tests.studies.networks import LAID, holds, laid_networks, ring, with_lost
 

@@ -4,7 +4,7 @@ import random
 
 from numpy.testing import assert_allclose
 
-from benchmarks.simulators import epanet_pressures
+from benchmarks.peers.simulators import epanet_pressures
 from comoga.formats.reading import read_problem
 from comoga.results.check import check
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.simulators import epanet_pressures
+from benchmarks.peers.simulators import epanet_pressures
 from comoga.formats.reading import read_problem
 from comoga.results.check import check
 from tests.formats.epanet.networks import TWO_ZONES, assert_agree, assert_cases_agree, random_network

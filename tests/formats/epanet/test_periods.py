@@ -5,7 +5,7 @@ import random
 import pytest
 
 import comoga
-from benchmarks.simulators import epanet_pressures
+from benchmarks.peers.simulators import epanet_pressures
 from comoga.formats.reading import read_problem
 from comoga.formats.writing import write_result
 from tests.formats.epanet.networks import assert_cases_agree

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.simulators import epanet_pressures
+from benchmarks.peers.simulators import epanet_pressures
 from comoga.formats.reading import read_problem
 from comoga.formats.writing import write_problem
 from comoga.results.check import check

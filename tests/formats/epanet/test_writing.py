@@ -3,7 +3,7 @@
 import pytest
 
 import comoga
-from benchmarks.simulators import epanet_pressures
+from benchmarks.peers.simulators import epanet_pressures
 from comoga.errors import InputError
 from comoga.formats.design import as_built
 from comoga.formats.writing import write_problem, write_result

@@ -9,7 +9,7 @@ import pandapipes as pp
 import pytest
 from pandapower.control import ConstControl
 
-from benchmarks.simulators import pandapipes_pressures
+from benchmarks.peers.simulators import pandapipes_pressures
 from comoga.formats.reading import read_problem
 from comoga.results.check import check
 from tests.formats.pandapipes.networks import assert_agree, stored, valved_network

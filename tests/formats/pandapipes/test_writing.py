@@ -6,7 +6,7 @@ from pathlib import Path
 import pandapipes as pp
 import pytest
 
-from benchmarks.simulators import pandapipes_pressures
+from benchmarks.peers.simulators import pandapipes_pressures
 from comoga.errors import InputError
 from comoga.formats.writing import write_problem, write_result
 from comoga.results.check import check

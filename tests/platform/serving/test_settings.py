@@ -62,6 +62,6 @@ def test_an_address_is_a_host_and_a_port(address):
 
 
 def test_the_manual_has_every_setting():
-    manual = (Path(__file__).parents[3] / "docs" / "how-to/operations.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/how-to/operations.md").read_text(encoding="utf-8")
     wanted = {variable(name) for name in Settings.model_fields if name != "credentials"}
     assert wanted <= set(re.findall(r"COMOGA_\w+", manual))

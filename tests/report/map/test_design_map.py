@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from benchmarks.networks import grid
+from benchmarks.problems.networks import grid
 from comoga.report.design import Design
 from comoga.report.html import render_map
 from comoga.report.map import symbols

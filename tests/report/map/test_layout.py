@@ -5,7 +5,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import comoga
-from benchmarks import networks
+from benchmarks.problems import networks
 from comoga.report.map.layout import WIDTH, layout_of, length_of
 from tests.report.designs import fork
 

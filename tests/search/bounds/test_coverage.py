@@ -1,7 +1,7 @@
 import pytest
 
 import comoga
-from benchmarks.networks import KINDS
+from benchmarks.problems.networks import KINDS
 from comoga.network.network import network_of
 from comoga.network.problem import Limits
 from comoga.search.bounds.branched import is_branched

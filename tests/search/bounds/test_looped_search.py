@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 import comoga
-from benchmarks.networks import KINDS
+from benchmarks.problems.networks import KINDS
 from comoga.cli.main import app
 from comoga.hydraulics.evaluator import Solver
 from comoga.search import methods

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import comoga
-from benchmarks.networks import KINDS
+from benchmarks.problems.networks import KINDS
 from comoga.network.network import network_of
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import comoga
-from benchmarks.networks import KINDS
+from benchmarks.problems.networks import KINDS
 from comoga.hydraulics.evaluator import Solver
 from comoga.search.hybrid import tuning
 from comoga.search.hybrid.districts.cutting import DistrictCutter

@@ -3,8 +3,8 @@ from itertools import pairwise
 import pytest
 
 import comoga
-from benchmarks.instances import instance
-from benchmarks.networks import KINDS
+from benchmarks.problems.instances import instance
+from benchmarks.problems.networks import KINDS
 from comoga.hydraulics.evaluator import Solver
 from comoga.jit.arrays import indices
 from comoga.search.checkpoint import Checkpoint

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import comoga
-from benchmarks.networks import grid
+from benchmarks.problems.networks import grid
 from comoga.formats.design import as_built
 from comoga.hydraulics.evaluator import Solver
 from comoga.search.island import Island

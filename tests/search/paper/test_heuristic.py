@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import comoga
-from benchmarks.networks import KINDS
+from benchmarks.problems.networks import KINDS
 from tests.audit import audit
 from tests.problems import document, source
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import comoga
-from benchmarks.networks import KINDS
 from benchmarks.paper_runs import runs_of, solvers_of
+from benchmarks.problems.networks import KINDS
 from comoga.hydraulics.evaluator import Solver
 from comoga.search.checkpoint import Checkpoint
 from comoga.search.options import parse_options

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import comoga
-from benchmarks import networks
+from benchmarks.problems import networks
 from comoga.hydraulics.evaluator import Solver
 from comoga.search.checkpoint import Checkpoint
 from comoga.search.options import parse_options

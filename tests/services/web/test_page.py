@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import comoga
-from benchmarks.networks import grid
+from benchmarks.problems.networks import grid
 from comoga.formats.design import read_design
 from comoga.formats.writing import write_problem
 from comoga.report.map.layout import layout_of, middle_of

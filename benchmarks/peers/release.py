@@ -15,7 +15,7 @@ NO_RELEASE = f"needs git, and a clone that has commit {RELEASED}"
 def unpack_release(folder: Path) -> bool:
     """False if it cannot be had."""
     archive = shutil.which("git") and subprocess.run(
-        ["git", "archive", RELEASED], cwd=Path(__file__).parent.parent, capture_output=True
+        ["git", "archive", RELEASED], cwd=Path(__file__).parents[2], capture_output=True
     )
     if not archive or archive.returncode:
         return False

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.streets import Streets, street_plan
+from benchmarks.problems.streets import Streets, street_plan
 from comoga.hydraulics.evaluator import Solver
 from comoga.network.network import network_of
 from comoga.network.validation import parse_problem

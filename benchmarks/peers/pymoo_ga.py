@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.peers import Epanet
+from benchmarks.peers.solvers import Epanet
 
 
 def run_pymoo(

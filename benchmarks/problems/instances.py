@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = Path(__file__).resolve().parents[3] / "shared"
 INSTANCES = SHARED / "instances"
 ABSENT = "the public benchmark problems are not in ../shared/instances"
 

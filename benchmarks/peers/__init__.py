@@ -1,0 +1,1 @@
+"""The programs that comoga is measured and tested against."""

@@ -1,0 +1,1 @@
+"""The problems that benchmarks and tests run on."""
