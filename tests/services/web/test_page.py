@@ -241,7 +241,7 @@ def test_a_clicked_pipe_takes_another_size_and_the_files_follow(api, page, tmp_p
 def test_a_laid_network_is_checked_and_an_existing_pipe_replaced(api, page):
     give(page, "Drop a problem", "laid.json", laid(fork()))
     page.get_by_role("button", name="Check a design").click()
-    expect(page.locator("#verdict")).to_contain_text(re.compile(r"✓ Feasible.*Cost0.00 EUR", re.DOTALL))
+    expect(page.locator("#verdict")).to_contain_text(re.compile(r"✓ Feasible.*Cost0 EUR", re.DOTALL))
     click_pipe(page, comoga.load(fork()), 1)
     page.get_by_label("Pipe AB").select_option("big")
     expect(page.locator("#editor output")).to_contain_text(
