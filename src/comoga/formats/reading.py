@@ -23,6 +23,7 @@ from comoga.formats.source import IS_A_RESULT, InputWarning, LeftOut, Source, Ta
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.assembly import assemble
 from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.interpreting.settings import NO_SETTING
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.text import check_size, decode, name_of, read_bytes, read_text, recording_files, refusal
 from comoga.network.doubts.collecting import causes_of_no_path, input_warnings
@@ -74,7 +75,9 @@ def _reading_of(given: PathLike | Mapping[str, Any], options: ReadOptions) -> Re
             problem = complete(source, options, names)
         except InputError as error:
             if not any("no path" in fault.message for fault in error.faults):
-                raise
+                lacks_limit = any(fault.path == ("limits", "min_pressure") for fault in error.faults)
+                unread = [str(note) for note in source.notes if lacks_limit and NO_SETTING in note]
+                raise InputError([*error.faults, *(Fault(source.name, text) for text in unread)]) from None
             left_out = (str(note) for note in source.notes if isinstance(note, LeftOut | InputWarning))
             causes = [Fault(source.name, text) for text in (*left_out, *causes_of_no_path(source.document))]
             raise InputError([*causes, *error.faults]) from None

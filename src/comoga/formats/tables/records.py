@@ -177,6 +177,8 @@ def records_of(table: Table, reader: CellReader, notes: list[str]) -> list[Recor
     values: list[Item] = [{} for _ in table.body]
     for index, heading in table.headings.items():
         key, unread, found = heading.column.key, [], _column_values(table, index, reader)
+        if table.count_position is not None and index in table.unit_demands():
+            found = list(_times_customers(table, reader, found))
         if index == table.position(key) and Unreadable not in set(map(type, found)):  # as nearly all are
             for own, value in zip(values, found, strict=True):
                 if value is not None:
@@ -201,23 +203,23 @@ def records_of(table: Table, reader: CellReader, notes: list[str]) -> list[Recor
                     f"{quoted(name)}, since {key} {reason}. Correct it, or give {ignore_option(name)}"
                 )
             )
-    if table.count_position is not None:
-        _multiply_demands(table, reader, values)
     rows = zip(values, table.body, strict=True)
     return [Record(own, table, row[0]) for own, row in rows if own or table.grid.is_layer]
 
 
-def _multiply_demands(table: Table, reader: CellReader, values: list[Item]) -> None:
+def _times_customers(table: Table, reader: CellReader, demands: list[Any]) -> Iterator[Any]:
     parser = reader.parser(Heading(Column("customers", "count"), "", 0))
-    for (_, cells), own in zip(table.body, values, strict=True):
-        if isinstance(each := own.get("demand"), float) and each:
-            cell = cell_at(cells, table.count_position)
-            count = Unreadable("is missing") if cell is None else value_of(parser, cell)
-            own["demand"] = (
-                Unreadable(f"is that of one customer, and their number {count.reason}")
-                if isinstance(count, Unreadable)
-                else tidy(each * count)
-            )
+    for (_, cells), each in zip(table.body, demands, strict=True):
+        if not (isinstance(each, float) and each):
+            yield each
+            continue
+        cell = cell_at(cells, table.count_position)
+        count = Unreadable("is missing") if cell is None else value_of(parser, cell)
+        yield (
+            Unreadable(f"is that of one customer, and their number {count.reason}")
+            if isinstance(count, Unreadable)
+            else tidy(each * count)
+        )
 
 
 def _column_values(table: Table, index: int, reader: CellReader) -> list[Any]:

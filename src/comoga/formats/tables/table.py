@@ -9,6 +9,7 @@ from comoga.formats.tables.grid import Grid, Row, column_letters
 from comoga.formats.tables.measures import DIMENSIONS
 from comoga.formats.tables.naming.layout import Heading, Layout
 from comoga.formats.tables.naming.states import State
+from comoga.formats.tables.naming.synonyms import is_each
 from comoga.formats.tables.numbers import is_number
 
 _CELLS_SAMPLED = 200
@@ -36,7 +37,7 @@ class Table:
     has_ids: bool = True
     """False once its column of ids has turned out to hold labels that rows share."""
     count_position: int | None = None
-    """Of the column that counts a row's customers, where its demand is that of one."""
+    """Of the column that counts a row's customers, where a demand is that of one."""
     holds_points: bool = False
     """Whether its rows are customers, sources or devices that only their coordinates tie to the network."""
 
@@ -73,6 +74,11 @@ class Table:
         """The name of the column that is read as `key`, or nothing."""
         at = self.position(key)
         return "" if at is None else self.name_at(at)
+
+    def unit_demands(self) -> list[int]:
+        """The positions of the columns that are read as the demand of one customer."""
+        demands = (at for at, heading in self.headings.items() if heading.column.key == "demand")
+        return [at for at in demands if is_each(self.name_at(at))]
 
     def read_as(self, index: int, heading: Heading) -> None:
         self.unread = [other for other in self.unread if other != index]

@@ -57,7 +57,7 @@ def _fluid_faults(stated: Fluid, fluid: Properties, units: Units, law: FlowLaw) 
     if stated.name is None and stated.density and stated.viscosity is None and law.name in _VISCOUS_LAWS:
         yield (
             ("fluid", "viscosity"),
-            f"is missing, and the {law.name} law needs it. Give it, or name the fluid",
+            f"is missing, and the {law.name} law needs it. Give it, or name the fluid, such as natural-gas",
         )
     if fluid.is_gas and fluid.density_kg_m3 > _DENSEST_GAS:
         message = "is too dense for a gas at one atmosphere. Give it at base conditions, or set the phase"

@@ -16,7 +16,8 @@ _GAS = Vocabulary("gas* gaz")
 _FITTINGS = Vocabulary(
     """fitting* joint* tee tees cap caps
     reducer* coupling* bend* elbow* siphon* syphon* marker* hydrant* vertex vertices
-    node* junction* formteil* raccord*"""
+    node* junction* formteil* raccord* test_(?:point|post|station) anode* schilderpf* *schild *schilder
+    messstelle* balise* borne hito palin[ae] aanwijspa*"""
 )
 _ON_A_MAIN_M = 0.5
 _OF_PIPES = (

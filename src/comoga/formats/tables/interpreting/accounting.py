@@ -13,7 +13,6 @@ from comoga.formats.tables.grid import Grid, cell_at
 from comoga.formats.tables.interpreting.unread_columns import COSMETIC_KEYS, doubt_about, is_per_unit
 from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.tables.naming.switches import BLOCKS_A_MAIN
-from comoga.formats.tables.naming.synonyms import EACH
 from comoga.formats.tables.naming.unread import quantities_in
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.naming.words import Vocabulary
@@ -48,7 +47,10 @@ def column_notes(table: Table, *, has_heights: bool) -> Iterator[str]:
             )
     added = [table.name_at(at) for at, head in table.headings.items() if head.column.key == "demand"]
     if table.count_position is not None:
-        yield f"{place}: the demand is {listed(added)} times {quoted(table.name_at(table.count_position))}"
+        each = [table.name_at(at) for at in table.unit_demands()]
+        rest = "".join(f", plus {quoted(name)}" for name in added if name not in each)
+        count = quoted(table.name_at(table.count_position))
+        yield f"{place}: the demand is {listed(each)} times {count}{rest}"
     elif len(added) > 1:
         yield f"{place}: the demand is the sum of the columns {listed(added)}"
 
@@ -71,7 +73,8 @@ def row_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
                 "suggests otherwise. Remove those that are not, or give them the status abandoned",
                 pipes=ids_of(found),
             )
-    elif table.count_position is None and EACH.is_in(name := table.header("demand")):
+    elif table.count_position is None and (each := table.unit_demands()):
+        name = table.name_at(each[0])
         yield InputWarning(
             f"{place}: the column {quoted(name)} seems to hold the demand of one customer, and was read as "
             f"that of the row. If a column counts them, give {column_option('Their name', 'customers')}"

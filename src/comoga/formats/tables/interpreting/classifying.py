@@ -13,6 +13,7 @@ from comoga.formats.tables.interpreting.blocks import blocks_of
 from comoga.formats.tables.interpreting.devices import NO_TANKS
 from comoga.formats.tables.interpreting.loads import add_up_customer_classes, find_unit_demand
 from comoga.formats.tables.interpreting.settings import holds_settings
+from comoga.formats.tables.naming.harmless import SLEEVES
 from comoga.formats.tables.naming.headers import find_table
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State
@@ -87,6 +88,9 @@ class _Classifier:
             self._pass_over(grid, f"ignored {grid.name}, as asked")
             return True
         chosen = self._names.layout(grid.title) if grid.title else None
+        if not chosen and SLEEVES.is_whole(grid.title):
+            self._pass_over(grid, f"ignored {grid.name}, as sleeves carry no flow")
+            return True
         if chosen in (columns.LOADS, columns.SOURCES) and given is None and _is_drawn(grid):
             given = columns.NODES
         if given in (columns.PIPES, columns.NODES) and given and grid.is_layer:

@@ -1,6 +1,7 @@
 """Demands and sources that stand in tables or columns of their own."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -8,11 +9,13 @@ from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Unreadable, counted, listed, tidy
 from comoga.formats.tables.naming.layout import GUESSED, Heading, split_unit, unit_in
-from comoga.formats.tables.naming.synonyms import CUSTOMER_CLASSES, EACH, QUANTITIES
+from comoga.formats.tables.naming.synonyms import CUSTOMER_CLASSES, QUANTITIES, is_each
 from comoga.formats.tables.naming.unread import column_like
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
 from comoga.formats.tables.table import Table
+
+_LONGEST_HEADER = 100
 
 
 def add_up_customer_classes(table: Table) -> None:
@@ -36,15 +39,22 @@ def find_unit_demand(table: Table) -> None:
         return
     for index in () if table.has("demand") else unread:
         name = table.name_at(index)
-        if EACH.is_in(name) and column_like(name, table.layout) == "demand":
-            unit = unit_in(name, "flow")
+        if is_each(name) and column_like(name, table.layout) == "demand":
+            unit = _unit_of_one(name)
             if unit or not split_unit(name)[1]:  # not "kWh a year"
                 table.read_as(index, Heading(demand, unit, GUESSED))
                 break
-    names = [table.name_at(at) for at, heading in table.headings.items() if heading.column is demand]
-    if names and all(map(EACH.is_in, names)):
+    for at in table.unit_demands():
+        heading = table.headings[at]
+        table.headings[at] = heading._replace(unit=heading.unit or _unit_of_one(table.name_at(at)))
         table.count_position = counts[0]
         table.unread = [index for index in table.unread if index != counts[0]]
+
+
+def _unit_of_one(header: str) -> str:
+    """It may stand before the last words, as in `Peak kW per dwelling`."""
+    starts = [header[: gap.start()] for gap in re.finditer(r"[\s_/]+|$", header[:_LONGEST_HEADER])]
+    return next(filter(None, (unit_in(start, "flow") for start in reversed(starts))), "")
 
 
 def diversity_warnings(table: Table, rows: list[Record]) -> Iterator[str]:

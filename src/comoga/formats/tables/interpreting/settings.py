@@ -22,6 +22,7 @@ from comoga.formats.text import refusal
 from comoga.network.fluids import resolve_fluid
 from comoga.network.problem import Fluid
 
+NO_SETTING = "which is not a setting"
 _VALUE_HEADERS = ("value", "values", "wert", "valeur", "valor", "valore", "waarde")
 _UNIT_HEADERS = ("unit", "units", "einheit", "unite", "unidad", "unita", "eenheid")
 _PAPERWORK = Vocabulary(
@@ -62,7 +63,7 @@ def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, S
         if names.is_ignored(str(key)) or (heading is None and _PAPERWORK.is_in(str(key))):
             ignored.append(key)
         elif heading is None and is_loose:
-            said = f"{place}: ignored {quoted(key)}, which is not a setting"
+            said = f"{place}: ignored {quoted(key)}, {NO_SETTING}"
             advice = f"If it should count, state it in the tables. If not, give {ignore_option(str(key))}"
             notes.append(InputWarning(f"{said}. {advice}"))
         elif heading is None:

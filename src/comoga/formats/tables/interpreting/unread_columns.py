@@ -13,9 +13,11 @@ from comoga.formats.tables.cells import Cell, flag_of, is_flag, means_nothing
 from comoga.formats.tables.grid import cell_at
 from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
 from comoga.formats.tables.naming.harmless import DESCRIBES, HARMLESS_CODES
+from comoga.formats.tables.naming.headers import holds_dates
 from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.states import State, speaks_of_idleness, state_named
 from comoga.formats.tables.naming.switches import BLOCKS_A_MAIN, is_last_day, is_position, is_switch
+from comoga.formats.tables.naming.synonyms import QUANTITIES
 from comoga.formats.tables.naming.unread import (
     column_like,
     is_for_the_records,
@@ -27,7 +29,12 @@ from comoga.formats.tables.numbers import is_number, number_or_zero
 from comoga.formats.tables.table import Table
 
 _UNIT_HEADERS = Vocabulary("unit uom einheit unite unidad unita eenheid")
-_QUANTITY = Vocabulary("qty quantity")
+_QUANTITY = Vocabulary(
+    """qty quantity (?:no|nr|number)_off plots units houses homes flats dwellings properties apartments
+    premises connections (?:plot|unit|house|home|flat|dwelling|property|meter|customer)_count
+    (?:no|number)_of_meter"""
+)
+_MAY_NUMBER_ROWS = Vocabulary("plot unit flat home apartment connection number nombre")
 _HEIGHTS = Vocabulary(
     """elevation elev height altitude rise fall gradient slope (?:start|end|from|to|ground)_(?:level|z) dz dh
     hohen* *hohe gefalle denivele* desnivel dislivello hoogte*"""
@@ -48,6 +55,7 @@ _PIPE_COUNTS = Vocabulary(
 _YEARLY = Vocabulary("aq annual* yearly jahres* annuel* anual annu[oa] jaar*")
 _GASES_DIFFER = 0.2  # by this much in the kW that a cubic metre an hour gives
 _RESULTS = Vocabulary("pressure mbar bar flow loss dp reynolds re friction lambda volume weight")
+_IN_STEP = 1.15
 _MOST_CODES = 6
 _LEAST_SERIAL = 10_000
 _YEARS = range(1850, 2101)
@@ -81,6 +89,8 @@ def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
         return None if has_heights else "which looks like heights. To count them, give the nodes elevations"
     if table.layout is columns.REGULATORS and _INLET.is_in(name) and not _LEAST.is_in(name):
         return None  # the network sets the inlet's pressure
+    if table.layout is columns.REGULATORS and _INLET.is_in(name) and unit_in(name, "pressure"):
+        return "which looks like a limit at the inlet. If it should count, give it to the inlet node"
     heading = table.layout.heading(name)
     if key := column_like(name, table.layout) or (heading.column.key if heading else None):
         return _by_likeness(table, index, key, texts)
@@ -139,6 +149,8 @@ def _by_likeness(table: Table, index: int, key: str, texts: Sequence[str]) -> st
     name = table.name_at(index)
     if key in COSMETIC_KEYS or key in ("type", "from", "to", "tier"):
         return None
+    if key == "existing" and holds_dates(table, index):
+        return None
     if (column := table.layout.column(key)) is None:
         return f"which looks like {key}. If it should count, move it to a table that has that column"
     has_values = table.holds_numbers(index) or (key == "diameter" and any(map(size_named, texts)))
@@ -166,8 +178,8 @@ def _as_count(table: Table, index: int, cells: Sequence[Cell]) -> str | None:
     name = table.name_at(index)
     is_count = _COUNTS.is_in(name) and table.has("demand") and not column_like(name, table.layout)
     is_numbering = len(cells) > 3 and all(number_or_zero([cell], 0) == at for at, cell in enumerate(cells, 1))
-    if is_count and not is_numbering and (_QUANTITY.is_in(name) or is_per_unit(table, index)):
-        return "which looks like a number of customers. If each row's demand is that of one, multiply them"
+    if _counts_customers(table, index) or (is_count and not is_numbering and is_per_unit(table, index)):
+        return _as_customers(table, index)
     if (
         table.layout is columns.PIPES
         and _PIPE_COUNTS.is_whole(name)
@@ -175,6 +187,35 @@ def _as_count(table: Table, index: int, cells: Sequence[Cell]) -> str | None:
     ):
         return "which looks like a number of pipes. If they lie side by side, give each its own row"
     return None
+
+
+def _counts_customers(table: Table, index: int) -> bool:
+    """`Plots` counts them, while `Plot` names one."""
+    name = table.name_at(index)
+    if not table.has("demand") or not table.holds_numbers(index) or column_like(name, table.layout):
+        return False
+    return _QUANTITY.is_in(name) or (QUANTITIES.is_whole(name) and not _MAY_NUMBER_ROWS.is_whole(name))
+
+
+def _as_customers(table: Table, index: int) -> str | None:
+    demands = [at for at, heading in table.headings.items() if heading.column.key == "demand"]
+    pairs = {
+        (count, abs(sum(number_or_zero(cells, at) for at in demands)))
+        for _, cells in table.body
+        if (count := number_or_zero(cells, index)) > 0
+    }
+    counts, each = [count for count, _ in pairs], [demand / count for count, demand in pairs]
+    if not all(each):
+        return "which looks like a number of customers. If they draw gas, give each row their whole demand"
+    if all(count == 1 for count in counts):
+        return None
+    if max(each) / min(each) < min(_IN_STEP, math.sqrt(max(counts) / min(counts))):
+        return None  # demands that grow in step with the counts are those of the whole row
+    option = column_option(table.name_at(index), "customers")
+    return (
+        "which looks like a number of customers. If each row's demand is that of one, multiply them. If it "
+        f"is that of them all, give {option}"
+    )
 
 
 def _as_quantity(table: Table, index: int, cells: Sequence[Cell]) -> str | None:

@@ -2,8 +2,22 @@
 
 from comoga.formats.tables.naming.words import Vocabulary
 
+_REGISTER = """workorder* work_order purchase_order invoice* permit* wayleave* easement* ledger depreciat*
+    *rotation datasource createdby editedby creationuser lastuser turns_to_(?:close|open) potential_mv
+    kostenstelle* *buchwert* anschaffung* abschreibung* auftrag* inventar* plz postleitzahl flur* gemarkung*
+    oberflache *belag bodenart* bodenklasse verbindungs(?:art|typ) *firma lieferant*
+    bearbeiter* *genauigkeit umhullung *schutz fabrikat ortsteil* stadt* erfass*
+    entreprise* exploitant* fournisseur* revetement* precision insee postal* immobilisation* affaire
+    assemblage* quartier* nature_du_sol
+    contratista* empresa* proveedor* pavimento* expediente* provincia* barrio* revestimiento*
+    impresa* fornitor* produttor* pavimentazion* cespit* commessa istat rivestiment* giunzion* localita
+    aannemer* beheerder* leverancier* fabrikant* grondsoort* verharding* *dekking straatnaam
+    verbindings(?:type|soort) *plaatsnaam woonplaats nauwkeurigheid kostenplaats boekwaarde"""
+OF_A_REGISTER = Vocabulary(_REGISTER)
+"""Headers of what an asset register keeps for its accounts, its works and its maps."""
 DESCRIBES = Vocabulary(
-    """id fid gid objectid globalid *guid uuid ref reference no nr number *nummer numero
+    f"""{_REGISTER}
+    id fid gid objectid globalid *guid uuid ref reference no nr number *nummer numero
     name *name label description desc note comment remark bemerkung* *beschreibung bezeichnung nom libelle
     remarque commentaire observ* nombre nome nota descri* naam omschrijving opmerking*
     street road lane address location site town village city county parish ward district region area zone
@@ -19,6 +33,11 @@ DESCRIBES = Vocabulary(
     condition risk priority leak* cost price tier mop maop mdp"""
 )
 """Headers of columns that say what a thing is called, where it is, whose it is or what it is made of."""
+SLEEVES = Vocabulary(
+    """(?:gas_)?(?:pipe_)?(?:sleeve|casing) schutzrohre? mantelrohre? fourreaux? mantelbuis mantelbuizen
+    vainas? guain[ae]"""
+)
+"""Titles of layers whose lines lie round a main, and carry nothing."""
 HARMLESS_CODES = Vocabulary(
     """footway footpath pavement verge carriageway road field buried main service tee elbow bend coupling
     reducer joint junction node gate ball butterfly lp mp ip hp good fair poor"""

@@ -102,7 +102,7 @@ def _choose_columns(table: Table, headings: dict[int, Heading]) -> Iterator[Faul
         needs_numbers = is_unsure and column.kind in DIMENSIONS and column.key != "diameter"
         if needs_numbers and not table.holds_numbers(index):
             continue
-        if column.key == "existing" and heading.rank > 0 and _holds_dates(table, index):
+        if column.key == "existing" and heading.rank > 0 and holds_dates(table, index):
             table.dismissed.add(index)
             continue  # as under "Laid" or "Installed"
         if (
@@ -126,7 +126,7 @@ def _choose_columns(table: Table, headings: dict[int, Heading]) -> Iterator[Faul
         del table.headings[ends[0]]  # alone, a column such as "Source" means something else
 
 
-def _holds_dates(table: Table, index: int) -> bool:
+def holds_dates(table: Table, index: int) -> bool:
     cells = [cell for cell in table.cells_at(index) if not means_nothing(cell)]
     dates = sum(isinstance(cell, Unreadable) or bool(_DATE.fullmatch(str(cell))) for cell in cells)
     return 2 * dates > len(cells)

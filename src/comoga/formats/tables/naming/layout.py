@@ -77,6 +77,7 @@ class Layout:
         if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
             return None
         text = unicodedata.normalize("NFKC", cell).strip()
+        text = synonyms.WITH_THEIR_UNIT.get(text.casefold(), text)
         return self._plain_heading(text) or self._guessed_heading(text)
 
     def _plain_heading(self, text: str) -> Heading | None:

@@ -46,7 +46,7 @@ _WHOLE_CELLS = {
     for state, words in (
         (State.ABANDONED, "dead oos offline redundant aban abn depose deposee baja"),
         (State.CLOSED, "off close zu ferme dicht"),
-        (State.PROPOSED, "new design neu nouveau neuf nuevo nueva nuovo nuova nieuw"),
+        (State.PROPOSED, "new design tosize tobesized neu nouveau neuf nuevo nueva nuovo nuova nieuw"),
         (State.LIVE, "on ok online normal inservice current replaced auf alta"),
     )
     for word in words.split()

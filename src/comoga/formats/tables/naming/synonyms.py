@@ -38,7 +38,7 @@ COLUMNS = {
     "pipes.id": f"{_PIPE} ltgnr facilityid {_ID} {_NAME}",
     "catalogue.id": f"dimension grosse taille tamano misura maat typ type {_NAME} {_ID}",
     "regulator_models.id": "modell modele modelo modello type typ",
-    "id": f"regler regelaar regulateur detendeur regulador riduttore {_ID} {_NAME}",
+    "id": f"govref govno governorref regler regelaar regulateur detendeur regulador riduttore {_ID} {_NAME}",
     "node": f"{_NODE} connectednode connectedto supplynode atnode connection id",
     "pipe": _PIPE,
     "name": _NAME,
@@ -56,7 +56,7 @@ COLUMNS = {
     "outside_diameter": """od da de dext outerdiameter externaldiameter outsidedia outerdia aussendurchmesser
         diametreexterieur diametreext diametroexterior diametroesterno buitendiameter uitwendigediameter""",
     "size": """dn nps nominalsize nominaldiameter nominaldia nominal nennweite dimension diametrenominal
-        diametronominal diametronominale calibre taille tamano maat""",
+        diametronominal diametronominale calibre taille tamano maat sizematerial sizeandmaterial""",
     "wall": "wallthickness thickness wanddicke wandstarke epaisseur espesor spessore wanddikte",
     "roughness": """roughness k rauheit rauhigkeit rauigkeit rugosite rugosidad rugosita scabrezza ruwheid
         wandruwheid""",
@@ -145,20 +145,27 @@ TABLE_FILLERS = Vocabulary(
     lijst \d{1,2}"""
 )
 ABSOLUTE = Vocabulary("abs absolute absolut absolue absoluta assoluta")
-EACH = Vocabulary(
+_EACH = Vocabulary(
     """each unit_(?:load|demand) per_(?:dwelling|house|home|property|plot|customer|unit|flat|woning|utenza)
-    (?:je|pro)_(?:we|haus|kunde|wohn*) par_(?:logement|client) por_(?:vivienda|cliente) unitaire unitario"""
+    (?:je|pro|per)_(?:we|haus|kunde|wohn*) (?:par|per)_(?:logement|client) (?:por|per)_(?:vivienda|cliente)
+    per_(?:household|consumer|connection|meter|premise|apartment|aansluiting) unitaire unitario"""
 )
-"""What a header says when its demand is that of one customer."""
 QUANTITIES = Vocabulary(
-    """qty quantity count number no_off (?:(?:no|number)_of_)?(?:unit|plot|properties|home|flat) anzahl
-    nombre quantite cantidad quantita aantal"""
+    """qty quantity count number (?:no|nr|number)_off anzahl stuck nombre quantite cantidad quantita aantal
+    (?:(?:no|nr|number)_(?:of_)?)?(?:unit|plot|properties|home|flat|apartment|connection)"""
 )
 SAYS_BORE = Vocabulary(
     f"bore internal inner inside int innen* licht* interi* intern* binnen* inwendig* {_BORE}"
 )
 CUSTOMER_CLASSES = Vocabulary(
-    """domestic residential household commercial industrial industry business non_domestic heating cooking
+    """domestic residential household i_c commercial industrial industry business non_domestic heating cooking
     process haushalt* gewerbe* industrie* domestique residentiel* tertiaire domestico comercial residencial
     residenziale commerciale industriale huishoud* zakelijk*"""
 )
+WITH_THEIR_UNIT = {"footage": "length (ft)"}
+"""Headers of one word that name both a column and its unit."""
+
+
+def is_each(header: str) -> bool:
+    """Whether its demand is that of one customer, as under `Load per house` or `kW/dwelling`."""
+    return _EACH.is_in(header.replace("/", " per "))

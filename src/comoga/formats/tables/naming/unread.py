@@ -7,6 +7,7 @@ from comoga.errors import InputError
 from comoga.formats.source import InputWarning
 from comoga.formats.tables.columns import BASIC_LAYOUTS
 from comoga.formats.tables.measures import measure
+from comoga.formats.tables.naming.harmless import DESCRIBES, OF_A_REGISTER
 from comoga.formats.tables.naming.layout import Layout, split_unit, unit_in
 from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
@@ -87,6 +88,8 @@ def column_like(name: str, layout: Layout) -> str | None:
         return "load_case"
     if told := next((key for key in own if _TELLING_COLUMNS[key].is_in(name)), None):
         return told
+    if not DESCRIBES.blanked(name).strip():
+        return None  # "Contractor" is no slip for "Cost factor"
     return _misspelt(name, {key: column.synonyms for key, column in own.items()})
 
 
@@ -96,7 +99,7 @@ def names_a_load(name: str) -> bool:
 
 def is_for_the_records(name: str) -> bool:
     """Whether a header names numbers that a register keeps, and that no flow depends on."""
-    return _HARMLESS.is_in(name) or _FOR_THE_RECORDS.is_in(name)
+    return _HARMLESS.is_in(name) or _FOR_THE_RECORDS.is_in(name) or OF_A_REGISTER.is_in(name)
 
 
 def quantities_in(text: str) -> list[float]:
