@@ -60,7 +60,7 @@ class Corridor(Move):
         return resize_afresh(context, solved_batch(context, designs, focus))
 
 
-def _widening_costs(context: MoveContext, now: Indices, wide: Indices) -> Floats:
+def _widening_costs(context: MoveContext, now: NDArray[np.uint8], wide: Indices) -> Floats:
     """By pipe. Length counts a little too, and noise makes each child take another route."""
     network, rows = context.network, np.arange(len(now))
     costs = np.maximum(network.pipe_costs[rows, wide] - network.pipe_costs[rows, now], 0) * (wide > now)
