@@ -242,12 +242,12 @@ class Services:
         return redis
 
     def sentinel(self, port, quorum=1):
-        """It watches this Redis under the name `jobs`, and gives up on it after a second."""
+        """It watches this Redis under the name `jobs`, and gives up on it after two seconds."""
         settings = self.folder / f"sentinel-{port}.conf"
         settings.write_text(
             f"bind 127.0.0.1\nport {port}\ndir {self.folder}\n"
             f"sentinel monitor jobs 127.0.0.1 {self.redis_port} {quorum}\n"
-            "sentinel down-after-milliseconds jobs 1000\nsentinel failover-timeout jobs 5000\n"
+            "sentinel down-after-milliseconds jobs 2000\nsentinel failover-timeout jobs 5000\n"
         )
         return self._start("sentinel", [_store_program(), settings, "--sentinel"])
 

@@ -27,6 +27,14 @@ _OPTIONS = (
 _CERTIFICATE_CHECKS = {"none": ssl.CERT_NONE, "optional": ssl.CERT_OPTIONAL, "required": ssl.CERT_REQUIRED}
 
 
+class _SettledSentinel(Sentinel):
+    """Names no master while one is being replaced. The old one may still take writes, which are then lost."""
+
+    def check_master_state(self, state: dict[str, Any], service_name: str) -> bool:
+        is_sound: bool = super().check_master_state(state, service_name)  # type: ignore[no-untyped-call]
+        return is_sound and "failover_in_progress" not in state["flags"]
+
+
 @dataclass(frozen=True, repr=False)
 class StoreAddress:
     servers: tuple[tuple[str, int], ...]
@@ -92,7 +100,7 @@ class StoreAddress:
         options |= {"protocol": 2, "retry": Retry(NoBackoff(), 0)}
         options["socket_connect_timeout"] = min(timeout_s, options["socket_connect_timeout"])
         if self.master:
-            sentinel: Any = Sentinel(self.servers, sentinel_kwargs=self._sentinel_options)
+            sentinel: Any = _SettledSentinel(self.servers, sentinel_kwargs=self._sentinel_options)
             client: redis.Redis = sentinel.master_for(self.master, **options)
             return client
         if self.socket_path:

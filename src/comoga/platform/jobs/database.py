@@ -75,19 +75,37 @@ class Database:
         """Calls an operation in scripts/. `replicated` waits a moment for a replica, if any, to have it."""
         flags = _FLAGS.get(operation, "allow-oom")
         waits = replicated and self._info("replication").get("connected_slaves")
+        master = self.master
 
-        def call(client: Any) -> Any:
+        def call(client: Any) -> tuple[Any, int]:
             if not waits:
-                return client.evalsha(_DIGESTS[flags], 0, operation, *arguments)
+                return client.evalsha(_DIGESTS[flags], 0, operation, *arguments), 0
             commands = client.pipeline(transaction=False).evalsha(_DIGESTS[flags], 0, operation, *arguments)
-            return commands.wait(1, _REPLICA_WAIT_MS).execute()[0]
+            return tuple(commands.wait(1, _REPLICA_WAIT_MS).execute())
 
         with self.connection() as client:
             try:
-                return call(client)
+                answer, copies = call(client)
             except NoScriptError:
                 client.script_load(_SCRIPTS[flags])
-                return call(client)
+                answer, copies = call(client)
+        if replicated and not copies:
+            self.confirm_master(master)
+        return answer
+
+    @property
+    def master(self) -> object:
+        """Under Sentinel, the address that calls now go to."""
+        return getattr(self._client.connection_pool, "master_address", None)
+
+    def confirm_master(self, master: object) -> None:
+        """Raises `UnavailableError` if Sentinel has replaced it. Later calls then go to the new one.
+
+        A master that was replaced while alive goes on answering for some seconds, but all it took is lost.
+        """
+        with self.connection() as client:
+            if master and client.connection_pool.get_master_address() != master:
+                raise UnavailableError("the job store has a new master")
 
     def memory(self) -> Memory:
         stated = self._info("memory")

@@ -35,8 +35,11 @@ class JobStore:
     ) -> Job:
         """The new job, or the one that this owner's request id made before."""
         request = _request_key(owner, submission.handling.request_id)
+        master = self._database.master
         with self._database.connection() as client:
             earlier = request and client.get(key("request", request))
+        if earlier:
+            self._database.confirm_master(master)
         new_id = secrets.token_hex(8)
         job = self.get(
             earlier.decode()
@@ -51,9 +54,11 @@ class JobStore:
 
     def get(self, job_id: str) -> Job:
         """The job without its answer."""
+        master = self._database.master
         with self._database.connection() as client:
             record = client.hgetall(key("job", job_id))
         if not record:
+            self._database.confirm_master(master)
             raise unknown_job(job_id)
         return records.unpack_job(job_id, record)
 
