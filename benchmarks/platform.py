@@ -32,14 +32,17 @@ _TRAFFIC_EVALUATIONS = 50_000  # enough for the moves, and not the bound, to do 
 
 def speed(seconds: float) -> Iterator[Row]:
     """Both by the wall clock, so that all that the platform adds counts against it."""
-    cases = (("town-1000", "hybrid", 0.9), ("city-10000", "hybrid", 0.9), ("town-1000", "comoga", 0.6))
+    cases = (
+        ("town-1000", "hybrid", {}, 0.9),
+        ("city-10000", "hybrid", {}, 0.9),
+        ("town-1000", "hybrid", {"prove": 0}, 0.9),
+        ("city-10000", "hybrid", {"prove": 0}, 0.9),
+        ("town-1000", "comoga", {"stall_evaluations": 1e15}, 0.6),
+    )
     with _running(workers=2) as (client, _):
-        for name, method, target in cases:
+        for name, method, parameters, target in cases:
             problem = comoga.load(instance(name))
-            options = {
-                "method": method,
-                "parameters": {"stall_evaluations": 1e15} if method == "comoga" else {},
-            }
+            options = {"method": method, "parameters": parameters}
             for search in (comoga.size, partial(_remotely, client)):
                 search(problem, **options, max_evaluations=200)
             # The same budget is the same work, as both give the same design.
@@ -48,7 +51,7 @@ def speed(seconds: float) -> Iterator[Row]:
             there, remote_s = _timed(partial(_remotely, client, problem, **options))
             assert here.sizes == there.sizes
             figure = f"{local_s / remote_s:.0%} ({remote_s:.1f} s against {local_s:.1f} s)"
-            measure = f"Speed over `comoga size`, {name}, `{method}`"
+            measure = f"Speed over `comoga size`, {name}, `{method}`{', no proof' * ('prove' in parameters)}"
             yield measure, figure, f"{target:.0%}", local_s >= target * remote_s
 
 

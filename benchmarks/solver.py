@@ -1,4 +1,4 @@
-"""The solver, the comoga loop and the command line beside their peers, on one core.
+"""The solver, the comoga loop and the command line beside their peers, on one core. Commands get two.
 
 Every design is solved from a cold start. The designs are an even sample of those that a search asked for: the
 comoga method's beside EPANET, and elsewhere the heuristic's, since pandapipes cannot solve below a vacuum.
@@ -225,14 +225,15 @@ def main() -> None:
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"{', '.join(unknown)}: the parts are {', '.join(PARTS)}")
     process = psutil.Process()
-    if hasattr(process, "cpu_affinity"):
-        process.cpu_affinity(process.cpu_affinity()[-1:])
+    cores = process.cpu_affinity() if hasattr(process, "cpu_affinity") else []
     warnings.simplefilter("ignore")  # EPANET's, of negative pressures
     print("| Measure | Figure | Target | Met |\n| --- | --- | --- | --- |")
     for name in sys.argv[1:] or PARTS:
         if name != "commands" and not INSTANCES.is_dir():
             print(f"Skipped {name}: {ABSENT}", file=sys.stderr)
             continue
+        if cores:
+            process.cpu_affinity(cores[-2:] if name == "commands" else cores[-1:])
         for *cells, is_met in PARTS[name]():
             print(f"| {' | '.join(cells)} | {'yes' if is_met else 'no'} |", flush=True)
 

@@ -4,6 +4,7 @@ numba compiles one kernel at a time. So on a first run with a second core, anoth
 hybrid's moves into the shared cache while this one compiles the solver.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -100,6 +101,7 @@ def _helper() -> subprocess.Popen[bytes]:
 
 def compile_moves() -> None:
     """What the other process runs."""
+    gc.disable()  # compiling makes millions of objects, and the process soon ends
     physics = physics_of(parse_problem(_RING))
     _try_moves(physics, _Zeros(physics))
     evolution.warm_up()
