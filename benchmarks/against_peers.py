@@ -1,6 +1,6 @@
 """Cost over time for every method and for pymoo's GA on EPANET, and what each part of hybrid contributes.
 
-Each run has one core, and as many run at once as there are cores. The plot goes to docs/images.
+Each run has one core, and as many run at once as there are cores. The plot goes to build/.
 """
 
 import argparse
@@ -44,7 +44,7 @@ VARIANTS = {
     "No annealing": {"heat": 0},
 }
 _GENERATED_PIPES, _GENERATOR_SEED = 200, 11
-_PLOT = Path(__file__).parents[1] / "docs" / "images" / "against-peers.svg"
+_PLOT = Path(__file__).parents[1] / "build" / "against-peers.svg"
 
 
 def history_of(name: str, method: str, seconds: float, seed: int, parameters: dict[str, float]) -> History:
@@ -111,6 +111,7 @@ def plot(runs: dict[tuple[str, str], list[History]]) -> None:
         axes.yaxis.set_major_formatter("{x:g}")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
     with mpl.rc_context({"svg.hashsalt": "comoga", "svg.fonttype": "none"}):
+        _PLOT.parent.mkdir(exist_ok=True)
         figure.savefig(_PLOT, metadata={"Date": None, "Creator": None})
 
 
