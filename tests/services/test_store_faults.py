@@ -47,10 +47,11 @@ def signal_all(number, processes):
 
 def test_a_small_store_ends_every_job_that_it_accepts(services, client, store):
     signal_all(signal.SIGSTOP, services.workers)
-    store.config_set("maxmemory", int((used_bytes(store) + 400_000) / 0.8))
+    room = 900_000  # ample, as scripts and clients' buffers also take memory, and come and go
+    store.config_set("maxmemory", int((used_bytes(store) + room) / 0.8))
     jobs = []
     with pytest.raises(comoga.ServiceError, match="the job store is full, at 80%"):
-        jobs.extend(client.submit(ESTATE, seed=seed, max_evaluations=1500) for seed in range(100))
+        jobs.extend(client.submit(ESTATE, seed=seed, max_evaluations=1500) for seed in range(300))
     signal_all(signal.SIGCONT, services.workers)
     assert len(jobs) > 10
     assert {client.wait(job, timeout=PATIENCE_S).state for job in jobs} == {"succeeded"}
