@@ -112,6 +112,14 @@ DOUBTS = {
     '"Llave", which may tell open': {"pipes": pipes_with_each("Llave", "A", "A", "C")},
     '"Gas", which may tell open': {"pipes": pipes_with_each("Gas", "on", "on", "off")},
     '"NORMALPOS", which may tell open': {"valves": "id,pipe,NORMALPOS\nV1,P2,1\nV2,P3,0"},
+    '"Normal position", which may tell open': {
+        "valves": "Valve,Pipe,Status,Normal position\nV1,P2,In service,Closed\nV2,P3,In service,Open"
+    },
+    '"Position", which may tell open': {
+        "nodes": NODES.replace("(m3/h)", "(m3/h),Type,Position").replace("Tee,,", "Tee,,,valve,NC")
+    },
+    'holds "afsluiter dicht"': {"pipes": pipes_with("Opmerking", "afsluiter dicht")},
+    "If that is another setting": {"sources": "node,pressure,Remarks\nGov,40,turned down to 35 in Nov"},
     "when a row went out of service": {"pipes": pipes_with("End date", "2019-01-01")},
     "which looks like heights": {"pipes": pipes_with("Height diff (m)", -40)},
     'rates "P3" below the pressure': {"pipes": pipes_with_each("MOP (mbar)", 75, 75, 25)},

@@ -41,7 +41,8 @@ _Y = Column("y", "coordinate", "northing northings north lat latitude ycoord yco
 _DIFFERENTIAL = Column("min_differential", "difference", "minimumdifferential mindp")
 _RATIOS = (Column("ratio", "number", "pressureratio"), Column("max_ratio", "number", "maximumratio"))
 _CURVE = Column("curve", "curve", "pumpcurve")
-STATE_KEYS = ("status", "valve", "in_service", "closed", "shut", "abandoned", "proposed")
+STATE_FLAGS = ("in_service", "closed", "shut", "abandoned", "proposed")
+STATE_KEYS = ("status", "valve", *STATE_FLAGS)
 _STATES = _lenient(*(Column(key, "text") for key in STATE_KEYS))
 
 NODES = Layout(

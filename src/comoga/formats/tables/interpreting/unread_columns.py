@@ -1,6 +1,7 @@
 """Why a column that is not read may matter, and what to do if it does."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -18,6 +19,7 @@ from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.states import State, speaks_of_idleness, state_named
 from comoga.formats.tables.naming.switches import BLOCKS_A_MAIN, is_last_day, is_position, is_switch
 from comoga.formats.tables.naming.synonyms import QUANTITIES
+from comoga.formats.tables.naming.titles import equipment_named
 from comoga.formats.tables.naming.unread import (
     column_like,
     is_for_the_records,
@@ -55,6 +57,7 @@ _PIPE_COUNTS = Vocabulary(
 _YEARLY = Vocabulary("aq annual* yearly jahres* annuel* anual annu[oa] jaar*")
 _GASES_DIFFER = 0.2  # by this much in the kW that a cubic metre an hour gives
 _RESULTS = Vocabulary("pressure mbar bar flow loss dp reynolds re friction lambda volume weight")
+_BARE_NUMBER = re.compile(r"(?<![\w.,/-])\d{1,5}(?:[.,]\d{1,3})?(?![\d/-])")
 _IN_STEP = 1.15
 _MOST_CODES = 6
 _LEAST_SERIAL = 10_000
@@ -98,7 +101,7 @@ def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
 
 
 def _as_state(table: Table, name: str, cells: Sequence[Cell]) -> str | None:
-    of_valves = _is_of_valves(table)
+    of_valves = _is_of_valves(table) or _has_valves_among_points(table)
     if is_switch(name, cells):
         return (
             f"which may switch rows off. If no means out of service, give {column_option(name, 'in_service')}"
@@ -138,6 +141,21 @@ def _by_text(table: Table, index: int, texts: Sequence[str]) -> str | None:
             stated = {number_or_zero(cells, at) for at in table.headings}
             if not stated.issuperset(quantities_in(text)):
                 return f"which holds {quoted(text)}. If that should count, put the number in its own column"
+    return _as_another_setting(table, index) if texts and names_results_or_notes(name) else None
+
+
+def _as_another_setting(table: Table, index: int) -> str | None:
+    """A remark beside a source or a regulator, with a number near its setting."""
+    at = table.position("outlet_pressure" if table.has("outlet_pressure") else "pressure")
+    for _, cells in table.body if at is not None else ():
+        text, setting = cell_at(cells, index), number_or_zero(cells, at or 0)
+        stated = _BARE_NUMBER.findall(text) if isinstance(text, str) and not is_number(text) else ()
+        numbers = (float(number.replace(",", ".")) for number in stated)
+        if any(
+            number != setting and number not in _YEARS and setting / 2 < number < 2 * setting
+            for number in numbers
+        ):
+            return f"which holds {quoted(str(text))}. If that is another setting, state it in a load case"
     return None
 
 
@@ -282,6 +300,11 @@ def _is_harmless_code(code: str) -> bool:
 
 def _is_of_valves(table: Table) -> bool:
     return table.layout is columns.VALVES or table.equipment == "valve"
+
+
+def _has_valves_among_points(table: Table) -> bool:
+    at = table.position("type")
+    return at is not None and any(equipment_named(str(cell)) == "valve" for cell in set(table.cells_at(at)))
 
 
 def _singles_out_rows(table: Table, index: int) -> bool:

@@ -8,6 +8,7 @@ from comoga.errors import Fault, InputError, printable, quoted
 from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import Unreadable, listed
 from comoga.formats.tables.cells import Cell, CellError, is_flag, means_nothing
+from comoga.formats.tables.columns import STATE_FLAGS
 from comoga.formats.tables.grid import CONTINUED, ROWS_SEARCHED, Grid
 from comoga.formats.tables.measures import DIMENSIONS, check_unit, measure
 from comoga.formats.tables.naming.layout import CHOSEN, GUESSED, Heading, Layout
@@ -217,12 +218,21 @@ def _take_second_header_row(table: Table, names: UserNames, above: Sequence[Cell
     own, below = table.header_cells, table.body[0][1] if table.body else ()
     for upper, lower in () if table.grid.is_layer else ((own, below), (above, own)):
         joined = [_joined_name(*pair, table.layout, names) for pair in zip_longest(upper, lower)]
-        if not any(map(is_number, (*upper, *lower))) and score(joined) >= score(own) + 1:
+        is_data = any(map(is_number, (*upper, *lower))) or (lower is below and _holds_states(table, below))
+        if not is_data and score(joined) >= score(own) + 1:
             table.header_cells = joined
             table.body = table.body[1:] if lower is below else table.body
             return
     if not table.grid.is_layer and (divided := _divided(own, below, table.layout)):
         table.header_cells, table.body = divided, table.body[1:]
+
+
+def _holds_states(table: Table, cells: Sequence[Cell]) -> bool:
+    """`Closed` and `In service` can name columns, but under another name they are a row's values."""
+    named = (
+        table.layout.heading(cell) for name, cell in zip(table.header_cells, cells, strict=False) if name
+    )
+    return any(heading and heading.column.key in STATE_FLAGS for heading in named)
 
 
 def _divided(upper: Sequence[Cell], lower: Sequence[Cell], layout: Layout) -> list[Cell] | None:

@@ -27,7 +27,8 @@ _PHRASES = {
     ),
     State.CLOSED: Vocabulary(
         """closed shut isolated valved_off blanked geschlossen gesperrt abgesperrt fermee
-        (?:vanne|robinet)_ferme cerrad[oa] chius[oa] gesloten afgesloten"""
+        (?:vanne|robinet)_ferme cerrad[oa] chius[oa] sezionat[oa] intercettat[oa] seccionad[oa]
+        isolee? gesloten afgesloten (?:afsluiter|klep|kraan)_dicht (?:schieber|hahn|ventil)_zu"""
     ),
     State.PROPOSED: Vocabulary(
         """proposed planned future under_construction geplant* planung im_bau projet* prevue? proyect*

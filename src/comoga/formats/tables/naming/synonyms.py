@@ -45,11 +45,11 @@ COLUMNS = {
     "from": """nodefrom fromjunction nodea nodei begin us von vonknoten knotenvon anfang anfangsknoten
         startknoten eingang de depuis debut depart origine amont noeudamont noeuddebut noeuddepart
         noeudinitial desde origen inicio nodoinicial nudoinicial nodoorigen nodoinicio da inizio
-        nodoiniziale monte van vanknoop beginknoop beginpunt""",
+        nodoiniziale monte van vanknoop beginknoop beginpunt entrada entree ingresso inlaat""",
     "to": """nodeto tojunction nodeb nodej finish destination ds nach bis nachknoten knotennach ende endknoten
         zielknoten ausgang vers a fin arrivee extremite aval noeudaval noeudfin noeudarrivee noeudfinal hasta
         destino nodofinal nudofinal nododestino nodofin fine nodofinale valle naar tot naarknoop eindknoop
-        eindpunt""",
+        eindpunt salida sortie uscita uitlaat""",
     "length": """length l lange laenge leitungslange rohrlange longueur long lineaire longitud largo lunghezza
         lengte""",
     "diameter": f"{_BORE} diameter d ø durchmesser diametre diametro middellijn",
