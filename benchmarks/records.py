@@ -26,12 +26,13 @@ PUBLISHED = {
 }
 _PRINTED_TO = 1e-6  # a published cost is rounded, and matching it is no record
 _EPANET_EFFICIENCY = sqrt(32.2 * 0.3048 / 9.80665)
+_ROUNDED_DOWN = 1 - 1e-5  # EPANET rounds Hazen-Williams's constant otherwise, and a record has no margin
 
 
 def with_epanets_drops(document: dict[str, Any]) -> dict[str, Any]:
     law = document["flow_law"]
     is_darcy = law["name"] == "swamee-jain"
-    return document | {"flow_law": law | {"efficiency": _EPANET_EFFICIENCY}} if is_darcy else document
+    return document | {"flow_law": law | {"efficiency": _EPANET_EFFICIENCY if is_darcy else _ROUNDED_DOWN}}
 
 
 def in_epanets_terms(document: dict[str, Any]) -> dict[str, Any]:
