@@ -43,6 +43,9 @@ def used_bytes(store):
 def signal_all(number, processes):
     for process in processes:
         process.popen.send_signal(number)
+    if number == signal.SIGSTOP:  # a process may run on for a moment after the signal is sent
+        stopping = [psutil.Process(process.popen.pid) for process in processes]
+        until(lambda: all(one.status() == psutil.STATUS_STOPPED for one in stopping), "the processes to stop")
 
 
 def test_a_small_store_ends_every_job_that_it_accepts(services, client, store):
