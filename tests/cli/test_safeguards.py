@@ -14,7 +14,7 @@ from comoga.cli.commands.convert import convert
 from comoga.cli.outcome import check_outputs
 from comoga.formats.reading import read_problem
 from comoga.formats.tables.columns import LOAD_CASES, NODES, PIPES
-from comoga.formats.tables.naming.unread import column_like, table_like
+from comoga.formats.tables.unread.likeness import column_like, table_like
 from comoga.formats.writing import write_problem, write_result
 
 LOOP = [[[0, 0], [100, 0]], [[100, 0], [100, 100]]]

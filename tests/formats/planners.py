@@ -1,5 +1,10 @@
 """One small network in clean tables, for tests that keep it in other ways."""
 
+import csv
+import io
+
+import openpyxl
+
 from comoga.formats.reading import read_problem
 
 NODES = "id,pressure (mbar),demand (m3/h)\nGov,40,\nTee,,\nAsh,,30\nBirch,,45"
@@ -29,3 +34,13 @@ def essence(problem):
         {node.id: (node.pressure, node.demand or 0, node.min_pressure) for node in problem.nodes},
         sorted((pipe.start, pipe.end, pipe.length, bores[pipe.existing]) for pipe in problem.pipes),
     )
+
+
+def workbook_of(**tables):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, text in tables.items():
+        sheet = book.create_sheet(name)
+        for row in csv.reader(io.StringIO(text)):
+            sheet.append([cell or None for cell in row])
+    return book

@@ -209,3 +209,9 @@ def test_public_networks_are_clean(name):
     if not path.exists():
         pytest.skip("needs ../shared")
     assert input_warnings(parse_problem(json.loads(path.read_text()))) == ()
+
+
+@pytest.mark.parametrize(("rating", "doubted"), [(30, [("P1", "P2", "P3")]), (40, [])])
+def test_existing_pipe_that_is_fed_above_its_rating(rating, doubted):
+    catalogue = [{"id": "old", "diameter": 102.2, "roughness": 0.01, "max_pressure": rating}]
+    assert [doubt.pipes for doubt in input_warnings(street(catalogue=catalogue))] == doubted

@@ -19,7 +19,7 @@ ProblemFile = Annotated[
     Path,
     Argument(
         metavar="PROBLEM",
-        help="JSON, a workbook, a folder of CSV files, a GIS layer, a pandapipes file or an EPANET file.",
+        help="JSON, a workbook, a GIS layer, a folder or zip of tables and layers, or a simulator's file.",
         readable=False,
     ),
 ]

@@ -13,7 +13,7 @@ _MIXED = "UTF-8 mixed with Windows-1252"
 def _latin(letters: str) -> str:
     """A sign alone, or a word that is mostly plain letters."""
     word = rf"(?:[a-z\xa0\u2013\u2019]|[{letters}](?![^\0-\x7f]{{2}}))+"
-    return rf"(?i:.|[£€°\xb5«\u2018\u201c]?{word}[²³°»\u201d]?)"
+    return rf"(?i:.|[£€°\xb5«\u2018\u201c]?{word}[²³°ºª»\u201d]?)"
 
 
 _WESTERN = _latin("ß-öø-ÿœ")

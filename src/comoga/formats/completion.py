@@ -9,7 +9,7 @@ from comoga.errors import Fault, InputError, Location, printable
 from comoga.formats.atomic import PathLike
 from comoga.formats.catalogues.outside_diameters import doubt_bores
 from comoga.formats.catalogues.reading import read_catalogue
-from comoga.formats.options import ReadOptions
+from comoga.formats.options import ReadOptions, column_option
 from comoga.formats.source import Bore, Item, Source, Unreadable, listed, tidy
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.naming.words import squashed
@@ -185,6 +185,8 @@ def _placed(fault: Fault, source: Source, placers: list[Placer]) -> Fault:
         message = f"is missing. Give --min-pressure, in {printable(str(unit)[:20])}, or state it in the file"
     elif path == ("catalogue",) and (not value or message.startswith("has no entry with a cost")):
         message += ". Add one, or give --catalogue"
+        if source.is_tabular and not source.bores:
+            message += f". If the pipes exist, name their sizes, as in {column_option('Their name', 'size')}"
     return Fault(", ".join(filter(None, [place or source.name, fault.where])), message, path)
 
 

@@ -13,16 +13,17 @@ from comoga.formats.gis.layers import MapLayer, add_layers
 from comoga.formats.gis.ogr import SHAPEFILE_PARTS, geopackage_layers, shapefile_layer
 from comoga.formats.json_text import parse_json
 from comoga.formats.source import InputWarning
-from comoga.formats.tables import csv_files
+from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.columns import ALL_LAYOUTS, DEVICE_LAYOUTS, PIPES, PROBLEM_LAYOUTS, layout_named
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
-from comoga.formats.tables.naming.unread import unreadable_table
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.sheets import Sheet
+from comoga.formats.tables.unread.likeness import unreadable_table
 from comoga.formats.text import name_of, read_text, refusal
 
 _SUFFIXES = (*csv_files.SUFFIXES, ".shp", ".geojson", ".gpkg")
+_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods")
 _SERVICES = Vocabulary("service* lateral* hausanschlu* branchement* acometida* allacci* aansluit*")
 
 
@@ -35,7 +36,38 @@ def read_folder(folder: Path, notes: list[str]) -> Contents:
         else:
             files.append((path, path.stem))
     _add_files(files, contents, is_complete=any(layout_titled(title) is PIPES for _, title in files))
+    for path in _files_in(folder, workbook.SUFFIXES):
+        _add_workbook(path, contents)
+    notes += (
+        InputWarning(f"{name_of(path)} was not read. If it holds part of the network, save it as .xlsx")
+        for path in _files_in(folder, _OTHER_SPREADSHEETS)
+        if not any(path.stem == title for _, title in files)
+    )
     return contents
+
+
+def _add_workbook(path: Path, contents: Contents) -> None:
+    """Loads often come in a workbook beside the layers. One with pipes of its own is a copy or a result."""
+    try:
+        own = workbook.read_workbook(path, [])
+    except InputError as error:
+        contents.notes.append(unreadable_table(path.stem, error))
+        return
+    grids = [grid for _, grid in own.grids]
+    others = [(layout or layout_titled(grid.title), grid) for layout, grid in contents.grids]
+    if any(grid.title == "summary" and grid.rows[:1] == [(1, ["key", "value"])] for grid in grids):
+        contents.notes.append(f"ignored {own.name}, which is a result")
+    elif any(layout is PIPES for layout, _ in others) and any(PIPES.is_named(grid.title) for grid in grids):
+        contents.notes.append(f"ignored {own.name}, which holds a network of its own")
+    else:
+        contents.notes += own.notes
+        for grid in grids:
+            title = path.stem if len(grids) == 1 and not _is_known(grid.title) else grid.title
+            named = layout_named(title)
+            is_taken = named and any(layout_named(other.title) is named for _, other in others)
+            contents.grids.append(
+                (None, replace(grid, title=f"{title} in {own.name}" if is_taken else title))
+            )
 
 
 def read_shapefile_set(path: Path, notes: list[str]) -> Contents:
@@ -112,12 +144,12 @@ def remove_other_tables(folder: Path, prefix: str, written: Sequence[Sheet]) -> 
             (folder / f"{prefix}{name}{suffix}").unlink(missing_ok=True)
 
 
-def _files_in(folder: Path) -> list[Path]:
+def _files_in(folder: Path, suffixes: Sequence[str] = _SUFFIXES) -> list[Path]:
     try:
         paths = sorted(folder.iterdir())
     except OSError as error:
         raise refusal(name_of(folder), f"cannot be read: {error.strerror}") from None
-    return [p for p in paths if p.suffix.lower() in _SUFFIXES and not p.name.startswith((".", "~"))]
+    return [p for p in paths if p.suffix.lower() in suffixes and not p.name.startswith((".", "~"))]
 
 
 def _add_files(files: list[tuple[Path, str]], contents: Contents, *, is_complete: bool) -> None:

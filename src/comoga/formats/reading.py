@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from comoga.errors import Fault, InputError, printable, quoted
+from comoga.formats.archives import unpacked
 from comoga.formats.atomic import PathLike
 from comoga.formats.completion import complete
 from comoga.formats.epanet.reading import read_epanet
@@ -30,7 +31,7 @@ from comoga.network.doubts.collecting import causes_of_no_path, input_warnings
 from comoga.network.memory import without_cycle_collection
 from comoga.network.problem import Doubt, InputFile, Problem, ReadingLog
 
-SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp")
+SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp", ".zip")
 """The formats that hold a whole problem in one file, and whose readers open no other."""
 
 
@@ -144,6 +145,11 @@ def _read(path: Path, notes: list[str]) -> Source | Contents:
     name, suffix = name_of(path), path.suffix.lower()
     if suffix in workbook.SUFFIXES:
         return workbook.read_workbook(path, notes)
+    if suffix == ".zip":
+        with unpacked(path) as folder:
+            files = list(folder.iterdir())
+            is_one_file = len(files) == 1 and files[0].suffix.lower() in SINGLE_FILE_SUFFIXES[:-1]
+            return _read(files[0] if is_one_file else folder, notes)
     if suffix == ".gpkg":
         return read_geopackage(path, notes)
     if suffix == ".shp":

@@ -4,6 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from comoga.formats.catalogues.built_in import BUILT_IN_CATALOGUES
+from comoga.formats.tables.columns import GUIDE_HEADER
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.tables.workbook import write_workbook
 
@@ -96,7 +97,7 @@ _TABLES: dict[str, tuple[dict[str, tuple[str, str]], list[tuple[object, ...]]]] 
 
 def template_workbook() -> bytes:
     guide = [
-        {"sheet": name, "column": key, "what to put there": meaning}
+        dict(zip(GUIDE_HEADER, (name, key, meaning), strict=True))
         for name, (described, _) in _TABLES.items()
         for key, (_, meaning) in described.items()
     ]

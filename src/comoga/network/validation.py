@@ -1,6 +1,7 @@
 """From a document to a checked `Problem`, or to every fault in it at once."""
 
 from collections.abc import Iterator, Mapping
+from numbers import Real
 from typing import Any
 
 from pydantic import ValidationError
@@ -62,7 +63,8 @@ def _place(document: Mapping[str, Any], path: Location) -> str:
     items = document[str(path[0])]
     item = items[path[1]] if isinstance(items, list | tuple) else None
     name = item.get(key) if isinstance(item, Mapping) else None
-    label = f"{noun} number {path[1] + 1}" if name in (None, "") else f"{noun} {quoted(name)}"
+    is_named = isinstance(name, str | Real) and name != ""
+    label = f"{noun} {quoted(name)}" if is_named else f"{noun} number {path[1] + 1}"
     return ", ".join([label, *(_step(step) for step in path[2:] if isinstance(step, str))])
 
 

@@ -275,3 +275,18 @@ def test_devices_may_be_listed_in_a_geojsons_own_member(tmp_path):
     features = GATE, HOUSE, MP, main("LP", (300, 3), (300, 200)), point("In", 300, 0), point("Out", 300, 3)
     reading = read(layer(tmp_path, *features, comoga={"regulators": [listed]}), strict=True)
     assert reading.problem.to_dict()["regulators"] == [listed]
+
+
+def test_a_town_whose_top_tier_starts_at_a_regulator_keeps_its_tiers(tmp_path):
+    stations = [point("Gate", 0, 0, outlet_pressure=2000), point("DG", 300, 0, Ausgangsdruck=50, Qmax=90)]
+    path = write_layers(
+        tmp_path,
+        ".gpkg",
+        mains=[MP, LP],
+        Bezirksregler=stations[1:],
+        GDRM_Anlage=stations[:1],
+        meters=[HOUSE],
+    )
+    reading = read(path, strict=True)
+    assert (sides(reading), reading.problem.regulators[0].capacity) == ([["MP"], ["LP"]], 90)
+    assert [node.id for node in reading.problem.nodes if node.pressure] == ["Gate"]

@@ -54,7 +54,7 @@ def test_a_line_that_is_out_of_service_carries_nothing(tmp_path, status):
 
 @FORMATS
 def test_a_load_under_an_unknown_name_is_warned_of_until_it_is_named(tmp_path, suffix):
-    meters = [point("Birch", 200, 260, BF_m3h=45)]
+    meters = [point("Birch", 200, 260, BF_m3h=45, BG_m3h=0)]
     path = write_layers(tmp_path, suffix, mains=[P1, P2], nodes=[GOV, ASH], meters=meters)
     assert any("BF_m3h" in warning for warning in read(path).warnings)
     assert is_the_plain_network(read(path, columns={"BF_m3h": "demand"}, strict=True))
@@ -169,7 +169,7 @@ def test_lines_may_share_an_id_and_a_point_drawn_twice_counts_once(tmp_path):
             [feature("Polygon", [on_grid([(9, 5), (19, 5), (19, 9), (9, 5)])], moc=90)],
             "is not read",
         ),
-        ("fittings", [point("F1", 90, 0, SUBTYPE="Stopple")], "If that stops the flow"),
+        ("fittings", [point("F1", 90, 0, SUBTYPE="Stopple")], "may stop the flow"),
         (
             "buildings",
             [feature("Polygon", [on_grid([(90, 5), (99, 5), (99, 9), (90, 5)])], boiler=90)],
@@ -181,3 +181,44 @@ def test_a_further_layer_that_may_shut_or_load_a_main(tmp_path, title, features,
     path = write_layers(tmp_path, ".geojson", mains=[P1, P2], nodes=[GOV, ASH, BIRCH], **{title: features})
     (warning,) = read(path).warnings
     assert expected in warning
+
+
+@pytest.mark.parametrize(("y", "count"), [(100, 1), (260, 0)])
+def test_a_cap_is_a_doubt_only_where_a_main_runs_on_through_it(tmp_path, y, count):
+    mains = [P1, P2] if count else [P1, P2, main("P3", (200, 0), (300, 260))]
+    caps = [point("C1", 200 if count else 300, y, soort="Eindkap")]
+    warnings = read(write_layers(tmp_path, ".gpkg", **NETWORK | {"mains": mains}, hulpstuk=caps)).warnings
+    assert ["are caps" in warning for warning in warnings] == [True] * count
+
+
+@FORMATS
+def test_a_valve_on_the_map_is_shut_by_its_position(tmp_path, suffix):
+    valves = [point("V1", 90, 0, POSN="OPEN"), point("V2", 0, 130, POSN="SHUT")]
+    layers = NETWORK | {"mains": [P1, P2, main("P3", *BYPASS)], "robinets": valves}
+    assert is_the_plain_network(read(write_layers(tmp_path, suffix, **layers), strict=True))
+
+
+@pytest.mark.parametrize(("header", "is_converted"), [("MEASUREDLENGTH", True), ("Length (m)", False)])
+def test_lengths_without_a_unit_are_in_feet_if_the_map_shows_so(tmp_path, header, is_converted):
+    routes = {"P1": ((0, 0), (200, 0)), "P2": ((200, 0), (200, 100)), "P3": ((200, 100), (200, 260))}
+    metres = [200, 100, 160]
+    mains = [
+        main(name, *routes[name], **{header: m / 0.3048}) for name, m in zip(routes, metres, strict=True)
+    ]
+    reading = read(write_layers(tmp_path, ".gpkg", **NETWORK | {"mains": mains}))
+    assert ([round(pipe.length) for pipe in reading.problem.pipes] == metres) is is_converted
+    assert len(reading.warnings) == (not is_converted)
+
+
+@pytest.mark.parametrize("title", ["main_annotation", "etichette"])
+def test_a_maps_lettering_is_no_part_of_the_network(tmp_path, title):
+    texts = [point("T1", 90, 0, text="90 PE", size=2.5), point("T2", 200, 90, text="63 PE", size=2)]
+    assert is_the_plain_network(
+        read(write_layers(tmp_path, ".gpkg", **NETWORK, **{title: texts}), strict=True)
+    )
+
+
+def test_a_load_in_a_layer_named_after_its_tariff_is_a_warning(tmp_path):
+    site = feature("Polygon", [on_grid([(90, 5), (99, 5), (99, 9), (90, 5)])], Site="Laundry", MHQ_MJ=2400)
+    (warning,) = read(write_layers(tmp_path, ".gpkg", **NETWORK, Tariff_D_Sites=[site])).warnings
+    assert "Tariff_D_Sites" in warning

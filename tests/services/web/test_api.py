@@ -4,8 +4,10 @@ import csv
 import io
 import json
 import re
+import shutil
 import subprocess
 import warnings
+from pathlib import Path
 from typing import get_args
 
 import openpyxl
@@ -122,6 +124,16 @@ def test_a_file_of_each_format_is_read_as_the_library_reads_it(api, tmp_path, na
     differing = {"name": "", "reading": {}}  # whose notes name a form's fields in place of flags
     assert api.get(f"{answer.headers['Location']}/problem").json | differing == problem.to_dict() | differing
     assert (answer.json["options"]["seed"], len(answer.json["notes"])) == (9, len(notes))
+
+
+def test_zipped_shapefiles_are_read_as_their_folder_is(api, tmp_path):
+    (tmp_path / "in").mkdir()
+    saved(fork() | {"crs": "EPSG:27700"}, tmp_path / "in" / "town.shp")
+    archive = Path(shutil.make_archive(tmp_path / "town", "zip", tmp_path / "in"))
+    answer = api.upload(file=("town.zip", archive.read_bytes()))
+    assert answer.status == 201, answer.body
+    uploaded = api.get(f"{answer.headers['Location']}/problem").json
+    assert [pipe["id"] for pipe in uploaded["pipes"]] == [pipe["id"] for pipe in fork()["pipes"]]
 
 
 def test_a_doubt_about_an_upload_reaches_its_report(api, tmp_path):

@@ -13,7 +13,7 @@ from comoga.formats.gis.topology.mains import FARTHEST_M, Junction, Mains
 from comoga.formats.gis.topology.meeting import doubt_joined_tiers, join_ends, open_rings, split_at_tees
 from comoga.formats.gis.topology.pieces import record_junctions, record_pieces
 from comoga.formats.gis.topology.pressures import feed_through_devices
-from comoga.formats.gis.topology.strangers import doubt_line_layers, doubt_point_layers
+from comoga.formats.gis.topology.strangers import doubt_caps, doubt_line_layers, doubt_point_layers
 from comoga.formats.gis.topology.valves import insert_valves
 from comoga.formats.source import Item, Unreadable
 from comoga.formats.tables.records import Records
@@ -87,6 +87,7 @@ def _join_up(mains: Mains, features: Features, named: set[object]) -> list[Junct
         attach_points(mains, feed_through_devices(mains), beside, features.tiers)
     open_rings(mains)
     idle = set(strays).difference(beside) if mains.is_joined_by_map else valves.keys() & strays
+    doubt_caps(mains, [point for point in strays if point in idle])
     account_for_idle(mains, [point for point in strays if point in idle and point not in features.all_valves])
     return [point for point in points if point not in idle]
 

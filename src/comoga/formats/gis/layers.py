@@ -19,6 +19,7 @@ from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.sheets import Sheet
+from comoga.formats.tables.unread.harmless import LETTERING
 from comoga.formats.text import refusal
 from comoga.network.ground import Position, known_system
 
@@ -28,8 +29,9 @@ Numbered = list[tuple[int, Item]]
 
 _BACKGROUND = Vocabulary(
     """road* street* kerb* building* contour* river* rail* boundar* parcel* cadast* tree trees cable* sewer*
-    annotation* label* dimension* basemap background strasse* gebaude flurstuck* rue rues batiment* calle*
-    edifici* strad* wegen gebouw*"""
+    basemap background strasse* gebaude flurstuck* rue rues batiment* calle* edifici* strad* wegen gebouw*
+    wegas wegassen wegvak* straten pand panden bgt voirie voies? bati viales vias? catastro catasto lantaarn*
+    (?:street_)?light* lamp* centerline* centreline* alkis* dimension*"""
 )
 _NETWORK = Vocabulary(
     "gas pipe* main* line* service* node* meter* load* demand* leitung* conduite* tub* leiding*"
@@ -80,7 +82,7 @@ def table_grid(title: str, place: str, rows: Iterable[Item]) -> Grid:
 
 
 def _is_background(title: str) -> bool:
-    return _BACKGROUND.is_in(title) and not _NETWORK.is_in(title)
+    return LETTERING.is_in(title) or (_BACKGROUND.is_in(title) and not _NETWORK.is_in(title))
 
 
 def _is_aside(layer: MapLayer) -> bool:

@@ -11,14 +11,15 @@ from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.interpreting import bores, devices, loads, references, service
 from comoga.formats.tables.interpreting.classifying import Tables, classify
+from comoga.formats.tables.interpreting.minima import apply_tier_limits, settle_general_minimum
 from comoga.formats.tables.interpreting.node_roles import settle_sources
-from comoga.formats.tables.interpreting.rows import read_rows, size_ids
+from comoga.formats.tables.interpreting.rows import TIER_MINIMA, read_rows, size_ids
 from comoga.formats.tables.naming.layout import unit_in
-from comoga.formats.tables.naming.unread import column_like
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.numbers import number_or_zero
-from comoga.formats.tables.ratings import rating_warnings
 from comoga.formats.tables.records import Records, by_table
+from comoga.formats.tables.unread.likeness import column_like
+from comoga.formats.tables.unread.ratings import rating_warnings
 from comoga.formats.text import refusal
 from comoga.network.units import METRES
 
@@ -38,6 +39,9 @@ def assemble(contents: Contents, options: ReadOptions, names: UserNames) -> Sour
     _place_on_map(records, document, options, notes)
     notes += _link_rows(records)
     _check_demand(records, tables)
+    notes += apply_tier_limits(records, document, document.pop(TIER_MINIMA))
+    notes += settle_general_minimum(records, document, options.min_pressure)
+    notes += devices.fold_inlet_limits(records)
     if records["diversity"] or document.get("diversity"):
         for table, rows in by_table(records["nodes"] + records["loads"]):
             notes += loads.diversity_warnings(table, rows)
@@ -85,6 +89,7 @@ def _link_rows(records: Records) -> Iterator[str]:
     yield from references.match_references(records, references.LINKS[1:])
     yield from references.name_links(records)
     yield from references.add_junctions(records)
+    yield from service.capped_joints(records)
     yield from references.match_references(records, ["loads", "sources", "load_case_nodes"])
     yield from loads.fold_sources(records)
     yield from loads.fold_loads(records)

@@ -42,8 +42,10 @@ _DIFFERENTIAL = Column("min_differential", "difference", "minimumdifferential mi
 _RATIOS = (Column("ratio", "number", "pressureratio"), Column("max_ratio", "number", "maximumratio"))
 _CURVE = Column("curve", "curve", "pumpcurve")
 STATE_FLAGS = ("in_service", "closed", "shut", "abandoned", "proposed")
-STATE_KEYS = ("status", "valve", *STATE_FLAGS)
-_STATES = _lenient(*(Column(key, "text") for key in STATE_KEYS))
+POSITION_KEYS = ("position", "other_position")
+"""How a valve stands, normally and now. They are known by their cells, and are in no layout."""
+STATE_KEYS = ("status", "valve", *STATE_FLAGS, *POSITION_KEYS)
+_STATES = _lenient(*(Column(key, "text") for key in STATE_KEYS if key not in POSITION_KEYS))
 
 NODES = Layout(
     "nodes",
@@ -202,6 +204,7 @@ REGULATORS = _device(
     "regulator regulatorid governor governorid station",
     _OUTLET_PRESSURE._replace(synonyms=_PRESSURE.synonyms),
     _DIFFERENTIAL,
+    Column("min_inlet_pressure", "pressure", is_lenient=True),
     _CAPACITY,
     _OPTIONAL,
     Column("models", "list", "allowedmodels"),
@@ -235,7 +238,10 @@ LOADS = Layout(
     "loads", "", (_NODE, _DEMAND, *_lenient(_CUSTOMERS, _MIN_PRESSURE), *_STATES), ("node", "demand")
 )
 SOURCES = Layout(
-    "sources", "", (_NODE, _PRESSURE, *_lenient(_CAPACITY, _BACKFLOW), *_STATES), ("node", "pressure")
+    "sources",
+    "",
+    (_NODE, _PRESSURE, *_lenient(_CAPACITY, _BACKFLOW, _MIN_PRESSURE), *_STATES),
+    ("node", "pressure"),
 )
 VALVES = Layout(
     "valves",
@@ -256,6 +262,8 @@ DEVICE_LAYOUTS = (REGULATORS, COMPRESSORS, PUMPS)
 PROBLEM_LAYOUTS = (*BASIC_LAYOUTS, *DEVICE_LAYOUTS, REGULATOR_MODELS, DIVERSITY, READING)
 """All the tables that a problem may be written as."""
 ALL_LAYOUTS = (*PROBLEM_LAYOUTS, LOADS, SOURCES, VALVES)
+GUIDE_HEADER = ("sheet", "column", "what to put there")
+"""Of the template's instructions."""
 
 
 def layout_named(name: str) -> Layout | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from comoga.formats.source import Unreadable
 from comoga.formats.tables.cells import Cell, trimmed_row
 from comoga.formats.text import refusal
 
@@ -11,6 +12,7 @@ Row = tuple[int, Sequence[Cell]]
 
 CONTINUED = "(continued)"
 """Heads a column that carries on the text of the one before, past what a cell can hold."""
+MERGED_DOWN = Unreadable("is merged with the cell above. Unmerge them, and give each row its own value")
 ROWS_SEARCHED = 50
 
 

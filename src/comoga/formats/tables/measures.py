@@ -43,14 +43,14 @@ _PRESSURES = _spellings(
     ("kPa", 1, "kpa kpag"),
     ("kPa", 1e3, "mpa"),
     ("psi", 1, "psi psig"),
-    ("inH2O", 1, 'inh2o inwc inwg "wc "wg'),
+    ("inH2O", 1, 'inh2o inwc inwg "wc "wg wc'),
     ("Pa", 9.80665, "mmh2o mmwc mmwg mmws mmce mmca"),
     ("m", 1, "m mhead"),
     ("ft", 1, "ft fthead"),
 )
 _FLOWS = _spellings(
     ("m3/h", 1, "m3/h m3h m3/hr cmh m3/u m3/uur mc/h"),
-    ("Sm3/h", 1, "scmh scm/h sm3/h sm3h sm3/hr smc/h m3s/h m3st/h stm3/h"),
+    ("Sm3/h", 1, "scmh scm/h sm3/h sm3h sm3/hr smc/h smch m3s/h m3st/h stm3/h"),
     ("Sm3/h", 1 / 24, "scmd sm3/d"),
     ("Nm3/h", 1, "nm3/h nm3h nm3/hr nm3/u ncmh m3n/h m3/hn m3/hin nmc/h"),
     ("Nm3/h", 1 / 24, "nm3/d"),
@@ -69,7 +69,8 @@ _FLOWS = _spellings(
     ("scfh", 1e6 / 24, "mmcfd mmscfd"),
     ("kW", 1, "kw kwh/h"),
     ("kW", 1e3, "mw"),
-    ("kW", 1 / 3.6, "mj/h"),
+    ("kW", 1 / 3.6, "mj/h mjh mj/hr"),
+    ("kW", 1e3 / 3.6, "gj/h gj/hr"),
     ("kW", 0.00029307107, "btu/h btu/hr btuh"),
     ("kW", 0.29307107, "mbh kbtu/h"),
     ("kW", 293.07107, "mmbtu/h mmbtu/hr"),
@@ -77,6 +78,7 @@ _FLOWS = _spellings(
     ("kW", 1.163e-3, "kcal/h"),
 )
 _ABSOLUTE = {word + end: meant for word, meant in _PRESSURES.items() for end in ("a", "abs", "absolute")}
+_GAUGE = {word + end: meant for word, meant in _PRESSURES.items() for end in ("rel", "eff", "gauge")}
 _ABSOLUTE = {word: meant for word, meant in _ABSOLUTE.items() if word not in _PRESSURES} | {"abs": ("", 1)}
 _REFERENCE_K = {"Nm3/h": ZERO_CELSIUS_K, "Sm3/h": STANDARD_K}
 """The temperatures at which normal and standard cubic metres are measured."""
@@ -85,7 +87,7 @@ _BY_DIMENSION: dict[str, dict[str, Measure]] = {
     "length": _LENGTHS,
     "diameter": _LENGTHS,
     "roughness": _LENGTHS | _spellings(("", 1, "c -")),
-    "pressure": _PRESSURES | _ABSOLUTE,
+    "pressure": _PRESSURES | _GAUGE | _ABSOLUTE,
     "difference": _PRESSURES,
     "flow": _FLOWS,
     "metres": {word: ("", factor * METRES[unit]) for word, (unit, factor) in _LENGTHS.items()},
@@ -108,7 +110,8 @@ def measure(dimension: str, spelt: str) -> Measure | None:
     if dimension == "price":
         return ("", 1) if _CURRENCY.fullmatch(word) else None
     if dimension != "cost":
-        return _BY_DIMENSION[dimension].get(word)
+        known = _BY_DIMENSION[dimension]
+        return known.get(word) or known.get(_plain(re.sub(r"[_ ](?=\w+$)", "/", spelt)))  # as in Sm3_h
     currency, slash, length = word.partition("/")
     if not _CURRENCY.fullmatch(currency):
         return None

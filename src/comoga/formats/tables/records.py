@@ -49,6 +49,7 @@ class Record:
     state: State | None = None
     """Whether it is in service, where a status column or its table's title says."""
     is_valve: bool = False
+    is_cap: bool = False
 
     def place(self, key: object = None) -> str:
         return self.table.place(self.row, key)

@@ -41,6 +41,10 @@ class Table:
     holds_points: bool = False
     """Whether its rows are customers, sources or devices that only their coordinates tie to the network."""
 
+    @property
+    def is_of_valves(self) -> bool:
+        return self.layout.name == "valves" or self.equipment == "valve"
+
     def position(self, key: object) -> int | None:
         return next((index for index, head in self.headings.items() if head.column.key == key), None)
 

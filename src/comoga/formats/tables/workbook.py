@@ -11,15 +11,16 @@ from pathlib import Path
 from typing import Any
 
 from comoga.errors import InputError, printable
-from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_PARTS, MAX_ROWS, MAX_UNPACKED_BYTES, MEBIBYTE
+from comoga.formats.archives import check_parts, part_of
+from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from comoga.formats.source import Unreadable
 from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import layout_named
 from comoga.formats.tables.contents import Contents
-from comoga.formats.tables.grid import ROWS_SEARCHED, Formatting, Grid, filled_rows
+from comoga.formats.tables.grid import MERGED_DOWN, ROWS_SEARCHED, Formatting, Grid, filled_rows
 from comoga.formats.tables.measures import measure
-from comoga.formats.tables.naming.unread import unreadable_table
 from comoga.formats.tables.sheets import Sheet
+from comoga.formats.tables.unread.likeness import unreadable_table
 from comoga.formats.text import name_of, read_bytes, refusal
 
 SUFFIXES = (".xlsx", ".xlsm")
@@ -40,7 +41,6 @@ _DATE = Unreadable("is a date. If the spreadsheet made it one, format the column
 _NO_VALUE = Unreadable(
     "is a formula that was never calculated. Open the workbook in a spreadsheet and save it"
 )
-_MERGED_DOWN = Unreadable("is merged with the cell above. Unmerge them, and give each row its own value")
 
 
 class Workbook:
@@ -85,21 +85,14 @@ class Workbook:
 
     def _check_parts(self) -> None:
         parts = self._archive.infolist()
-        # zipfile stops at a part's stated size, so this holds even if the statement is false.
-        if len(parts) > MAX_PARTS or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-            limit = f"{MAX_UNPACKED_BYTES // MEBIBYTE} MiB or {MAX_PARTS:,} parts"
-            raise refusal(self.name, f"unpacks to more than the limit of {limit}")
+        check_parts(self.name, parts)
         for part in parts:
-            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise zipfile.BadZipFile
             content = self._part(part)
             if any("<!ENTITY".encode(code) in content for code in ("ascii", "utf-16-le", "utf-16-be")):
                 raise refusal(self.name, "declares XML entities, which no spreadsheet writes")
 
     def _part(self, part: zipfile.ZipInfo | str) -> bytes:
-        info = self._archive.getinfo(part) if isinstance(part, str) else part
-        with self._archive.open(info) as stream:
-            return stream.read(info.file_size)
+        return part_of(self._archive, self._archive.getinfo(part) if isinstance(part, str) else part)
 
     def _comments(self, sheet_path: str) -> Iterator[tuple[tuple[int, int], str]]:
         """openpyxl reads comments only when it loads a whole workbook, which is far slower."""
@@ -158,7 +151,7 @@ class Workbook:
             for index in merged.get(number, ()):
                 if index < len(above) and above[index] is not None and any(row):
                     row += [None] * (index + 1 - len(row))
-                    row[index] = _MERGED_DOWN
+                    row[index] = MERGED_DOWN
             above = row
             yield row
 

@@ -10,7 +10,7 @@ from comoga.network.doubts.heights import height_doubts
 from comoga.network.doubts.lengths import length_doubts
 from comoga.network.doubts.lines import line_doubts
 from comoga.network.doubts.loads import load_doubts
-from comoga.network.doubts.sizes import size_doubts
+from comoga.network.doubts.sizes import rating_doubts, size_doubts
 from comoga.network.memory import without_cycle_collection
 from comoga.network.problem import Doubt, Problem
 
@@ -34,6 +34,7 @@ def _doubts(problem: Problem) -> list[Doubt]:
         *load_doubts(problem),
         *fluid_doubts(problem),
         *size_doubts(problem),
+        *rating_doubts(problem),
         *height_doubts(problem),
         *length_doubts(problem, drawing),
         *(line_doubts(drawing) if drawing else ()),

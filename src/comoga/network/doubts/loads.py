@@ -76,19 +76,30 @@ def _source_doubts(problem: Problem) -> Iterator[Doubt]:
         )
 
 
-def _joined_tiers(problem: Problem) -> Iterator[Doubt]:
-    """A low tier that a pipe joins to a high one gets the high pressure, and passes whatever its sizes."""
-    held = [(node.pressure, node.id) for node in problem.nodes if node.pressure is not None]
-    held += [(regulator.outlet_pressure, regulator.end) for regulator in problem.regulators]
-    if len(held) < 2 or max(held)[0] < TIERS_APART * min(held)[0]:
-        return
+def feeding_pressures(problem: Problem) -> dict[str, tuple[float, str]]:
+    """For each node, the highest pressure that pipes alone bring to it, and the node that is held at it."""
     number = {node.id: index for index, node in enumerate(problem.nodes)}
     closed = set(problem.cases[0].closed_pipes)
     pipes = [pipe for pipe in problem.pipes if not (pipe.closed or pipe.check_valve or pipe.id in closed)]
     part = components(len(number), ((number[pipe.start], number[pipe.end]) for pipe in pipes)).tolist()
-    highest = {part[number[name]]: (pressure, name) for pressure, name in sorted(held)}
-    for low, name in sorted(held):
-        high, other = highest[part[number[name]]]
+    highest = {part[number[name]]: (pressure, name) for pressure, name in _held(problem)}
+    return {name: highest[part[at]] for name, at in number.items() if part[at] in highest}
+
+
+def _held(problem: Problem) -> list[tuple[float, str]]:
+    """The pressures of sources and regulators with their nodes, the lowest first."""
+    held = [(node.pressure, node.id) for node in problem.nodes if node.pressure is not None]
+    return sorted(held + [(regulator.outlet_pressure, regulator.end) for regulator in problem.regulators])
+
+
+def _joined_tiers(problem: Problem) -> Iterator[Doubt]:
+    """A low tier that a pipe joins to a high one gets the high pressure, and passes whatever its sizes."""
+    held = _held(problem)
+    if len(held) < 2 or held[-1][0] < TIERS_APART * held[0][0]:
+        return
+    highest = feeding_pressures(problem)
+    for low, name in held:
+        high, other = highest[name]
         if high > 0 and high >= TIERS_APART * low:
             unit = problem.units.pressure
             yield Doubt(

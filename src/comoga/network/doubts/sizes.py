@@ -1,8 +1,9 @@
-"""Catalogue entries whose bore or roughness is most likely something else."""
+"""Catalogue entries whose bore or roughness is most likely something else, or whose rating is exceeded."""
 
 import re
 from collections.abc import Iterator, Sequence
 
+from comoga.network.doubts.loads import feeding_pressures
 from comoga.network.doubts.wording import named
 from comoga.network.fluids import resolve_fluid
 from comoga.network.laws import DARCY_LAWS
@@ -33,6 +34,20 @@ def size_doubts(problem: Problem) -> Iterator[Doubt]:
             f"The roughness of {{}} is less than that of any pipe. It is read in {unit}, like the diameter."
         )
         yield _doubt(problem, smooth, text)
+
+
+def rating_doubts(problem: Problem) -> Iterator[Doubt]:
+    """A rating limits only new pipe, since no choice of sizes can lower the pressure in an existing one."""
+    ratings = {entry.id: entry.max_pressure for entry in problem.catalogue if entry.max_pressure is not None}
+    laid = [pipe for pipe in problem.pipes if pipe.existing in ratings and not pipe.closed] if ratings else []
+    fed = feeding_pressures(problem) if laid else {}
+    weak = tuple(p.id for p in laid if p.start in fed and fed[p.start][0] > ratings[str(p.existing)])
+    if weak:
+        yield Doubt(
+            text=f"The pressure that feeds existing {named('pipe', weak)} is above the size's max_pressure. "
+            "That limits only new pipe, so to have it checked, give the end nodes a max_pressure.",
+            pipes=weak,
+        )
 
 
 def _is_outside(entry: CatalogueEntry, unit_mm: float) -> bool:

@@ -35,9 +35,9 @@ def connect_devices(mains: Mains, sites: list[Site], loads: list[Junction]) -> l
     waiting: list[Site | Line] = [*mains.devices, *sites]
     waiting.sort(key=lambda device: -(number_in(device.record, "outlet_pressure") or 0.0))
     found: dict[Site, tuple[list[Side], list[Side]]] = {}
-    while True:
+    while waiting:
         left = [one for one in waiting if not _settle(mains, parts, one, feeders, found)]
-        if len(left) == len(waiting):
+        if len(left) == len(waiting) and not _feed_from_the_highest(parts, left):
             break
         waiting = left
     for site in (site for site in sites if site in found):
@@ -50,6 +50,23 @@ def connect_devices(mains: Mains, sites: list[Site], loads: list[Junction]) -> l
     _note(mains, parts, found, unfed)
     mains.cut()
     return sources
+
+
+def _feed_from_the_highest(parts: Parts, waiting: list[Site | Line]) -> bool:
+    """The top tier may start at a regulator too. Takes those out of `waiting`, as they are its sources."""
+    settings = {
+        one: setting
+        for one in waiting
+        if isinstance(one, Site) and one.noun == "regulator"
+        if (setting := number_in(one.record, "outlet_pressure"))
+    }
+    highest = max(settings.values(), default=0.0)
+    top = {site for site in settings if settings[site] * _SAME_TIER >= highest}
+    for site in filter(top.__contains__, settings):
+        for junction in site.touching or [contact.line.start for contact in site.near[:1]]:
+            parts.feed(junction, settings[site])
+    waiting[:] = [one for one in waiting if one not in top]
+    return bool(top)
 
 
 def _parts_between_sites(mains: Mains, parts: Parts, sites: list[Site], loads: list[Junction]) -> set[int]:

@@ -1,6 +1,5 @@
 """From the shapes in records to points with an x and y, and lines with a route."""
 
-import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,16 +8,12 @@ from comoga.formats.gis.topology.mains import Junction
 from comoga.formats.gis.topology.sites import Site
 from comoga.formats.source import Unreadable
 from comoga.formats.tables.columns import DEVICE_LAYOUTS
+from comoga.formats.tables.naming.tiers import tier_in
 from comoga.formats.tables.records import Record, Records
 from comoga.network.ground import Position
 
 _FARTHEST = 1e15
 _ONLY_FOR_THE_MAP = {"nodes": {"tier", "type", "closed"}, "pipes": {"tier", "straight"}}
-_TIER_IN_TITLE = re.compile(
-    r"(?<![a-z])(?:([lmihb]p|[nmh]d)|(low|medium|intermediate|high)[\W_]*pressure|(nieder|mittel|hoch)druck"
-    r"|(\d+[\W_]*m?bar))(?![a-z])",
-    re.IGNORECASE,
-)
 
 
 class Drawn(NamedTuple):
@@ -113,7 +108,7 @@ def _routes_of_pipes(pipes: list[Record]) -> list[Drawn]:
     tiers: dict[str, str | None] = {}
     for pipe in pipes:
         if (title := pipe.table.grid.title) not in tiers:
-            tiers[title] = _tier_in(title)
+            tiers[title] = tier_in(title)
         tier, shape = _take_tier(pipe) or tiers[title], pipe.values.get("geometry")
         if not isinstance(shape, Shape):
             pipe.values.pop("straight", None)
@@ -131,12 +126,4 @@ def _routes_of_pipes(pipes: list[Record]) -> list[Drawn]:
 def _take_tier(record: Record) -> str | None:
     """The name of the pressure tier that a feature says it is in, in one spelling."""
     tier = record.values.pop("tier", None)
-    return (_tier_in(tier) or tier.upper()) if isinstance(tier, str) else None
-
-
-def _tier_in(title: str) -> str | None:
-    if not (found := _TIER_IN_TITLE.search(title[:100])):
-        return None
-    if found[2] or found[3]:
-        return f"{found[2][0]}P".upper() if found[2] else f"{found[3][0]}D".upper()
-    return re.sub(r"[\W_]", "", found[0]).upper()
+    return (tier_in(tier) or tier.upper()) if isinstance(tier, str) else None

@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from comoga.errors import quoted
 from comoga.formats.gis.topology.mains import Junction, Line, Mains
 from comoga.formats.gis.topology.pressures import number_in
 from comoga.formats.source import InputWarning, Item, counted, listed, tidy, unused_names
 from comoga.formats.tables.records import Record
 from comoga.network.doubts.lengths import unlike_drawn
 from comoga.network.units import METRES
+
+_LIKE_DRAWN, _MOST, _FEWEST_IN_FEET = 0.05, 0.9, 3
 
 
 def record_junctions(mains: Mains, points: list[Junction]) -> tuple[dict[Junction, Item], list[Record]]:
@@ -40,6 +43,10 @@ def record_pieces(mains: Mains, document: Item, unit: Any) -> dict[str, list[str
     for line in drawn:
         by_pipe.setdefault(id(line.record), []).append(line)
     unmeasured = sum("length" not in pieces[0].record.values for pieces in by_pipe.values())
+    if document.get("crs") and unit == "m":
+        mains.notes += _convert_feet(
+            [(own[0].record, sum(map(lengths.__getitem__, own))) for own in by_pipe.values()]
+        )
     taken = {str(line.record.values.get("id")) for line in (*mains.pipes, *mains.devices)}
     renamed = {}
     for pieces in (pieces for pieces in by_pipe.values() if len(pieces) > 1):
@@ -65,6 +72,21 @@ def record_pieces(mains: Mains, document: Item, unit: Any) -> dict[str, list[str
     if not document.get("crs") and (unmeasured or renamed or mains.is_joined_by_map):
         mains.notes += _doubt_lengths([(line, lengths[line]) for line in stated], unit)
     return renamed
+
+
+def _convert_feet(drawn_m: list[tuple[Record, float]]) -> Iterator[str]:
+    """Lengths under a header without a unit are in feet if nearly all of them match their lines so."""
+    for table in dict.fromkeys(record.table for record, _ in drawn_m):
+        if (at := table.position("length")) is None or table.headings[at].unit:
+            continue
+        stated = [
+            (r, own, metres) for r, metres in drawn_m if r.table is table and (own := number_in(r, "length"))
+        ]
+        in_feet = sum(abs(own * METRES["ft"] - metres) < _LIKE_DRAWN * metres for _, own, metres in stated)
+        if in_feet >= max(_FEWEST_IN_FEET, _MOST * len(stated)):
+            for record, own, _ in stated:
+                record.values["length"] = tidy(own * METRES["ft"])
+            yield f"{table.grid.name}: {quoted(table.name_at(at))} states no unit, and by the map is in ft"
 
 
 def _share_out(pieces: list[Line], lengths: list[float], taken: set[str]) -> None:

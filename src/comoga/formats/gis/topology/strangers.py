@@ -5,6 +5,7 @@ from comoga.formats.gis.topology.mains import Junction, Mains
 from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import InputWarning
 from comoga.formats.tables.columns import PIPES
+from comoga.formats.tables.interpreting.service import cap_warnings
 from comoga.formats.tables.naming.titles import layout_titled
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.table import Table
@@ -82,6 +83,16 @@ def doubt_point_layers(mains: Mains, points: list[Junction]) -> None:
                 f"{ignore_option(title)}"
             )
             mains.notes.append(InputWarning(text))
+
+
+def doubt_caps(mains: Mains, idle: list[Junction]) -> None:
+    """`idle` are the points that no line ends at."""
+    caps = [point for point in idle if point.point and point.point.is_cap]
+    contacts = nearest_mains(mains, [line for line in mains.pipes if line.route], caps) if caps else {}
+    on_mains = (cap for cap, contact in contacts.items() if contact.distance_m <= _ON_A_MAIN_M)
+    mains.notes += cap_warnings(
+        [cap.point for cap in on_mains if cap.point and not mains.end_near(contacts[cap])]
+    )
 
 
 def _stand_on_mains(mains: Mains, points: list[Junction]) -> bool:

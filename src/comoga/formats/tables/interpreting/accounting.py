@@ -1,42 +1,43 @@
 """How each column was taken, with a warning for what is unread or hidden and could change the verdict."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 from comoga.errors import quoted
 from comoga.formats.options import column_option, ignore_option
-from comoga.formats.source import InputWarning, Taken, counted, listed
+from comoga.formats.source import InputWarning, Taken, listed
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import may_mean_unknown, means_nothing
-from comoga.formats.tables.grid import Grid, cell_at
-from comoga.formats.tables.interpreting.unread_columns import COSMETIC_KEYS, doubt_about, is_per_unit
+from comoga.formats.tables.grid import cell_at
+from comoga.formats.tables.naming.layout import RECOGNISED
 from comoga.formats.tables.naming.states import speaks_of_idleness
-from comoga.formats.tables.naming.switches import BLOCKS_A_MAIN
-from comoga.formats.tables.naming.unread import quantities_in
-from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.records import Record, ids_of, labels_of
 from comoga.formats.tables.table import Table
+from comoga.formats.tables.unread.columns import COSMETIC_KEYS, doubt_about
+from comoga.formats.tables.unread.counts import is_per_unit
+from comoga.formats.tables.unread.switches import BLOCKS_A_MAIN
 
 _NO_GAS_PIPES = Vocabulary("sleeve casing duct conduit cable sewer schutzrohr mantelrohr fourreau mantelbuis")
-_COLOURS = "colours"
 _HAS_A_WORD = re.compile(r"[^\W\d]{4}")
 
 
-def column_notes(table: Table, *, has_heights: bool) -> Iterator[str]:
-    """`has_heights` says whether the nodes have elevations."""
+def column_doubts(table: Table, *, has_heights: bool) -> dict[int, str | None]:
+    """For each column that is neither read nor dismissed. `has_heights` says if the nodes have elevations."""
+    kept = (index for index in table.unread if index not in table.dismissed)
+    return {index: doubt_about(table, index, has_heights=has_heights) for index in kept}
+
+
+def column_notes(table: Table, doubts: dict[int, str | None]) -> Iterator[str]:
     place = table.grid.name
     yield Taken(place, "", table.layout.name)
     for index, heading in sorted(table.headings.items()):
         key = heading.column.key
         yield Taken(place, table.name_at(index), f"{key} ({heading.unit})" if heading.unit else key)
     yield from (Taken(place, table.name_at(index), "ignored") for index in table.unread)
-    doubts = {
-        index: doubt_about(table, index, has_heights=has_heights)
-        for index in table.unread
-        if index not in table.dismissed
-    }
+    for index, heading in table.headings.items():
+        if heading.rank == RECOGNISED:
+            yield f"{place}: took {quoted(table.name_at(index))} to be {heading.column.key}, by what it holds"
     if harmless := [table.name_at(index) for index in table.unread if not doubts.get(index)]:
         yield f"{place}: ignored the columns {listed(harmless)}"
     for index, doubt in doubts.items():
@@ -122,51 +123,6 @@ def unknown_demands(table: Table, rows: list[Record]) -> Iterator[str]:
                 "If it means not known, give an estimate. If not, empty the cell",
                 nodes=ids_of(unknown) if table.layout is columns.NODES else (),
             )
-
-
-def comment_notes(grid: Grid) -> Iterator[str]:
-    """A comment on a cell is never read. One that states a flow, a pressure or a closure may matter."""
-    comments = grid.formatting.comments
-    telling = [at for at, text in comments.items() if speaks_of_idleness(text) or quantities_in(text)]
-    if telling:
-        more = f", and {counted(len(telling) - 1, 'other')} like it" if len(telling) > 1 else ""
-        yield InputWarning(
-            f"{grid.place(*telling[0])}: ignored the comment {quoted(comments[telling[0]])}{more}. "
-            "If it should count, state it in the table. If not, delete it"
-        )
-    elif comments:
-        yield f"{grid.name}: ignored {counted(len(comments), 'comment')} on its cells"
-
-
-def colour_warnings(table: Table, rows: list[Record], names: UserNames) -> Iterator[str]:
-    """A colour may mean anything. Stripes do not, and sources are often coloured only to be found."""
-    looks = table.grid.formatting.looks
-    if not looks or table.layout is columns.READING or names.is_ignored(_COLOURS):
-        return
-    seen = {
-        number: {
-            at: cell_at(looks.get(number, ()), at) or 0
-            for at in table.headings
-            if cell_at(cells, at) is not None
-        }
-        for number, cells in table.body
-    }
-    counts = {at: Counter([0] + [own[at] for own in seen.values() if at in own] * 2) for at in table.headings}
-    usual = {at: count.most_common(1)[0][0] for at, count in counts.items()}
-    is_odd = {
-        number: 2 * sum(look != usual[at] for at, look in own.items()) >= max(len(own), 1)
-        for number, own in seen.items()
-    }
-    is_striped = len(seen) > 3 and all(is_odd[row] != is_odd.get(row + 1) for row in is_odd)
-    odd = [row for row in rows if is_odd.get(row.row) and not row.values.get("pressure")]
-    if odd and not is_striped:
-        yield InputWarning(
-            f"{table.grid.name}: the rows of {labels_of(odd)} differ from the others in colour or italics, "
-            f"and were read like them. If that means something, say it in a column such as status. If not, "
-            f"give {ignore_option(_COLOURS)}",
-            nodes=ids_of(odd) if table.layout is columns.NODES else (),
-            pipes=ids_of(odd) if table.layout is columns.PIPES else (),
-        )
 
 
 def formatting_warnings(table: Table, rows: list[Record]) -> Iterator[str]:

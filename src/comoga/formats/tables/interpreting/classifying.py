@@ -12,15 +12,20 @@ from comoga.formats.tables.grid import Grid
 from comoga.formats.tables.interpreting.blocks import blocks_of
 from comoga.formats.tables.interpreting.devices import NO_TANKS
 from comoga.formats.tables.interpreting.loads import add_up_customer_classes, find_unit_demand
+from comoga.formats.tables.interpreting.recognising import (
+    recognise_columns,
+    take_references,
+    take_valve_positions,
+)
 from comoga.formats.tables.interpreting.settings import holds_settings
-from comoga.formats.tables.naming.harmless import SLEEVES
 from comoga.formats.tables.naming.headers import find_table
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled, names_a_part, state_titled
-from comoga.formats.tables.naming.unread import names_a_load, names_results_or_notes, table_like
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.table import Table
+from comoga.formats.tables.unread.harmless import LETTERING, SLEEVES
+from comoga.formats.tables.unread.likeness import names_a_load, names_results_or_notes, table_like
 from comoga.formats.text import refusal
 
 _EQUIPMENT_LAYOUTS = {
@@ -33,6 +38,7 @@ _EQUIPMENT_LAYOUTS = {
 # The columns that show what a table is, whatever it is called.
 _TELLING_COLUMNS = (
     (columns.PIPES, ("from", "to", "length")),
+    (columns.REGULATORS, ("from", "to", "outlet_pressure")),
     (columns.NODES, ("id", "pressure")),
     (columns.LOADS, ("node", "demand")),
     (columns.CATALOGUE, ("diameter", "cost")),
@@ -40,6 +46,7 @@ _TELLING_COLUMNS = (
 )
 # What the rows of a table are if they give coordinates, and name no node.
 _AS_POINTS = {"regulators": columns.REGULATORS, "loads": columns.NODES, "sources": columns.NODES}
+_REFERRING = (columns.LOADS, columns.SOURCES, columns.VALVES)
 
 
 @dataclass
@@ -68,7 +75,7 @@ class _Classifier:
     def tables(self) -> Tables:
         unsure = [grid for layout, grid in self._contents.grids if not self._take_if_sure(layout, grid)]
         unsure = [block for grid in unsure for block in self._blocks(grid)]
-        unsure.sort(key=lambda grid: (layout_titled(grid.title) is None, grid.formatting.is_hidden))
+        unsure.sort(key=_turn)
         for grid in unsure:
             self._guess(grid)
         order = {layout.name: index for index, layout in enumerate(columns.ALL_LAYOUTS)}
@@ -114,7 +121,7 @@ class _Classifier:
             if (
                 drawn is columns.PIPES
                 or table.has("from", "to")
-                or not self._table(drawn, grid).has("demand")
+                or self._table(drawn, grid).position("demand") in (None, table.position("capacity"))
             ):
                 self._add(table)
                 return
@@ -133,19 +140,27 @@ class _Classifier:
         table = find_table(grid, layout, self._names)
         find_unit_demand(table)
         add_up_customer_classes(table)
+        recognise_columns(table)
+        if layout in _REFERRING:
+            take_references(table, self._found.others)
         return table
 
     def _add(self, table: Table) -> None:
         title = table.grid.title
         table.is_chosen = self._names.layout(title) is not None
         table.state = State.UNKNOWN if table.is_chosen else state_titled(title)
+        if table.is_of_valves:
+            take_valve_positions(table)
         self._found.others.append(table)
 
     def _guess(self, grid: Grid) -> None:
         kind = equipment_named(grid.title)
         titled = layout_titled(grid.title) or _EQUIPMENT_LAYOUTS.get(kind or "")
-        if len(grid.rows) < 2 and titled is not columns.SETTINGS:
+        if grid.rows and tuple(grid.rows[0][1]) == columns.GUIDE_HEADER:
+            self._pass_over(grid, f"ignored {grid.name}")
+        elif len(grid.rows) < 2 and titled is not columns.SETTINGS:
             self._notes += [Taken(grid.name, "", "empty")] if titled else [f"ignored {grid.name}"]
+            self._found.ignored += [] if titled else [grid]
         elif state_titled(grid.title) is State.ABANDONED:
             self._pass_over(grid, LeftOut(f"left out {grid.name}, whose name says that it is out of service"))
         elif kind == "tank":
@@ -169,6 +184,8 @@ class _Classifier:
     def _candidates(self, grid: Grid, titled: Layout | None) -> Iterator[Table]:
         if titled is None:
             yield from self._by_columns(grid)
+            if not any(table.has("pressure") for table in self._found.others):
+                yield from (one for one in self._tried(columns.SOURCES, grid) if not _guesses_its_node(one))
             return
         if titled is columns.LOADS and not self._found.of(columns.NODES):
             yield from (table for table in self._tried(columns.NODES, grid) if table.has("id", "pressure"))
@@ -198,7 +215,9 @@ class _Classifier:
     def _fits(self, table: Table) -> bool:
         """A guess must have its columns, and be no second copy of a table."""
         title, rivals = table.grid.title, self._found.of(table.layout)
-        if table.missing() or (table.layout is columns.CATALOGUE and not table.has("cost")):
+        if table.missing():
+            return False
+        if table.layout is columns.CATALOGUE and not (table.has("cost") or table.has("id", "diameter")):
             return False
         if table.layout is columns.LOADS and layout_titled(title) is None:
             return not rivals and not any(other.has("demand") for other in self._found.of(columns.NODES))
@@ -214,6 +233,7 @@ class _Classifier:
         like = titled.name if titled else table_like(grid.title)
         if (
             like is None
+            and not LETTERING.is_in(grid.title)
             and _is_drawn(grid)
             and any(t.has("diameter") or t.has("size") for t in self._tried(columns.PIPES, grid))
         ):
@@ -233,6 +253,12 @@ class _Classifier:
 
     def _pass_over(self, grid: Grid, note: str) -> None:
         self._notes += [note, Taken(grid.name, "", "ignored")]
+
+
+def _turn(grid: Grid) -> tuple[bool, ...]:
+    """Tables that name nodes or pipes wait for them."""
+    titled = layout_titled(grid.title)
+    return titled is None, titled in _REFERRING, grid.formatting.is_hidden
 
 
 def _holds_demands(table: Table) -> bool:

@@ -9,6 +9,7 @@ from comoga.formats.source import Bore, InputWarning, Item, Unreadable
 from comoga.formats.tables import columns
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.naming.titles import equipment_named
+from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
 from comoga.network.problem import derived_bore
 
@@ -18,12 +19,23 @@ NO_TANKS = (
 
 _LAYOUTS = {"regulator": columns.REGULATORS, "compressor": columns.COMPRESSORS, "pump": columns.PUMPS}
 _ONLY_FOR_DEVICES = ("outlet_pressure", "min_differential", "ratio", "max_ratio", "curve", "capacity")
+_CAPS = Vocabulary(
+    """(?:end_?)?cap stop_end blank_end blind_flange *endkappe kappe blindflansch bouchon tapon tappo fondello
+    eindkap"""
+)
 _kind_named = lru_cache(maxsize=256)(equipment_named)
 
 
 def _kind(record: Record) -> str | None:
     stated = record.values.pop("type", None)
+    if isinstance(stated, str) and record.table.is_of_valves:
+        return _kind_named(stated) or _kind_named(f"{stated} valve")  # as `Check` is among valves
     return (_kind_named(stated) if isinstance(stated, str) else None) or record.table.equipment
+
+
+@lru_cache(maxsize=256)
+def _is_cap(kind: str, title: str) -> bool:
+    return _CAPS.is_in(kind) or _CAPS.is_whole(title)
 
 
 def separate_devices(records: Records) -> Iterator[str]:
@@ -64,6 +76,7 @@ def settle_equipment_at_nodes(nodes: list[Record]) -> Iterator[str]:
     """A governor with a pressure is a source, and an open valve changes nothing. Others need two sides."""
     faults, one_way = [], []
     for node in nodes:
+        node.is_cap = _is_cap(str(node.values.get("type", "")), node.table.grid.title)
         kind, values = _kind(node), node.values
         if kind in ("valve", "check valve") and "geometry" in values and node.state is not State.ABANDONED:
             values |= {"type": kind, **({"closed": True} if node.state is State.CLOSED else {})}
@@ -178,3 +191,21 @@ def fold_models(records: Records) -> None:
             values["models"] = list(shared.values())
     if faults:
         raise InputError(faults)
+
+
+def fold_inlet_limits(records: Records) -> Iterator[str]:
+    """The least pressure that a regulator needs at its inlet is a limit at that node."""
+    limited = [one for one in records["regulators"] if "min_inlet_pressure" in one.values]
+    nodes = {node.values.get("id"): node.values for node in records["nodes"]} if limited else {}
+    for regulator in limited:
+        least, name = regulator.values.pop("min_inlet_pressure"), regulator.values.get("from")
+        inlet, setting = nodes.get(name, {}), regulator.values.get("outlet_pressure")
+        if isinstance(held := inlet.get("pressure"), float) and held < least:
+            yield InputWarning(
+                f"{regulator.place('min_inlet_pressure')}: the regulator needs {least:g} at its inlet, but "
+                f"the source {quoted(name)} is held at {held:g}",
+                nodes=[name],
+            )
+        elif held is None and isinstance(setting, float) and least > setting:
+            own = inlet.setdefault("min_pressure", least)
+            inlet["min_pressure"] = max(own, least) if isinstance(own, float) else own

@@ -12,10 +12,10 @@ from comoga.formats.source import InputWarning, Unreadable
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell, CellError, is_dash, is_only_total, is_total, text_of
 from comoga.formats.tables.grid import Row, cell_at
-from comoga.formats.tables.interpreting.remarks import Remark
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import Mark, is_number, number_or_zero
 from comoga.formats.tables.table import Table
+from comoga.formats.tables.unread.surroundings import Remark
 
 _FOOTNOTE = re.compile(
     r"[*†‡#]|\(\d\)|\d\) |(?:notes?|n\.?b|source|key|"

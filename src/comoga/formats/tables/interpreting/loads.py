@@ -10,10 +10,10 @@ from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Unreadable, counted, listed, tidy
 from comoga.formats.tables.naming.layout import GUESSED, Heading, split_unit, unit_in
 from comoga.formats.tables.naming.synonyms import CUSTOMER_CLASSES, QUANTITIES, is_each
-from comoga.formats.tables.naming.unread import column_like
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
 from comoga.formats.tables.table import Table
+from comoga.formats.tables.unread.likeness import column_like
 
 _LONGEST_HEADER = 100
 

@@ -7,9 +7,8 @@ from comoga.formats.source import Item
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.interpreting.accounting import (
-    colour_warnings,
+    column_doubts,
     column_notes,
-    comment_notes,
     formatting_warnings,
     row_warnings,
     unknown_demands,
@@ -17,13 +16,14 @@ from comoga.formats.tables.interpreting.accounting import (
 from comoga.formats.tables.interpreting.classifying import Tables
 from comoga.formats.tables.interpreting.footers import drop_footers
 from comoga.formats.tables.interpreting.references import take_ids
-from comoga.formats.tables.interpreting.remarks import Surroundings
 from comoga.formats.tables.interpreting.settings import (
     Setting,
     apply_settings,
     apply_units,
     find_settings,
+    remarks_among,
     stated_mark,
+    tier_minima,
 )
 from comoga.formats.tables.measures import (
     DIMENSIONS,
@@ -36,11 +36,16 @@ from comoga.formats.tables.measures import (
 from comoga.formats.tables.naming.headers import check_shape
 from comoga.formats.tables.naming.layout import Heading
 from comoga.formats.tables.naming.user_names import UserNames
-from comoga.formats.tables.records import CellReader, DecimalMarks, Records, ids_of, records_of
+from comoga.formats.tables.records import CellReader, DecimalMarks, Record, Records, ids_of, records_of
 from comoga.formats.tables.table import Table
+from comoga.formats.tables.unread.colours import COLOURS, colour_warnings
+from comoga.formats.tables.unread.free_text import comment_notes, remark_warnings
+from comoga.formats.tables.unread.surroundings import Surroundings
 from comoga.formats.text import refusal
 from comoga.network.problem import Units
 
+TIER_MINIMA = "tier_minima"
+"""The document's key for them, until the tiers are known."""
 _UNIT_KEYS = ("pressure", "flow", "length", "diameter")
 
 
@@ -51,11 +56,13 @@ def read_rows(
     notes = contents.notes
     totals, remarks = drop_footers(tables.others)
     has_heights = any(table.has("elevation") for table in tables.of(columns.NODES))
+    doubts: dict[Table, dict[int, str | None]] = {}
     for table in tables.others:
         if len(table.body) > (most := table.layout.most_rows):
             raise refusal(table.grid.name, f"has {len(table.body):,} rows, and the limit is {most:,}")
         check_shape(table)
-        notes += column_notes(table, has_heights=has_heights)
+        doubts[table] = column_doubts(table, has_heights=has_heights)
+        notes += column_notes(table, doubts[table])
     settings = find_settings(tables.settings, names, notes)
     document = {**contents.stated, "units": dict(contents.stated.get("units", {}))}
     converter = Converter(document, _settle_units(tables.others, settings, document, notes))
@@ -67,27 +74,40 @@ def read_rows(
         ],
         stated_mark(settings),
     )
-    apply_settings(settings, CellReader(tables.settings, marks, converter), document)
+    apply_settings(settings, reader := CellReader(tables.settings, marks, converter), document)
+    document[TIER_MINIMA] = tier_minima(settings, reader)
     notes += totals
+    is_natural_gas = _is_natural_gas(document)
     records: Records = {layout.name: [] for layout in columns.ALL_LAYOUTS}
-    known = size_ids(document, records)
+    known, by_table = size_ids(document, records), list[tuple[Table, list[Record]]]()
     for table in tables.others:
         found = records_of(table, CellReader(table.grid, marks, converter, known), notes)
         notes += [
+            *remark_warnings(table, found, doubts[table], is_natural_gas=is_natural_gas),
             *formatting_warnings(table, found),
-            *colour_warnings(table, found, names),
             *row_warnings(table, found),
             *unknown_demands(table, found),
         ]
         notes += marks.doubts(table)
         records[table.layout.name] += found
         known.update(ids_of(found))
+        by_table.append((table, found))
+    notes += () if names.is_ignored(COLOURS) else colour_warnings(by_table, tables.ignored)
     for grid in (tables.settings, *(table.grid for table in tables.others)):
         notes += comment_notes(grid)
-    surroundings = Surroundings(document, records, tables.others)
+    surroundings = Surroundings(document, records, tables.others, is_natural_gas=is_natural_gas)
     notes += [*surroundings.remark_notes(remarks), *surroundings.doubts_in_ignored(tables.ignored)]
+    notes += surroundings.doubts_among_settings(tables.settings, remarks_among(tables.settings, names))
     notes += take_ids(records)
     return document, settings, records
+
+
+def _is_natural_gas(document: Item) -> bool:
+    """By default or by name, and with no properties of its own."""
+    fluid = document.get("fluid", {})
+    own = ("density", "calorific_value", "hydrogen_fraction")
+    is_gas = isinstance(fluid, dict) and fluid.get("name", "natural-gas") == "natural-gas"
+    return is_gas and fluid.get("phase") != "liquid" and fluid.keys().isdisjoint(own)
 
 
 def size_ids(document: Item, records: Records) -> set[str]:

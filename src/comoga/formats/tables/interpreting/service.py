@@ -8,7 +8,7 @@ from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, LeftOut, listed
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import flag_of, is_flag
-from comoga.formats.tables.naming.states import State, state_named
+from comoga.formats.tables.naming.states import State, position_named, state_named
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
 from comoga.formats.tables.table import Table
@@ -51,8 +51,8 @@ def _read_column(table: Table, key: str, rows: list[Record]) -> Iterator[str]:
     for text, same in by_text.items():
         state = (
             _FLAGGED[key][not flag_of(text)]
-            if is_flag(text) and text.casefold() not in ("on", "off") and not is_position
-            else state_named(text)
+            if key in _FLAGGED and is_flag(text) and text.casefold() not in ("on", "off") and not is_position
+            else (position_named if key in columns.POSITION_KEYS else state_named)(text)
         )
         if state is State.UNKNOWN:
             unknown.append(text)
@@ -159,4 +159,20 @@ def _proposals(records: Records, is_sizing: bool) -> Iterator[str]:
             "network without them, set their status to closed",
             nodes=() if is_pipes else ids_of(rows),
             pipes=ids_of(rows) if is_pipes else (),
+        )
+
+
+def capped_joints(records: Records) -> Iterator[str]:
+    """A main that was cut and capped is often still drawn in one piece, with its caps as points on it."""
+    caps = [node for node in records["nodes"] if node.is_cap]
+    ends = Counter(ids_of(records["pipes"], "from") + ids_of(records["pipes"], "to")) if caps else Counter()
+    return cap_warnings([cap for cap in caps if ends[cap.values.get("id", "")] > 1])
+
+
+def cap_warnings(caps: list[Record]) -> Iterator[str]:
+    for table, rows in by_table(caps):
+        yield InputWarning(
+            f"{table.grid.name}: {labels_of(rows)} are caps, but a main runs on through them. If it is cut "
+            "there, part its ends, or give it the status closed",
+            nodes=ids_of(rows),
         )

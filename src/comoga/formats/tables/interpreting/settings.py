@@ -13,11 +13,13 @@ from comoga.formats.tables.columns import SETTINGS
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row
 from comoga.formats.tables.measures import DIMENSIONS, problem_unit
 from comoga.formats.tables.naming.layout import Heading
-from comoga.formats.tables.naming.titles import layout_titled
+from comoga.formats.tables.naming.synonyms import FLUIDS
+from comoga.formats.tables.naming.tiers import tier_in, without_tier
 from comoga.formats.tables.naming.user_names import UserNames
-from comoga.formats.tables.naming.words import Vocabulary, squashed
+from comoga.formats.tables.naming.words import squashed
 from comoga.formats.tables.numbers import Mark
 from comoga.formats.tables.records import CellReader, value_of
+from comoga.formats.tables.unread.likeness import is_paperwork
 from comoga.formats.text import refusal
 from comoga.network.fluids import resolve_fluid
 from comoga.network.problem import Fluid
@@ -25,10 +27,7 @@ from comoga.network.problem import Fluid
 NO_SETTING = "which is not a setting"
 _VALUE_HEADERS = ("value", "values", "wert", "valeur", "valor", "valore", "waarde")
 _UNIT_HEADERS = ("unit", "units", "einheit", "unite", "unidad", "unita", "eenheid")
-_PAPERWORK = Vocabulary(
-    "author date revision version client customer engineer designer prepared checked approved drawing job "
-    "reference note comment"
-)
+_OF_A_TIER = "min_pressure of "
 _MARKS: dict[str, Mark] = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _NAMES = ("fluid.name", "fluid.phase", "flow_law.name")
 
@@ -43,33 +42,29 @@ class Setting:
 def holds_settings(grid: Grid, *, is_titled: bool) -> bool:
     """Whether a table not named "settings" lists them. It may hold more only if its title suggests them."""
     try:
-        if is_titled:
-            keys = (SETTINGS.heading(key) for key, cell, *_ in _entries(grid) if cell is not None)
-            return any(key and key.column.key == "limits.min_pressure" for key in keys)
-        return len(grid.rows) < ROWS_SEARCHED and "limits.min_pressure" in find_settings(
-            grid, UserNames(), []
-        )
+        keys = [key for key, cell, *_ in _entries(grid) if cell is not None]
     except InputError:
         return False
+    found = [_heading(key, UserNames()) for key in keys[: 4 * ROWS_SEARCHED]]
+    has_limit = any(one and one.column.key.startswith(("limits.min_pressure", _OF_A_TIER)) for one in found)
+    return has_limit and (is_titled or len(grid.rows) < ROWS_SEARCHED)
 
 
 def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, Setting]:
-    """By key, such as `limits.min_pressure`. In a table named settings, an unknown key is an error."""
+    """By key, such as `limits.min_pressure`. In a table named settings, a misspelt key is an error."""
     settings: dict[str, Setting] = {}
-    faults, ignored = [], []
-    is_loose = layout_titled(grid.title) is SETTINGS and not SETTINGS.is_named(grid.title)
+    faults, ignored, unknown = [], [], 0
+    known = [column.key.rpartition(".")[2] for column in SETTINGS.columns] + ["fluid", "flow_law"]
     for key, cell, unit, place in _entries(grid):
-        heading = names.heading(key, SETTINGS)
-        if names.is_ignored(str(key)) or (heading is None and _PAPERWORK.is_in(str(key))):
+        heading = _heading(key, names)
+        if names.is_ignored(str(key)) or (heading is None and is_paperwork(str(key))):
             ignored.append(key)
-        elif heading is None and is_loose:
-            said = f"{place}: ignored {quoted(key)}, {NO_SETTING}"
-            advice = f"If it should count, state it in the tables. If not, give {ignore_option(str(key))}"
-            notes.append(InputWarning(f"{said}. {advice}"))
         elif heading is None:
-            known = [column.key.rpartition(".")[2] for column in SETTINGS.columns] + ["fluid", "flow_law"]
-            hint = suggestion(str(key), known) or f" To leave it out, give {ignore_option(str(key))}"
-            faults.append(Fault(place, f"{quoted(key)} is not a setting.{hint}"))
+            hint, unknown = suggestion(str(key), known), unknown + 1
+            if unknown > ROWS_SEARCHED or (hint and squashed(grid.title) == SETTINGS.name):
+                faults.append(Fault(place, f"{quoted(key)} is not a setting.{hint}"))
+            advice = f"If it should count, state it in the tables. If not, give {ignore_option(str(key))}"
+            notes.append(InputWarning(f"{place}: ignored {quoted(key)}, {NO_SETTING}.{hint} {advice}"))
         elif heading.column.key in settings:
             faults.append(Fault(place, f"{heading.column.key} is set twice"))
         elif cell is not None and not (is_dash(cell) and heading.column.kind != "text"):
@@ -86,6 +81,35 @@ def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, S
         notes.append(InputWarning(f"{grid.place(unseen[0])} {message}"))
     notes += [f"{grid.name}: ignored {listed(ignored)}"] if ignored else []
     return settings
+
+
+def _heading(key: Cell, names: UserNames) -> Heading | None:
+    """`Min pressure MP` is a setting of its own."""
+    tier, own = tier_in(str(key)), SETTINGS.heading(without_tier(str(key)))
+    if tier and own and own.column.key == "limits.min_pressure":
+        return own._replace(column=own.column._replace(key=_OF_A_TIER + tier))
+    return names.heading(key, SETTINGS)
+
+
+def tier_minima(settings: dict[str, Setting], reader: CellReader) -> dict[str, float]:
+    minima = {}
+    for key, setting in settings.items():
+        if key.startswith(_OF_A_TIER):
+            if isinstance(least := value_of(reader.parser(setting.heading), setting.cell), Unreadable):
+                raise refusal(setting.place, least.reason)
+            minima[key.removeprefix(_OF_A_TIER)] = least
+    return minima
+
+
+def remarks_among(grid: Grid, names: UserNames) -> Iterator[tuple[int, str]]:
+    """Each row's number and text, where that stands alone, under a key such as `Note`, or after a value."""
+    for number, cells in grid.rows:
+        key, *rest = (cell for cell in cells if cell is not None)
+        if len(rest) and not names.is_ignored(str(key)):
+            texts = rest[1:] if _heading(key, names) else rest if is_paperwork(str(key)) else []
+        else:
+            texts = [] if rest or _heading(key, names) else [key]
+        yield from ((number, text) for text in texts if isinstance(text, str) and not SETTINGS.heading(text))
 
 
 def stated_mark(settings: dict[str, Setting]) -> Mark | None:
@@ -116,7 +140,8 @@ def apply_settings(settings: dict[str, Setting], reader: CellReader, document: I
         if (setting := settings.get(column.key)) and section != "units" and key != "decimal":
             value = value_of(reader.parser(setting.heading), setting.cell)
             if column.key in _NAMES and isinstance(value, str):
-                value = "-".join(value.casefold().replace("_", " ").split())
+                fluids = (name for name, words in FLUIDS.items() if words.is_whole(value))
+                value = next(fluids, "-".join(value.casefold().replace("_", " ").split()))
             (document.setdefault(section, {}) if section else document)[key] = value
             if key == "relative_density":
                 _take_relative_density(document["fluid"])

@@ -1,1 +1,1 @@
-"""Which table or column a name means, and whether one that is not read could matter."""
+"""Which table or column a name means."""

@@ -9,10 +9,12 @@ from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import Unreadable, listed
 from comoga.formats.tables.cells import Cell, CellError, is_flag, means_nothing
 from comoga.formats.tables.columns import STATE_FLAGS
-from comoga.formats.tables.grid import CONTINUED, ROWS_SEARCHED, Grid
+from comoga.formats.tables.grid import CONTINUED, MERGED_DOWN, ROWS_SEARCHED, Grid, cell_at
 from comoga.formats.tables.measures import DIMENSIONS, check_unit, measure
-from comoga.formats.tables.naming.layout import CHOSEN, GUESSED, Heading, Layout
+from comoga.formats.tables.naming.glossary import terms_of
+from comoga.formats.tables.naming.layout import CHOSEN, GUESSED, Heading, Layout, unit_in
 from comoga.formats.tables.naming.states import State, state_named
+from comoga.formats.tables.naming.synonyms import is_each
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.naming.words import squashed
 from comoga.formats.tables.numbers import is_number
@@ -43,6 +45,10 @@ def find_table(grid: Grid, layout: Layout, names: UserNames | None = None) -> Ta
     table.body = [row for row in grid.rows[start + 1 :] if row[1] != header]  # as repeated on each page
     if CONTINUED in header:
         table.body = [(number, _rejoined(cells, header)) for number, cells in table.body]
+    if table.body and MERGED_DOWN in table.body[0][1]:  # under a header that is two rows high
+        number, cells = table.body[0]
+        lower = [None if cell is MERGED_DOWN else cell for cell in cells]
+        table.body[:1] = [(number, lower)] if any(lower) else []
     _take_second_header_row(
         table, names, grid.rows[start - 1][1] if start and len(grid.rows[start - 1][1]) > 2 else ()
     )
@@ -136,10 +142,12 @@ def holds_dates(table: Table, index: int) -> bool:
 def _take_valve_ids(table: Table) -> None:
     """Among valves, a column "Valve" names them, unless it says how they stand."""
     at, column = table.position("valve"), table.layout.column("id")
-    if at is not None and column and table.layout.name == "valves" and not table.has("id"):
+    if at is not None and column and table.layout.name == "valves":
         texts = [str(cell) for cell in table.cells_at(at)]
         is_state = all(map(is_flag, texts)) or any(state_named(text) is not State.UNKNOWN for text in texts)
         if not is_state and len(set(texts)) == len(texts) and not table.header("valve").count(" "):
+            if (other := table.position("id")) is not None:
+                table.leave_unread(other)  # it may name the valve's pipe
             table.read_as(at, Heading(column, "", GUESSED))
 
 
@@ -244,9 +252,10 @@ def _divided(upper: Sequence[Cell], lower: Sequence[Cell], layout: Layout) -> li
     for name, part in zip_longest(upper, lower):
         spanning = name or (spanning if part else None)
         heading = layout.heading(spanning)
-        if part and (heading is None or heading.column.kind not in DIMENSIONS):
+        is_quantity = heading.column.kind in DIMENSIONS if heading else unit_in(str(spanning), "flow")
+        if part and not is_quantity:
             return None
-        spans |= bool(part and not name)
+        spans |= bool(part and (not name or is_each(str(part))))
         header.append(f"{part} {spanning}" if part else name)
     return header if spans else None
 
@@ -257,24 +266,29 @@ def _joined_name(upper: Cell, lower: Cell, layout: Layout, names: UserNames) -> 
 
 
 def _take_unit_columns(table: Table) -> None:
-    """A column of units, just after a column of numbers, gives each number its own."""
-    for index in [
-        index for index in table.unread if index - 1 in table.headings and index not in table.dismissed
-    ]:
-        kind, units = table.headings[index - 1].column.kind, table.cells_at(index)
-        if (
-            kind in DIMENSIONS
+    """A column of units is for the numbers just before it or, if it says so, for the only ones it fits."""
+    for index in [index for index in table.unread if index not in table.dismissed]:
+        is_named = "unit" in terms_of(table.name_at(index))
+        units = table.cells_at(index) if is_named or index - 1 in table.headings else ()
+        fitting = [
+            at
+            for at, heading in table.headings.items()
+            if (kind := heading.column.kind) in DIMENSIONS
             and kind != "number"
+            and (is_named or at == index - 1)
             and units
             and all(isinstance(unit, str) and measure(kind, unit) for unit in units)
-        ):
+        ]
+        if index - 1 in fitting or len(fitting) == 1:
+            at = index - 1 if index - 1 in fitting else fitting[0]
             table.unread.remove(index)
-            table.body = [(number, _with_unit(cells, index)) for number, cells in table.body]
+            table.body = [
+                (number, _with_unit(cells, at, cell_at(cells, index))) for number, cells in table.body
+            ]
 
 
-def _with_unit(cells: Sequence[Cell], index: int) -> Sequence[Cell]:
-    if index >= len(cells) or cells[index] is None or not is_number(cells[index - 1]):
+def _with_unit(cells: Sequence[Cell], index: int, unit: Cell) -> Sequence[Cell]:
+    if unit is None or not is_number(number := cell_at(cells, index)):
         return cells
-    number = cells[index - 1]
     text = number if isinstance(number, str) else f"{number:.15e}"  # with an exponent, 1.250 is not ambiguous
-    return [*cells[: index - 1], f"{text} {cells[index]}", *cells[index:]]
+    return [*cells[:index], f"{text} {unit}", *cells[index + 1 :]]

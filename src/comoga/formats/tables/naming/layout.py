@@ -8,15 +8,19 @@ from typing import NamedTuple
 from comoga.formats.limits import MAX_ROWS
 from comoga.formats.tables.measures import DIMENSIONS, measure
 from comoga.formats.tables.naming import synonyms
+from comoga.formats.tables.naming.glossary import column_names
 from comoga.formats.tables.naming.words import Vocabulary, squashed
 
 SHAPEFILE_NAME_LENGTH = 10
 CHOSEN, GUESSED = -1, 100
 """The rank of a column that the user named with `--column`, and the least rank of a guess."""
+RECOGNISED = 100 * GUESSED
+"""The rank of a column that only its unit or its cells gave away."""
 
 _LONGEST_HEADER = 100
 _HOW_MANY = Vocabulary("(?:no|nr|number)_of")
-_SIDES = ("inlet", "in", "outlet", "out")
+_ELIDED = re.compile(r"\b[dl]['\u2019]", re.IGNORECASE)  # as in `Pression d'entrée`
+_SIDES = ("inlet", "in", "outlet", "out", "source")
 _UNIT_IN_BRACKETS = re.compile(r"([^(\[]+)[(\[](.*)[)\]]\W*")
 _LAST_BRACKETS = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]([^()\[\]]*)")
 _JOINED_UNIT = re.compile(r"(\w{3,}?)(kw|mbar|n?m3h|scmh)", re.IGNORECASE)  # as a Shapefile shortens names
@@ -97,12 +101,16 @@ class Layout:
 
     def _named(self, name: str, unit: str) -> tuple[Column, int] | None:
         """Units tell `ID (mm)` from an id, `da (mm)` from Italian `Da`, and `Outlet (bar)` from a node."""
-        key = {"id": "diameter", "da": "outside_diameter", "de": "outside_diameter"}.get(name)
+        key = {
+            "id": "diameter",
+            "pipeid": "diameter",
+            "da": "outside_diameter",
+            "de": "outside_diameter",
+        }.get(name)
         if key and measure("diameter", unit) and (column := self.column(key)):
             return column, 1
         if name in _SIDES and measure("pressure", unit) and not measure("length", unit):
-            column = self.column("outlet_pressure") or self.column("pressure")
-            return (column, GUESSED) if column and not name.startswith("in") else None
+            return None
         return self._by_name.get(name)
 
     def _guessed_heading(self, text: str) -> Heading | None:
@@ -110,16 +118,25 @@ class Layout:
         for name, unit in names_and_units(text):
             is_absolute = synonyms.ABSOLUTE.is_in(name)
             bare = synonyms.ABSOLUTE.removed_from(name) if is_absolute else None
-            found = self._by_name.get(bare or synonyms.COLUMN_FILLERS.removed_from(name))
+            found = self._named(bare or synonyms.COLUMN_FILLERS.removed_from(name), unit)
+            found = found or self._by_words(synonyms.ABSOLUTE.blanked(_ELIDED.sub("", name)), unit)
             if not synonyms.COLUMN_FILLERS.removed_from(name) and unit and measure("flow", unit):
                 found = self._by_name.get("demand")  # as in `Peak (kW)`
-            if found is None or (is_absolute and found[0].kind != "pressure"):
+            if found is None or (is_absolute and found[0].kind not in ("pressure", "roughness")):
                 continue
             if found[0].key == "id" and _HOW_MANY.is_in(name):
                 continue
-            spelt = f"{unit} abs".strip() if is_absolute else unit
+            spelt = f"{unit} abs".strip() if is_absolute and found[0].kind == "pressure" else unit
             if not spelt or (found[0].kind in DIMENSIONS and measure(found[0].kind, spelt)):
                 return Heading(found[0], spelt, 10 * GUESSED + found[1])
+        return None
+
+    def _by_words(self, name: str, unit: str) -> tuple[Column, int] | None:
+        is_pressure = unit and measure("pressure", unit) and not measure("length", unit)
+        for meant in column_names(name, is_pressure=bool(is_pressure)):
+            found = self._by_name.get(squashed(meant))
+            if found and not found[0].key.startswith("units."):
+                return found[0], 2 * GUESSED + found[1]
         return None
 
 

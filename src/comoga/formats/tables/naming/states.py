@@ -52,6 +52,7 @@ _WHOLE_CELLS = {
     )
     for word in words.split()
 }
+_INITIALS = dict.fromkeys(("o", "a", "no"), State.LIVE) | dict.fromkeys(("c", "f", "z", "nc"), State.CLOSED)
 _NEGATION = Vocabulary("not non no nicht pas niet")
 _NOT_YET = Vocabulary("to_be partly partially part pending proposed planned")
 
@@ -66,6 +67,11 @@ def state_named(text: str) -> State:
     is_hedged = _NOT_YET.is_in(text) or _NEGATION.is_in(text)
     is_idle = state in (State.CLOSED, State.ABANDONED)
     return State.UNKNOWN if is_idle and is_hedged and _PHRASES[state].removed_from(text) else state
+
+
+def position_named(text: str) -> State:
+    """Of a valve, which may go by the initial of open or closed in any language."""
+    return _INITIALS.get(squashed(text)) or state_named(text)
 
 
 def speaks_of_idleness(text: str) -> bool:

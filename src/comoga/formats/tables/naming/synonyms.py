@@ -79,7 +79,7 @@ COLUMNS = {
     "type": "featuretype objecttype role function typ art knotentyp knotenart nature tipo soort",
     "status": _STATUS,
     "valve": """valvestatus valvestate valveposition normalposition openclosed schieber
-        schieberstellung stellung armatur vanne etatvanne valvula valvola afsluiter""",
+        schieberstellung stellung armatur vanne robinet etatvanne valvula valvola afsluiter""",
     "valves.status": f"{_STATUS} stand",
     "in_service": """inuse active isactive live enabled open isopen operational inbetrieb
         aktiv offen enservice actif ouvert enservicio activo abierto inservizio inesercizio attivo aperto
@@ -93,7 +93,7 @@ COLUMNS = {
     "check_valve": """nonreturn nonreturnvalve nrv oneway ruckschlagventil ruckschlagklappe clapet
         clapetantiretour valvularetencion antirretorno valvolaritegno terugslagklep""",
     "existing": "bestand bestehend existant existente esistente bestaand",
-    "capacity": "maxflow ratedflow rated rating ratedcapacity kapazitat capacite capacidad capacita "
+    "capacity": "maxflow qmax ratedflow rated rating ratedcapacity kapazitat capacite capacidad capacita "
     "capaciteit",
     "customers": """numbercustomers nocustomers customercount dwellings houses households kunden anzahlkunden
         nodwellings numberdwellings nohouses numberhouses
@@ -103,7 +103,7 @@ COLUMNS = {
     "limits.min_pressure": "mindestdruck pressionminimale presionminima pressioneminima minimumdruk "
     "minimaledruk",
     "limits.max_velocity": "vmax velocitylimit maxgeschwindigkeit vitessemaximale velocidadmaxima",
-    "fluid.name": "gastype medium gasart fluide fluido",
+    "fluid.name": "gastype medium gasart fluide fluido gaz typedegaz tipodegas tipodigas tipogas gassoort",
     "fluid.density": "dichte normdichte massevolumique densidad densita dichtheid",
     "fluid.temperature": "temperatur temperatura temperatuur",
     "fluid.calorific_value": "heatingvalue brennwert pouvoircalorifique podercalorifico poterecalorifico",
@@ -113,46 +113,50 @@ COLUMNS = {
 TABLES = {
     "nodes": f"{_NODE} knotenliste knotendaten knooppunten knopen nodi punkte punti punten",
     "pipes": f"""{_PIPE} pipeline pipework piping edges leitungen rohre rohrleitungen leitungsliste strange
-        tuyaux tratti tratte tubi condotte tubazioni leidingen buizen""",
+        tuyaux tratti tratte tubi condotte tubazioni leidingen buizen abschnitte delen""",
     "catalogue": "price katalog preise preisliste prix tarif catalogo precios listino catalogus prijzen",
     "settings": """criteria basis assumptions limits einstellungen parameter parametres reglages parametros
-        ajustes configuracion parametri impostazioni instellingen""",
+        ajustes configuracion parametri impostazioni instellingen vorgaben kriterien randbedingungen annahmen
+        criteres hypotheses criterios hipotesis criteri ipotesi uitgangspunten randvoorwaarden""",
     "load_cases": "lastfalle szenarien casdecharge escenarios casosdecarga scenari belastingsgevallen",
     "loads": """load demand customer consumer meter offtake premises properties servicepoint supplypoint
         consumption lasten verbraucher verbrauch kunden abnehmer hausanschlusse zahler client consommation
         consommateur compteur charge cliente consumo demanda carga contadores utenze clienti consumi carichi
-        prelievi klanten verbruik verbruikers afnemers aansluitingen""",
+        prelievi klanten verbruik verbruikers afnemers aansluitingen aansluiting abnahmen hausanschluss
+        acometida pdr""",
     "sources": """source supply supplies feed citygate quellen einspeisung einspeisungen alimentation fuente
-        suministro sorgenti fonti bronnen voedingen""",
+        suministro sorgenti fonti bronnen voedingen alimentazioni alimentaciones""",
     "regulators": """regulator governor prv prs pri regler druckregler regelanlagen gdra gdrm regulateur
-        detendeur poste reguladores erm riduttori regolatori regelaars""",
+        detendeur poste postesdetente reguladores erm riduttori regolatori regelaars grf gruppiriduzione""",
     "regulator_models": "model regulatormodel governormodel regulatorcatalogue governorcatalogue",
     "compressors": "compressor booster verdichter compresseur compresores compressori compressoren",
     "pumps": "pump pumpen pompe bomba pompen",
-    "valves": "valve checkvalve schieber armaturen ventile vanne valvula valvole afsluiters",
+    "valves": "valve checkvalve schieber armaturen ventile vanne robinet valvula valvole afsluiters",
     "diversity": "diversityfactor diversitycurve gleichzeitigkeit foisonnement simultaneidad "
     "gelijktijdigheid",
 }
 
 COLUMN_FILLERS = Vocabulary(
     """of the in per at de du des la del della di van en gas pipe main tube leitung troncon conduite tuberia
-    tramo condotta leiding peak design hourly hour total connected gauge pointe horaire punta piek"""
+    tramo condotta leiding sch_40 peak design hourly hour total connected gauge pointe horaire punta piek"""
 )
 """Words that a header may add to a column's name, and still mean it."""
 TABLE_FILLERS = Vocabulary(
     r"""data list table tbl sheet layer export input register gas network net district station peak design of
     the de des di del daten liste tabelle netz donnees reseau datos lista tabla red dati elenco rete gegevens
-    lijst \d{1,2}"""
+    lijst schedule distribution gaz [a-z] \d{1,2}"""
 )
 ABSOLUTE = Vocabulary("abs absolute absolut absolue absoluta assoluta")
 _EACH = Vocabulary(
     """each unit_(?:load|demand) per_(?:dwelling|house|home|property|plot|customer|unit|flat|woning|utenza)
-    (?:je|pro|per)_(?:we|haus|kunde|wohn*) (?:par|per)_(?:logement|client) (?:por|per)_(?:vivienda|cliente)
+    (?:je|pro|per)_(?:we|haus|kunde|wohn*) (?:par|per)_(?:logement|client)
+    (?:por|per)_(?:vivienda|cliente|alloggio)
     per_(?:household|consumer|connection|meter|premise|apartment|aansluiting) unitaire unitario"""
 )
 QUANTITIES = Vocabulary(
     """qty quantity count number (?:no|nr|number)_off anzahl stuck nombre quantite cantidad quantita aantal
-    (?:(?:no|nr|number)_(?:of_)?)?(?:unit|plot|properties|home|flat|apartment|connection)"""
+    (?:(?:no|nr|n|number)_(?:of_)?)?(?:unit|plot|properties|home|flat|apartment|connection|alloggi)
+    anzahl_(?:we|gebaude|hauser|wohnungen)"""
 )
 SAYS_BORE = Vocabulary(
     f"bore internal inner inside int innen* licht* interi* intern* binnen* inwendig* {_BORE}"
@@ -162,6 +166,15 @@ CUSTOMER_CLASSES = Vocabulary(
     process haushalt* gewerbe* industrie* domestique residentiel* tertiaire domestico comercial residencial
     residenziale commerciale industriale huishoud* zakelijk*"""
 )
+FLUIDS = {
+    "natural-gas": Vocabulary(
+        "(?:natural_gas|erdgas|gaz_naturel|gas_naturale?|aardgas)(?:_(?:type_)?[he])? h_gas gaz_h metano"
+    ),
+    "biomethane": Vocabulary("biomethane? biometano biomethaan bioerdgas"),
+    "hydrogen": Vocabulary("wasserstoff hydrogene? hidrogeno idrogeno waterstof h_2"),
+    "propane": Vocabulary("propan[eo]? propaan"),
+    "water": Vocabulary("wasser trinkwasser eau agua acqua drinkwater"),
+}
 WITH_THEIR_UNIT = {"footage": "length (ft)"}
 """Headers of one word that name both a column and its unit."""
 

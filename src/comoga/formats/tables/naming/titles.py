@@ -2,7 +2,7 @@
 
 import re
 
-from comoga.formats.tables.columns import ALL_LAYOUTS
+from comoga.formats.tables.columns import ALL_LAYOUTS, NODES, PIPES
 from comoga.formats.tables.naming import synonyms
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State, state_named
@@ -13,15 +13,17 @@ _PARTS = Vocabulary(
     geplant* existante? projete* existente nuev[oa] esistent[ei] nuov[aeio] bestaande? nieuwe? domestic
     commercial industrial"""
 )
+_JOINED_FILLER = re.compile("^(?:gas|netz|distribution|versorgungs|hoofd)(?=.{4})")
+_LONGEST_WORD = 30
 _GUESSES = {name: layout for layout in ALL_LAYOUTS for name in synonyms.TABLES.get(layout.name, "").split()}
 _EQUIPMENT = {
     "check valve": "checkvalve|nonreturnvalve|nrv|ruckschlagventil|clapet|terugslagklep",
     "regulator": "regulator|governor|prv|prs|pressurereducing(?:valve)?|regler|regulateur|detendeur|regulador"
-    "|riduttore|regelaar|regstation|regelanlagen?|druckregelstation|postededetente|gruppodiriduzione"
-    "|districtstation|^(?:pri|drs|gdra|gdrm|erm)",
+    "|riduttore|regelaar|regstation|regelanlagen?|druckregelstation|postes?dedetente|grupp[oi](?:di)?riduzione"
+    "|districtstation|^(?:pri|drs|gdra|gdrm|erm|grf)(?:anlagen?)?",
     "compressor": "compressor|booster|verdichter|compresseur|compresor|compressore",
     "pump": "pump|pumpe|pompe|bomba|pompa",
-    "valve": "valve|schieber|vanne|valvula|valvola|afsluiter",
+    "valve": "valve|schieber|vanne|robinet|valvula|valvol[ae]|afsluiter|armatur(?:en)?",
     "tank": "tank",
 }
 _EQUIPMENT_PATTERNS = {
@@ -34,11 +36,31 @@ def layout_titled(title: str) -> Layout | None:
     if own := next((layout for layout in ALL_LAYOUTS if layout.is_named(title)), None):
         return own
     spaced = synonyms.TABLE_FILLERS.blanked(title)
-    for name in (squashed(title), squashed(spaced), _PARTS.removed_from(spaced)):
-        for form in (name, name.removesuffix("s"), name.removesuffix("es")):
-            if found := next((layout for layout in ALL_LAYOUTS if layout.is_named(form)), _GUESSES.get(form)):
-                return found
+    whole = (squashed(title), squashed(spaced), _PARTS.removed_from(spaced))
+    return next(filter(None, map(_layout_of, whole)), None) or _layout_of_words(_PARTS.blanked(spaced))
+
+
+def _layout_of(word: str) -> Layout | None:
+    for form in (word, word.removesuffix("s"), word.removesuffix("es")):
+        if found := next((layout for layout in ALL_LAYOUTS if layout.is_named(form)), _GUESSES.get(form)):
+            return found
     return None
+
+
+def _layout_of_words(title: str) -> Layout | None:
+    """Each word must name a table. Pipes and nodes give way to another, as in `Pipe prices`."""
+    meant = [layout for word in title.split() for layout in _layouts_in(word)]
+    if not meant or None in meant:
+        return None
+    others = [layout for layout in meant if layout not in (PIPES, NODES)] or meant
+    return others[0] if all(layout is others[0] for layout in others) else None
+
+
+def _layouts_in(word: str) -> list[Layout | None]:
+    """`Rohrkatalog` is two words, and `Gasleitung` is one."""
+    word = _JOINED_FILLER.sub("", word[:_LONGEST_WORD])
+    halves = ([_layout_of(word[:cut]), _layout_of(word[cut:])] for cut in range(4, len(word) - 3))
+    return [own] if (own := _layout_of(word)) else next((two for two in halves if None not in two), [None])
 
 
 def names_a_part(title: str) -> bool:

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
 
-_LONGEST = 300
+_LONGEST = 500
+_MOST_REMEMBERED = 20_000
 _CAMEL_CASE_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 
@@ -26,11 +28,25 @@ class Vocabulary:
 
     def __init__(self, words: str) -> None:
         """In `words`, an underscore stands for the space within a phrase."""
-        patterns = (word.replace("*", r"\w*").replace("_", " ") for word in words.split())
-        self._pattern = re.compile(rf"\b(?:{'|'.join(patterns)})s?\b")
+        self._words = words.split()
+        # Remarks are many, but their words are few.
+        self._has_word = lru_cache(maxsize=_MOST_REMEMBERED)(lambda word: bool(self._singles.fullmatch(word)))
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        return _compiled(self._words)
+
+    @cached_property
+    def _singles(self) -> re.Pattern[str]:
+        return _compiled([word for word in self._words if "_" not in word])
+
+    @cached_property
+    def _phrases(self) -> re.Pattern[str]:
+        return _compiled([word for word in self._words if "_" in word])
 
     def is_in(self, name: str) -> bool:
-        return bool(self._pattern.search(" ".join(words_of(name))))
+        words = words_of(name)
+        return any(map(self._has_word, words)) or bool(self._phrases.search(" ".join(words)))
 
     def is_whole(self, name: str) -> bool:
         return bool(self._pattern.fullmatch(" ".join(words_of(name))))
@@ -42,3 +58,8 @@ class Vocabulary:
     def removed_from(self, name: str) -> str:
         """The rest of the name, squashed."""
         return squashed(self.blanked(name))
+
+
+def _compiled(words: Sequence[str]) -> re.Pattern[str]:
+    patterns = [word.replace("*", r"\w*").replace("_", " ") for word in words] or ["(?!)"]
+    return re.compile(rf"\b(?:{'|'.join(patterns)})s?\b")

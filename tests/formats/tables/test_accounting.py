@@ -1,7 +1,5 @@
 """Whatever in a table could change the verdict is used, or is a warning that says what to type."""
 
-import csv
-import io
 import re
 
 import openpyxl
@@ -13,7 +11,7 @@ from comoga.errors import InputError
 from comoga.formats.options import parse_columns
 from comoga.formats.reading import read_problem
 from comoga.formats.writing import write_problem
-from tests.formats.planners import CLEAN, NODES, PIPES, essence, read_tables, write_tables
+from tests.formats.planners import CLEAN, NODES, PIPES, essence, read_tables, workbook_of, write_tables
 from tests.formats.samples import quiet_load
 
 TWO_LOADS = NODES.replace("(m3/h)", "(m3/h),Commercial (m3/h)") + ",12"
@@ -39,7 +37,7 @@ DOUBTS = {
     },
     "numbers but no header": {"nodes": NODES.replace("(m3/h)", "(m3/h),,Street") + ",60"},
     'ignored the column "Load along pipe"': {"pipes": pipes_with("Load along pipe", 12)},
-    'which holds "capped in 2019"': {"pipes": pipes_with("Remarks", "capped in 2019")},
+    'holds "capped in 2019"': {"pipes": pipes_with("Remarks", "capped in 2019")},
     'holds "AB", which comoga took to mean in service': {"pipes": pipes_with("Status", "AB")},
     '"P3" are only proposed': {"pipes": pipes_with("Status", "Proposed")},
     "since check_valve must be yes or no": {"pipes": pipes_with("Check valve", "maybe")},
@@ -93,10 +91,10 @@ DOUBTS = {
     'read "Total" as a load case': {"load_cases": "name,factor\nHomes,0.6\nShops,0.4\nTotal,1"},
     "looks like a number of pipes": {"pipes": pipes_with("No. of pipes", 2)},
     'holds "relined with 32 PE"': {"pipes": pipes_with("Remarks", "relined with 32 PE")},
-    'holds "Water"': {"pipes": pipes_with("Medium", "Water")},
+    'as by "Water"': {"pipes": pipes_with("Medium", "Water")},
     "which looks like max_velocity": {"pipes": pipes_with("Max velocity", 5)},
     "is not for sale": {"catalogue": "id,bore,cost,Available\nS,50,10,no\nL,90,20,yes"},
-    "speaks of a load or a limit": {"nodes": NODES + "\nNote: Birch needs 35 mbar at the meter"},
+    "may bear on the network": {"nodes": NODES + "\nNote: Birch needs 35 mbar at the meter"},
     '"Loads are summer averages"': {"nodes": "Loads are summer averages\n" + NODES},
     'says "Raise all loads by 20%"': {"Notes": "Notes\nRaise all loads by 20%"},
     'says "Lengths are in feet"': {"Notes": "Notes\nLengths are in feet", "pipes": PIPES.replace(" (m)", "")},
@@ -112,17 +110,19 @@ DOUBTS = {
     '"Llave", which may tell open': {"pipes": pipes_with_each("Llave", "A", "A", "C")},
     '"Gas", which may tell open': {"pipes": pipes_with_each("Gas", "on", "on", "off")},
     '"NORMALPOS", which may tell open': {"valves": "id,pipe,NORMALPOS\nV1,P2,1\nV2,P3,0"},
-    '"Normal position", which may tell open': {
-        "valves": "Valve,Pipe,Status,Normal position\nV1,P2,In service,Closed\nV2,P3,In service,Open"
-    },
     '"Position", which may tell open': {
         "nodes": NODES.replace("(m3/h)", "(m3/h),Type,Position").replace("Tee,,", "Tee,,,valve,NC")
     },
     'holds "afsluiter dicht"': {"pipes": pipes_with("Opmerking", "afsluiter dicht")},
-    "If that is another setting": {"sources": "node,pressure,Remarks\nGov,40,turned down to 35 in Nov"},
+    'holds "turned down to 35 in Nov"': {"sources": "node,pressure,Remarks\nGov,40,turned down to 35 in Nov"},
     "when a row went out of service": {"pipes": pipes_with("End date", "2019-01-01")},
     "which looks like heights": {"pipes": pipes_with("Height diff (m)", -40)},
     'rates "P3" below the pressure': {"pipes": pipes_with_each("MOP (mbar)", 75, 75, 25)},
+    'rates "P1" below the pressure': {
+        "nodes": NODES.replace("mbar", "psig").replace("40", "20"),
+        "pipes": pipes_with_each("MAOPRECORD", 10, 60, 60),
+    },
+    '"date_decom", which sets some rows apart': {"pipes": pipes_with("date_decom", "2022-06-30")},
     'rates "P2" below the pressure': {"pipes": pipes_with_each("MAOP (bar)", 2, 0.03, 2)},
     "gives colours a meaning": {"pipes": PIPES + "\nGrey rows = no longer there"},
     'says "Red = abandoned"': {"Key": "Key\nRed = abandoned"},
@@ -195,13 +195,6 @@ def test_a_dutch_table_of_valves_shuts_its_pipe(tmp_path):
     assert [pipe.id for pipe in problem.pipes if pipe.closed] == ["P4"]
 
 
-def test_a_regulators_usual_inlet_pressure_is_harmless_and_its_least_is_not(tmp_path):
-    nodes = NODES.replace("Gov,40,", "Gov,,\nMain,2000,")
-    for column, count in (("Inlet (mbar)", 0), ("Min inlet (mbar)", 1)):
-        regulators = f"id,from,to,outlet_pressure,{column}\nR,Main,Gov,40,1500"
-        assert len(warnings_of(read_tables(tmp_path, nodes=nodes, regulators=regulators))) == count
-
-
 def test_the_column_options_that_a_warning_gives_add_the_load(tmp_path):
     (warning,) = warnings_of(read_tables(tmp_path, nodes=TWO_LOADS))
     columns = parse_columns(re.findall(r'--column "(.*?)"', warning))
@@ -233,7 +226,7 @@ def test_columns_and_tables_under_the_users_names(tmp_path):
         "pipes": None,
         "Rury": PIPES.replace("from,to,length (m)", "Od,Do,Długość").replace(",200,", ",0.2 km,"),
     }
-    with pytest.raises(InputError, match='--column "Their name=from"'):
+    with pytest.raises(InputError, match='--column "Długość=length"'):
         read_tables(tmp_path, {"columns": {"Rury": "pipes"}}, **tables)
     columns = {"Rury": "pipes", "od": "from", "DO": "to", "Długość": "length (m)"}
     reading = read_tables(tmp_path, {"columns": columns}, **tables)
@@ -306,20 +299,11 @@ def red(sheet):
         cell.font = Font(color="FF0000")
 
 
-def plain_book(pipes=PIPES):
-    book = openpyxl.Workbook()
-    for name, text in (("nodes", NODES), ("pipes", pipes)):
-        sheet = book.create_sheet(name)
-        for row in csv.reader(io.StringIO(text)):
-            sheet.append(row)
-    return book
-
-
 @pytest.mark.parametrize(
     ("rows", "ignore"), [((1,), ()), ((2, 4), ()), ((2, 3, 4, 5), ()), ((3,), ("colours",))]
 )
 def test_colours_of_headers_stripes_sources_and_whole_tables_are_no_doubt(tmp_path, rows, ignore):
-    book = plain_book(PIPES + "\nP4,Ash,Birch,50,90")
+    book = workbook_of(nodes=NODES, pipes=PIPES + "\nP4,Ash,Birch,50,90")
     grey(book["pipes"], rows)
     grey(book["nodes"], (2,))
     book.save(tmp_path / "p.xlsx")
@@ -339,7 +323,7 @@ def test_colours_of_headers_stripes_sources_and_whole_tables_are_no_doubt(tmp_pa
     ],
 )
 def test_what_a_workbook_hides_is_read_with_a_warning(tmp_path, change, expected):
-    book = plain_book()
+    book = workbook_of(nodes=NODES, pipes=PIPES)
     change(book["pipes"])
     book.save(tmp_path / "p.xlsx")
     reading = read_problem(tmp_path / "p.xlsx", min_pressure=15)

@@ -6,27 +6,28 @@ from comoga.errors import quoted
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Item
 from comoga.formats.tables.grid import cell_at
+from comoga.formats.tables.interpreting.minima import feeding_pressures
 from comoga.formats.tables.measures import Converter
 from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
 from comoga.formats.tables.table import Table
-from comoga.network.graphs import components
 
-_RATING = Vocabulary("mop maop mdp (?:max|maximum)_(?:operating_|working_)?pressure pressure_rating pmax")
-_MOST_BAR = 16  # a number up to this, without a unit, may be in bar whatever the problem's unit
+_RATING = Vocabulary("mop maop* mdp (?:max|maximum)_(?:operating_|working_)?pressure pressure_rating pmax")
+_MOST_BAR = 16  # a number up to this, without a unit, may be in bar unless the problem is in psi
 
 
 def rating_warnings(records: Records, document: Item) -> Iterator[str]:
     """Only a catalogue's entries have ratings, so a pipe's own would otherwise be passed over."""
     rated = [(table, at, rows) for table, rows in by_table(records["pipes"]) for at in _rating_columns(table)]
-    fed_at = _feeding_pressures(records) if rated else {}
+    fed_at = feeding_pressures(records) if rated else {}
     factor = Converter(document).factor
     for table, at, rows in rated:
         name, cells = table.name_at(at), dict(table.body)
         unit, weak = unit_in(name, "pressure"), list[Record]()
-        stated_unit, bar = factor("pressure", unit), factor("pressure", "bar")
+        stated_unit = factor("pressure", unit)
+        bar = 1.0 if document["units"].get("pressure") == "psi" else factor("pressure", "bar")
         for pipe in rows:
             number = number_or_zero([cell_at(cells.get(pipe.row, ()), at)], 0)
             rating = number * (bar if not unit and number <= _MOST_BAR else stated_unit)
@@ -35,8 +36,8 @@ def rating_warnings(records: Records, document: Item) -> Iterator[str]:
         if weak:
             yield InputWarning(
                 f"{table.grid.name}: the column {quoted(name)} rates {labels_of(weak)} below the pressure "
-                "that feeds them. To have that checked, give their size a max_pressure in the catalogue. If "
-                f"not, give {ignore_option(name)}",
+                "that feeds them. To have that checked, give their end nodes a max_pressure. If not, give "
+                f"{ignore_option(name)}",
                 pipes=ids_of(weak),
             )
 
@@ -44,22 +45,3 @@ def rating_warnings(records: Records, document: Item) -> Iterator[str]:
 def _rating_columns(table: Table) -> list[int]:
     kept = (at for at in (*table.headings, *table.unread) if at not in table.dismissed)
     return [at for at in kept if _RATING.is_in(table.name_at(at))]
-
-
-def _feeding_pressures(records: Records) -> dict[object, float]:
-    """For each pipe's end, the highest setting among the sources and devices that open pipes join it to."""
-    index: dict[object, int] = {}
-    links = [
-        (index.setdefault(own.get("from"), len(index)), index.setdefault(own.get("to"), len(index)))
-        for own in (pipe.values for pipe in records["pipes"])
-        if not own.get("closed")
-    ]
-    zones = components(len(index), links).tolist()
-    feeds = [(node.values.get("id"), node.values.get("pressure")) for node in records["nodes"]]
-    devices = records["regulators"] + records["compressors"]
-    feeds += [(device.values.get("to"), device.values.get("outlet_pressure")) for device in devices]
-    highest: dict[int, float] = {}
-    for node, pressure in feeds:
-        if node in index and isinstance(pressure, float):
-            highest[zones[index[node]]] = max(pressure, highest.get(zones[index[node]], 0))
-    return {node: highest.get(zones[at], 0) for node, at in index.items()}

@@ -1,7 +1,7 @@
 """Text outside the tables, such as a title, a footnote or a sheet of notes, that bears on the network."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,15 +12,22 @@ from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import SETTINGS
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row, cell_at
 from comoga.formats.tables.interpreting.references import LINKS
-from comoga.formats.tables.interpreting.unread_columns import are_labels
 from comoga.formats.tables.measures import measure
-from comoga.formats.tables.naming.harmless import DESCRIBES, MEASURES_NO_GAS, PAPERWORK
 from comoga.formats.tables.naming.states import State, speaks_of_idleness, state_named
-from comoga.formats.tables.naming.unread import is_for_the_records, names_results_or_notes, quantities_in
 from comoga.formats.tables.naming.words import Vocabulary, words_of
 from comoga.formats.tables.numbers import is_number, number_or_zero
 from comoga.formats.tables.records import Records, ids_of
 from comoga.formats.tables.table import Table
+from comoga.formats.tables.unread.harmless import DESCRIBES, MEASURES_NO_GAS, OTHER_SUBJECTS, PAPERWORK
+from comoga.formats.tables.unread.likeness import (
+    has_pressure_unit,
+    is_for_the_records,
+    names_a_load,
+    names_results_or_notes,
+)
+from comoga.formats.tables.unread.remarks import is_sentence, is_unclear, may_matter, speaks_of_trouble
+from comoga.formats.tables.unread.topics import HYDRAULICS, NO_TROUBLE, OTHER_FLUIDS, PLANS
+from comoga.formats.tables.unread.unknown import are_labels
 from comoga.network.problem import Units
 
 _UNIT_WORDS = {
@@ -30,11 +37,6 @@ _UNIT_WORDS = {
     "pressure": ("bar", "barg", "bara", "psi", "psig", "psia", "kpa", "absolute"),
 }
 _FACTORS = Vocabulary("factor growth allowance multiplier uplift")
-_OTHER_FLUIDS = Vocabulary("propane lpg butane hydrogen biogas water_network water_main water_supply")
-_LOADS = Vocabulary("load demand consumption")
-_OFF_PEAK = Vocabulary("summer average annual daily")
-_PEAK = Vocabulary("peak winter")
-_NEEDS = Vocabulary("min minimum* least need require* contract* limit add plus extra boiler")
 _IN_A_UNIT = Vocabulary("(?:length|diameter|size|load|demand|flow|pressure)s?_(?:are_)?in")
 _COLOURS = Vocabulary(
     """gr[ae]y* red yellow orange green blue pink shaded highlighted colou?red italic bold grau* rote? gelbe?
@@ -42,6 +44,9 @@ _COLOURS = Vocabulary(
 )
 _ROWS = Vocabulary("row line zeilen? ligne fila rig[ah]e? rijen regel")
 _GONE = Vocabulary("no_longer gone ignore* exclude* not_(?:yet_)?(?:built|laid) entfallt")
+_JOB_STATES = Vocabulary("closed cancelled geschlossen fermee? cerrad[oa] chius[oa] gesloten")
+_LONGEST_NUMBER = 4
+_MAY_BEAR = "may bear on the network. If it should count, state it in the tables"
 _PUNCTUATION = ".,;:()\"'"
 
 
@@ -54,34 +59,45 @@ class Remark(NamedTuple):
 class Surroundings:
     """What the tables hold, against which the text around them is judged."""
 
-    def __init__(self, document: Item, records: Records, tables: Sequence[Table]) -> None:
+    def __init__(
+        self, document: Item, records: Records, tables: Sequence[Table], *, is_natural_gas: bool
+    ) -> None:
         self._document, self._records, self._tables = document, records, tables
+        self._is_natural_gas = is_natural_gas
 
     def remark_notes(self, remarks: Sequence[Remark]) -> Iterator[str]:
         """For the rows above a table's header, and those within it that are no part of it."""
         for table, row, cells in remarks:
             text = _joined(cells)
             said, is_title = f"{table.place(row)}: ignored the remark {quoted(text)}", row < table.header_row
-            if speaks_of_idleness(text) or (not is_title and state_named(text) is State.PROPOSED):
+            if speaks_of_idleness(NO_TROUBLE.blanked(text)) or (
+                not is_title and state_named(text) is State.PROPOSED
+            ):
                 doubt = "speaks of something closed, proposed or out of service. Say so in a column status"
             elif _is_colour_key(text):
                 doubt = "gives colours a meaning. comoga reads no colours, so say it in a column status"
             elif key := _unit_in_doubt(table, text, self._document["units"]):
                 doubt = f"names a unit. If it is that of {key}, put it in the column's header"
-            elif _is_setting(cells) or ("fluid" not in self._document and _OTHER_FLUIDS.is_in(text)):
+            elif _is_setting(cells):
                 doubt = "looks like a setting. If it should count, put it in the table settings"
-            elif self._asks_for_more(text):
-                doubt = "speaks of a load or a limit. If it should count, state it in the tables"
+            elif self._says_more(text):
+                doubt = _MAY_BEAR
             else:
                 yield from () if is_title else (said,)
                 continue
             yield InputWarning(f"{said}, which {doubt}")
+
+    def doubts_among_settings(self, grid: Grid, remarks: Iterable[tuple[int, str]]) -> Iterator[str]:
+        for row, text in remarks:
+            if " " in text and self._says_more(text):
+                yield InputWarning(f"{grid.place(row)}: ignored the remark {quoted(text)}, which {_MAY_BEAR}")
 
     def doubts_in_ignored(self, grids: Sequence[Grid]) -> Iterator[str]:
         """The first row of each ignored table that bears on the network."""
         for grid in grids:
             rows = grid.rows[: 4 * ROWS_SEARCHED]
             said = next((row for row in rows if not grid.is_layer and self._matters(row[1])), None)
+            said = said or next((row for row in grid.rows if self._is_trouble_at_an_id(row[1])), None)
             if said := said or self._first_value(grid.title, rows) or _first_quantity(grid, rows):
                 yield InputWarning(
                     f"{grid.place(said[0])} is not read, but says {quoted(_joined(said[1]))}. If that should "
@@ -90,37 +106,43 @@ class Surroundings:
 
     @cached_property
     def _ids(self) -> set[str]:
+        """Without those that could be any small number."""
         named = (name for section in ("nodes", *LINKS) for name in ids_of(self._records[section]))
-        return {name for name in named if not name.isdigit()}
+        return {name for name in named if not name.isdigit() or len(name) > _LONGEST_NUMBER}
 
     @cached_property
     def _numbers(self) -> set[float]:
         rows = [row.values for name, own in self._records.items() if name != "pipes" for row in own]
-        limits = self._document.get("limits")
-        rows += [limits] if isinstance(limits, dict) else []
+        rows += [own for key in ("limits", "fluid") if isinstance(own := self._document.get(key), dict)]
         return {value for row in rows for value in row.values() if type(value) in (int, float)}
 
     def _is_about_an_id(self, text: str) -> bool:
         return any(word.strip(_PUNCTUATION) in self._ids for word in text.split())
+
+    def _is_trouble_at_an_id(self, cells: Sequence[Cell]) -> bool:
+        """As in a log of jobs. A lone `Closed` there is more likely said of the job."""
+        texts = [cell for cell in cells if type(cell) is str]
+        names = (str(cell).removesuffix(".0") for cell in cells if type(cell) in (str, int, float))
+        return not self._ids.isdisjoint(names) and any(
+            speaks_of_trouble(text) and not _JOB_STATES.is_whole(text) for text in texts
+        )
 
     def _matters(self, cells: Sequence[Cell]) -> bool:
         text, units = _joined(cells), self._document["units"]
         return (
             _is_setting(cells)
             or _is_colour_key(text)
-            or (speaks_of_idleness(text) and self._is_about_an_id(text))
-            or self._asks_for_more(text)
+            or any(self._says_more(one) for one in _texts(cells) if " " in one)
             or (_IN_A_UNIT.is_in(text) and any(_unit_in_doubt(one, text, units) for one in self._tables))
         )
 
-    def _asks_for_more(self, text: str) -> bool:
-        """Whether it states a flow or a limit that no table does, or says that the loads are not the peak."""
-        if "%" in text and (_FACTORS.is_in(text) or _LOADS.is_in(text)):
+    def _says_more(self, text: str) -> bool:
+        """Than the tables do. Text about no pipe or node in particular is doubted only for a reason."""
+        if self._is_natural_gas and OTHER_FLUIDS.is_in(text):
             return True
-        if _LOADS.is_in(text) and _OFF_PEAK.is_in(text) and not _PEAK.is_in(text):
-            return True
-        is_new = any(number not in self._numbers for number in quantities_in(text))
-        return is_new and (_NEEDS.is_in(text) or self._is_about_an_id(text))
+        if self._is_about_an_id(text) and is_sentence(text):
+            return may_matter(text, self._numbers) or is_unclear(text, self._numbers)
+        return may_matter(" ".join(word for word in text.split() if not PLANS.is_whole(word)), self._numbers)
 
     def _first_value(self, title: str, rows: Sequence[Row]) -> Row | None:
         """Of a table that gives nodes or pipes a number each, unless those are results or records."""
@@ -130,8 +152,20 @@ class Surroundings:
         if 2 * len(named) < len(rows) - 1:
             return None
         header = rows[rows.index(named[0]) - 1][1]
-        telling = [at for at, name in enumerate(header) if name and not is_for_the_records(str(name))]
-        return next((row for row in named if any(is_number(cell_at(row[1], at)) for at in telling)), None)
+        telling = [
+            at
+            for at, name in enumerate(header)
+            if name and not is_for_the_records(str(name)) and not _is_beside_the_point(title, str(name))
+        ]
+        return next(
+            (row for row in named if any(_is_a_quantity(cell_at(row[1], at)) for at in telling)), None
+        )
+
+
+def _is_beside_the_point(title: str, header: str) -> bool:
+    """In a table about leaks or tariffs, only a column that speaks of a load, size or pressure counts."""
+    is_ours = HYDRAULICS.is_in(header) or names_a_load(header) or has_pressure_unit(header)
+    return OTHER_SUBJECTS.is_in(title) and not is_ours
 
 
 def _first_quantity(grid: Grid, rows: Sequence[Row]) -> Row | None:
@@ -142,7 +176,7 @@ def _first_quantity(grid: Grid, rows: Sequence[Row]) -> Row | None:
     numbers: dict[tuple[int, str], list[tuple[float, Row]]] = defaultdict(list)
     for row in rows:
         cells = row[1]
-        values = {at: number_or_zero(cells, at) for at, cell in enumerate(cells) if is_number(cell)}
+        values = {at: number_or_zero(cells, at) for at, cell in enumerate(cells) if _is_a_quantity(cell)}
         texts = {at: cell for at, cell in enumerate(cells) if type(cell) is str and at not in values}
         headers = texts | headers if grid.is_layer or values else headers | texts
         is_labelled = len(texts) == len(values) == 1 and not grid.is_layer and _is_paperwork(*texts.values())
@@ -150,14 +184,23 @@ def _first_quantity(grid: Grid, rows: Sequence[Row]) -> Row | None:
             numbers[at, headers.get(at, "")] += [(value, row)] if value else []
     for (_, header), found in numbers.items():
         is_background = grid.is_layer and MEASURES_NO_GAS.is_in(header)
-        is_known = is_background or _is_paperwork(header)
+        is_known = is_background or _is_paperwork(header) or _is_beside_the_point(grid.title, header)
         if found and not is_known and not are_labels([value for value, _ in found]):
             return found[0][1]
     return None
 
 
+def _is_a_quantity(cell: Cell) -> bool:
+    """A number, alone or in a unit that the network could have, as `0.4 kV` is not."""
+    if not is_number(cell):
+        return False
+    unit = cell.lstrip("0123456789.,+- ") if isinstance(cell, str) else ""
+    return not unit or any(measure(kind, unit) for kind in _UNIT_WORDS)
+
+
 def _is_paperwork(name: str) -> bool:
-    return is_for_the_records(name) or DESCRIBES.is_in(name) or PAPERWORK.is_in(name)
+    is_described = DESCRIBES.is_in(name) or PAPERWORK.is_in(name)
+    return is_for_the_records(name) or (is_described and not names_a_load(name))
 
 
 def _is_colour_key(text: str) -> bool:
@@ -176,7 +219,7 @@ def _is_setting(cells: Sequence[Cell]) -> bool:
         return False
     heading = SETTINGS.heading(filled[0])
     if heading and heading.column.key == "fluid.name":
-        return _OTHER_FLUIDS.is_in(str(filled[1]))
+        return OTHER_FLUIDS.is_in(str(filled[1]))
     matters = heading and heading.column.key.startswith(("limits.", "fluid.", "flow_law."))
     return bool(matters or _FACTORS.is_in(filled[0])) and is_number(filled[1])
 
@@ -191,6 +234,12 @@ def _unit_in_doubt(table: Table, text: str, units: Item) -> str | None:
             if measure(kind, word) != (units.get(kind, Units.model_fields[kind].default), 1):
                 return heading.column.key
     return None
+
+
+def _texts(cells: Sequence[Cell]) -> list[str]:
+    """A CSV file's commas may have split one sentence, whose later parts then start in lower case."""
+    texts = [cell for cell in cells if type(cell) is str]
+    return [", ".join(texts)] if all(text[0].islower() for text in texts[1:]) else texts
 
 
 def _joined(cells: Sequence[Cell]) -> str:

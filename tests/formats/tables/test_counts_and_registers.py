@@ -80,6 +80,6 @@ def test_footage_is_a_length_in_feet(tmp_path):
 
 
 def test_a_missing_minimum_names_the_settings_that_were_passed_over(tmp_path):
-    write_tables(tmp_path, criteria="Parameter,Value\nMin pressure LP,21\nMin pressure MP,350")
-    with pytest.raises(InputError, match=r'(?s)min_pressure: is missing.*"Min pressure LP"'):
+    write_tables(tmp_path, criteria="Parameter,Value\nPressure at the tail end,21")
+    with pytest.raises(InputError, match=r'(?s)min_pressure: is missing.*"Pressure at the tail end"'):
         read_problem(tmp_path, columns={"criteria": "settings"})

@@ -8,8 +8,10 @@ import zipfile
 import openpyxl
 import pytest
 
+from comoga.errors import InputError
 from comoga.formats.reading import load, read_problem
 from comoga.network.problem import MAX_NODES
+from tests.formats.planners import workbook_of
 from tests.formats.samples import SMALL, TABLES, quiet_load, refused
 
 
@@ -144,3 +146,11 @@ def test_a_unit_in_a_cells_format_counts(book, tmp_path, number_format):
 def test_a_hidden_setting_is_a_warning(book, tmp_path):
     book["Settings "].row_dimensions[4].hidden = True
     assert "row 4 is hidden" in read_problem(saved(book, tmp_path)).warnings[0]
+
+
+def test_a_cell_that_cannot_be_read_does_not_name_its_row(tmp_path):
+    book = workbook_of(nodes="id,pressure,demand\nA,40\nB,,5\n,,6", pipes="from,to,length,bore\nA,B,9,90")
+    book["nodes"].merge_cells("A3:A4")
+    book.save(tmp_path / "p.xlsx")
+    with pytest.raises(InputError, match="row 4, column A, node number 3, id: is merged"):
+        read_problem(tmp_path / "p.xlsx", min_pressure=15)

@@ -6,15 +6,15 @@ from difflib import get_close_matches
 from comoga.errors import InputError
 from comoga.formats.source import InputWarning
 from comoga.formats.tables.columns import BASIC_LAYOUTS
-from comoga.formats.tables.measures import measure
-from comoga.formats.tables.naming.harmless import DESCRIBES, OF_A_REGISTER
 from comoga.formats.tables.naming.layout import Layout, split_unit, unit_in
 from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary, squashed
+from comoga.formats.tables.unread.harmless import DESCRIBES, LETTERING, OTHER_SUBJECTS, REMARKS
+from comoga.formats.tables.unread.topics import DOUBT, HYDRAULICS, NO_TROUBLE
 
 _LOAD = """demand* load peakload consumption offtake *verbrauch* *bedarf* *last abnahme* *leistung
-    consommation consumo verbruik* afname carga carico prelievo boiler"""
+    consommation consumo verbruik* afname carga carico prelievo boiler mhq"""
 # Each key with the words that give it away. The first to match wins.
 _COLUMN_WORDS = {
     "closed_pipes": "pipe main",
@@ -27,7 +27,7 @@ _COLUMN_WORDS = {
     "pressure": "pressure mbar *druck pression presion pressione *druk",
     "source_pressures": "pressure",
     "elevation": "elevation elev height altitude aod *hohe *hoogte cota quota",
-    "status": "status *status stat abandon* decommission* closed shut valve isolat* out_of_service",
+    "status": "status *status stat aband* decom* retire* closed shut valve isolat* out_of_service",
     "existing": "existing size",
     "sizes": "allowed",
     "optional": "optional",
@@ -60,10 +60,10 @@ _FOR_THE_RECORDS = Vocabulary(
     x y lat lon easting northing cost price value risk score rank priority leak repair fault joint
     annual yearly margin drop diameter dia size dn ward parish *cd *type *class category"""
 )
-_QUANTITY = re.compile(r"(?<![\w.,])(\d{1,6}(?:[.,]\d{1,2})?) ?([^\W\d][\w/]{1,8})")
+_MONEY = re.compile("[£$€]")
+_DERIVED = Vocabulary("annual yearly margin drop mop maop mdp")
 _LOADS = Vocabulary(_LOAD.replace("*last ", ""))
 _LOADS_ALONG_PIPES = Vocabulary(_LOAD.replace("*last ", "customer house dwelling kw "))
-_LONGEST_REMARK = 500
 _YEAR_AHEAD = re.compile(r"\D{0,2}20[2-9]\d(?:\.0)?")
 _SPEED_LIMITS = Vocabulary("(?:max|maximum|allowed)_velocity velocity_limit")
 _CASES = Vocabulary("case scenario season period")
@@ -73,13 +73,13 @@ def column_like(name: str, layout: Layout) -> str | None:
     """The key of the column that a header resembles, if that column can change the answer."""
     if layout.column("demand") and layout.name != "load_case_nodes" and unit_in(name, "flow"):
         return "demand"
-    if layout.column("status") and speaks_of_idleness(name):
+    if layout.column("status") and speaks_of_idleness(NO_TROUBLE.blanked(name)):
         return "status"
     if layout.column("demand") and _YEAR_AHEAD.fullmatch(name):
         return "demand"
     if layout.name == "pipes" and _SPEED_LIMITS.is_in(name):
         return "max_velocity"
-    if _HARMLESS.is_in(name):
+    if _HARMLESS.is_in(name) or (layout.name == "valves" and DESCRIBES.is_in(name)):
         return None
     own = {key: column for key in _COLUMN_WORDS if (column := layout.column(key))}
     if layout.name == "pipes" and _LOADS_ALONG_PIPES.is_in(name):
@@ -97,18 +97,27 @@ def names_a_load(name: str) -> bool:
     return bool(unit_in(name, "flow")) or (_LOADS.is_in(name) and not _HARMLESS.is_in(name))
 
 
+def has_pressure_unit(name: str) -> bool:
+    """Metres and feet could be a head, but seldom are."""
+    return bool(unit_in(name, "pressure")) and not unit_in(name, "length")
+
+
 def is_for_the_records(name: str) -> bool:
     """Whether a header names numbers that a register keeps, and that no flow depends on."""
-    return _HARMLESS.is_in(name) or _FOR_THE_RECORDS.is_in(name) or OF_A_REGISTER.is_in(name)
+    if unit_in(name, "flow") or has_pressure_unit(name):
+        return _HARMLESS.is_in(name) or _DERIVED.is_in(name)
+    return (
+        _HARMLESS.is_in(name)
+        or _FOR_THE_RECORDS.is_in(name)
+        or OTHER_SUBJECTS.is_in(name)
+        or bool(_MONEY.search(name))
+    )
 
 
-def quantities_in(text: str) -> list[float]:
-    """The flows and pressures in a remark, such as 45 in `needs 45 mbar`."""
-    return [
-        float(number.replace(",", "."))
-        for number, unit in _QUANTITY.findall(text[:_LONGEST_REMARK])
-        if (measure("flow", unit) or measure("difference", unit)) and not measure("length", unit)
-    ]
+def is_paperwork(label: str) -> bool:
+    """As `Prepared by` and `Job number` are, while `Customer minimum pressure` is not."""
+    is_ours = DOUBT.is_in(label) or HYDRAULICS.is_in(DESCRIBES.blanked(label)) or unit_in(label, "flow")
+    return not is_ours and any(words.is_in(label) for words in (DESCRIBES, REMARKS, OTHER_SUBJECTS))
 
 
 def names_results_or_notes(title: str) -> bool:
@@ -116,7 +125,7 @@ def names_results_or_notes(title: str) -> bool:
 
 
 def table_like(title: str) -> str | None:
-    if _HARMLESS.is_in(title):
+    if _HARMLESS.is_in(title) or LETTERING.is_in(title):
         return None
     told = next((name for name, words in _TELLING_TABLES.items() if words.is_in(title)), None)
     return told or _misspelt(title, {layout.name: layout.synonyms for layout in BASIC_LAYOUTS})

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from comoga.formats.tables.cells import Cell, is_flag
 from comoga.formats.tables.naming.states import State, state_named
-from comoga.formats.tables.naming.unread import is_for_the_records
 from comoga.formats.tables.naming.words import Vocabulary
+from comoga.formats.tables.unread.likeness import is_for_the_records
 
 _SWITCHES = Vocabulary("include* exclude* use used in_model ignore* active enabled open built gassed")
 _BARE_FLAGS = Vocabulary("flag on on_off ok keep valid select* model calc* switch y_n yes_no")

@@ -1,0 +1,80 @@
+"""The pressure that feeds each node, and minimum pressures that are stated by tier or by node."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from comoga.formats.source import InputWarning, Item, counted
+from comoga.formats.tables.measures import Converter
+from comoga.formats.tables.naming.tiers import LOW_TIERS
+from comoga.formats.tables.records import Records, by_table, ids_of, labels_of
+from comoga.network.graphs import components
+
+_HIGHEST_LOW_MBAR = 200  # no country's low tier goes higher
+
+
+def apply_tier_limits(records: Records, document: Item, minima: dict[str, float]) -> Iterator[str]:
+    """Above the low tier, names differ by country. So a node takes the highest minimum below its feed."""
+    if not minima:
+        return
+    fed_at, limits = feeding_pressures(records), document.setdefault("limits", {})
+    highest_low = _HIGHEST_LOW_MBAR * Converter(document).factor("pressure", "mbar")
+    low = max(
+        (least for tier, least in minima.items() if tier in LOW_TIERS), default=limits.get("min_pressure")
+    )
+    higher = sorted(least for tier, least in minima.items() if tier not in LOW_TIERS)
+    taken = Counter[float]()
+    if low is not None or min(fed_at.values(), default=0) > highest_low:
+        limits.setdefault("min_pressure", min(minima.values()))
+    for values in (node.values for node in records["nodes"]):
+        feed = fed_at.get(values.get("id"), 0)
+        fitting = [least for least in higher if least < feed] or higher[:1]
+        least = max(fitting, default=None) if feed > highest_low else low
+        if isinstance(least, float) and values.keys().isdisjoint(("pressure", "min_pressure")):
+            taken[least] += 1
+            values |= {"min_pressure": least} if least != limits.get("min_pressure") else {}
+    for least, count in sorted(taken.items()):
+        yield f"by the pressure that feeds them, {counted(count, 'node')} took the minimum of {least:g}"
+
+
+def settle_general_minimum(records: Records, document: Item, given: float | None) -> Iterator[str]:
+    """Where every load has a minimum of its own, the least of them serves the junctions too."""
+    nodes = [node for node in records["nodes"] if isinstance(node.values.get("min_pressure"), float)]
+    limits = document.get("limits", {})
+    if not nodes or not isinstance(limits, dict):
+        return
+    general = limits.get("min_pressure") if given is None else given
+    own = {node.values["min_pressure"] for node in nodes if "pressure" not in node.values}
+    loads = (node.values for node in records["nodes"] if node.values.get("demand"))
+    if general is None and own and all("min_pressure" in load for load in loads):
+        document["limits"] = limits | {"min_pressure": min(own)}
+        yield f"every load states a minimum pressure, and the other nodes take the least, {min(own):g}"
+    fed = [n for n in nodes if "pressure" in n.values and n.values["min_pressure"] not in (*own, general)]
+    is_adopted = bool(fed) and general is None and not own
+    if is_adopted:
+        document["limits"] = limits | {"min_pressure": max(node.values["min_pressure"] for node in fed)}
+    for table, rows in by_table(fed):
+        how = "took as the network's limit" if is_adopted else "ignored"
+        yield InputWarning(
+            f"{table.grid.name}: {how} the minimum pressure of the sources {labels_of(rows)}. If it is that "
+            "limit, give it as --min-pressure. If a source can fall to it, make it that source's pressure",
+            nodes=ids_of(rows),
+        )
+
+
+def feeding_pressures(records: Records) -> dict[object, float]:
+    """For each pipe's end, the highest setting among the sources and devices that open pipes join it to."""
+    index: dict[object, int] = {}
+    links = [
+        (index.setdefault(own.get("from"), len(index)), index.setdefault(own.get("to"), len(index)))
+        for own in (pipe.values for pipe in records["pipes"])
+        if not own.get("closed")
+    ]
+    zones = components(len(index), links).tolist()
+    feeds = [(node.values.get("id"), node.values.get("pressure")) for node in records["nodes"]]
+    devices = records["regulators"] + records["compressors"]
+    feeds += [(device.values.get("to"), device.values.get("outlet_pressure")) for device in devices]
+    highest: dict[int, float] = {}
+    for node, pressure in feeds:
+        if node in index and isinstance(pressure, float):
+            highest[zones[index[node]]] = max(pressure, highest.get(zones[index[node]], 0))
+    return {node: highest.get(zones[at], 0) for node, at in index.items()}
