@@ -250,3 +250,10 @@ def test_degrees_are_never_measured_as_metres(tmp_path):
     assert "the lines are in longitude and latitude" in refused(layer(tmp_path, *features), min_pressure=15)
     unstated = layer(tmp_path, *features, crs=None, comoga={"crs": None})
     assert read(unstated).problem.pipes[0].length == pytest.approx(223.2, abs=0.05)
+
+
+def test_a_tee_and_a_meter_on_a_line_of_many_vertices_are_measured_along_it(tmp_path):
+    long_main = main("M", *((x, 0) for x in range(0, 501, 5)))
+    features = GOV, long_main, main("T", (160, 0), (160, 90)), point("Far", 333, 4, demand=5)
+    lengths = sorted(length for *_, length in links(read(layer(tmp_path, *features))).values())
+    assert lengths == [90, 160, 167, 173]

@@ -15,6 +15,7 @@ from comoga.network.ground import Floats, Ground, Position, pairs_within
 
 FARTHEST_M = 1000.0
 """The most that the tolerance, or the distance within which points attach, may be."""
+_STRETCH = 16
 
 
 @dataclass(slots=True, eq=False)
@@ -68,19 +69,31 @@ class Index:
         import shapely
 
         self._lines, self._ground = [line for line in lines if line.route], ground
-        self._shapes = ground.lines_in_metres([line.route for line in self._lines])
+        # A search costs as much as the shapes that it meets have vertices, so long lines go in stretches.
+        stretches = [
+            (which, line.route[first : first + _STRETCH + 1])
+            for which, line in enumerate(self._lines)
+            for first in range(0, max(len(line.route) - 1, 1), _STRETCH)
+        ]
+        self._line_of = np.array([which for which, _ in stretches], dtype=np.intp)
+        self._shapes = ground.lines_in_metres([route for _, route in stretches])
         self._tree = shapely.STRtree(self._shapes)
+        lengths = shapely.length(self._shapes)
+        self._length_m = np.bincount(self._line_of, lengths)
+        self._start_m = np.zeros(len(stretches))
+        for later in np.flatnonzero(self._line_of[1:] == self._line_of[:-1]).tolist():
+            self._start_m[later + 1] = self._start_m[later] + lengths[later]
 
     def within(
         self, positions: Sequence[Position], distance_m: float, *, inside: bool = False
     ) -> dict[int, list[Contact]]:
         """By the index of the position, the nearest first. With `inside`, none that is at a line's end."""
         spots = self._ground.points_in_metres(positions)
-        spot, line, is_whole = pairs_within(self._tree, spots, distance_m)
+        spot, stretch, is_whole = pairs_within(self._tree, spots, distance_m)
         if not is_whole:
             raise refusal("", f"too many lines lie within {distance_m:g} m of one another to be told apart")
         found: dict[int, list[Contact]] = defaultdict(list)
-        for index, contact in self._contacts(spots, spot, line, distance_m if inside else -1.0):
+        for index, contact in self._contacts(spots, spot, stretch, distance_m if inside else -1.0):
             found[index].append(contact)
         return {index: sorted(some, key=lambda one: one.distance_m) for index, some in found.items()}
 
@@ -89,14 +102,18 @@ class Index:
         return dict(self._contacts(spots, *self._tree.query_nearest(spots, all_matches=False)))
 
     def _contacts(
-        self, spots: Any, spot: Any, line: Any, from_ends_m: float = -1.0
+        self, spots: Any, spot: Any, stretch: Any, from_ends_m: float = -1.0
     ) -> Iterator[tuple[int, Contact]]:
+        """For each spot and line, that on the nearest of the stretches."""
         import shapely
 
-        shapes, points = self._shapes[line], spots[spot]
-        along = np.nan_to_num(shapely.line_locate_point(shapes, points))
-        measures = np.column_stack([shapely.distance(shapes, points), along, shapely.length(shapes) - along])
-        kept = measures[:, 1:].min(axis=1) > from_ends_m
+        shapes, points, line = self._shapes[stretch], spots[spot], self._line_of[stretch]
+        along = self._start_m[stretch] + np.nan_to_num(shapely.line_locate_point(shapes, points))
+        measures = np.column_stack([shapely.distance(shapes, points), along, self._length_m[line] - along])
+        order = np.lexsort((along, measures[:, 0]))
+        _, firsts = np.unique((spot * len(self._lines) + line)[order], return_index=True)
+        kept = np.sort(order[firsts])
+        kept = kept[measures[kept, 1:].min(axis=1) > from_ends_m]
         for index, which, numbers in zip(
             *(one[kept].tolist() for one in (spot, line, measures)), strict=True
         ):
