@@ -13,8 +13,10 @@ import subprocess
 import sys
 from math import isqrt
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 from typing import Any
+from uuid import UUID
 
 from benchmarks.peers.release import NO_RELEASE, unpack_release
 from comoga.formats.writing import write_problem
@@ -24,6 +26,7 @@ _TINY, _SMALL, _LARGE = 100, 26_000, 260_000
 _FILES = {
     "JSON": "p.json",
     "CSV folder": "tables",
+    "CSV, an asset register": "register",
     "xlsx": "p.xlsx",
     "GeoJSON, joined and measured": "drawn.geojson",
     "GeoJSON, with tees and meters": "unsplit.geojson",
@@ -91,12 +94,32 @@ def unsplit_streets(pipes: int) -> dict[str, Any]:
     return {"type": "FeatureCollection", "crs": crs, "features": features}
 
 
+def _add_bookkeeping(pipes: Path) -> None:
+    """Eight columns that are not read, of which four differ in nearly every row."""
+    header, *rows = pipes.read_text().splitlines()
+    random, remarks = (
+        Random(0),
+        ("", "", "", "Tracer wire fitted", "Leak repaired under job {}", "Outside no. {}"),
+    )
+    lines = [f"{header},GlobalID,Address,Work order,Laid,Surface,Cover (m),Owner,Comments"]
+    for row in rows:
+        street = "".join(random.choices("aeiolnrst", k=3)).title()
+        lines.append(
+            f"{row},{UUID(int=random.getrandbits(128))},{random.randrange(200)} {street} Road,"
+            f"WO-{random.randrange(10**6)},{random.randrange(1970, 2024)}-03-01,Footway,0.{random.randrange(6, 9)},"
+            f"Town Gas,{random.choice(remarks).format(random.randrange(10**4))}"
+        )
+    pipes.write_text("\n".join(lines))
+
+
 def _write(pipes: int, path: Path) -> Path:
     path.parent.mkdir(exist_ok=True)
     if path.stem == "unsplit":
         path.write_text(json.dumps(unsplit_streets(pipes)))
         return path
     write_problem(parse_problem(streets(pipes)), path)
+    if path.stem == "register":
+        _add_bookkeeping(path / "pipes.csv")
     if path.stem == "drawn":
         collection = json.loads(path.read_bytes())
         for feature in collection["features"]:

@@ -55,6 +55,7 @@ SAME = {
         "Ansprechpartner": "Name,Durchwahl\nMW,4393",
         "Begroting": "Post,Bedrag\nA,900",
     },
+    "global ids": {"pipes": PIPES.replace("\n", ",GlobalID\n", 1) + ",de2185ad-b116-178a-34a8-d085fb503b6a"},
     "a test pressure and a depth": {
         "pipes": "id,from,to,length,bore,Prüfdruck (bar),Dekking (m)\nP1,Gov,Tee,200,90,6,1\n"
         "P2,Tee,Ash,110,51.4,6,0.8\nP3,Tee,Birch,150,51.4,3,1"

@@ -19,6 +19,7 @@ _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _FENCED = re.compile(r"```\w*\n(.*)```\s*", re.DOTALL)  # as copied from a chat or a web page
 _SAMPLE = 100_000
+_NAMES_SAMPLED = 40
 
 
 def read_grid(path: Path, notes: list[str]) -> Grid:
@@ -68,5 +69,6 @@ def _names_found(sample: str, delimiter: str) -> tuple[int, int]:
     rows = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
     split = [row[:100] for row in islice(filter(any, rows), ROWS_SEARCHED) if len(row) > 1]
     names = [cell for row in split for cell in row if cell[:1].isalpha()]
-    known = {name for name in set(names) if any(layout.heading(name) for layout in (*ALL_LAYOUTS, DESIGN))}
+    first = islice(dict.fromkeys(names), _NAMES_SAMPLED)
+    known = {name for name in first if any(layout.heading(name) for layout in (*ALL_LAYOUTS, DESIGN))}
     return sum(name in known for name in names), sum(map(len, split))

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
 
 from comoga.formats.tables.cells import Cell, means_nothing
-from comoga.formats.tables.grid import Grid, Row, column_letters
+from comoga.formats.tables.grid import Grid, Row, cell_at, column_letters
 from comoga.formats.tables.measures import DIMENSIONS
 from comoga.formats.tables.naming.layout import Heading, Layout
 from comoga.formats.tables.naming.states import State
@@ -60,13 +60,20 @@ class Table:
             return []
         return [cells[index] for _, cells in self.body if index < len(cells) and cells[index] is not None]
 
+    def filled_at(self, index: int) -> Iterator[Cell]:
+        """The same one by one, for when the first few settle a question."""
+        return (cell for _, cells in self.body if (cell := cell_at(cells, index)) is not None)
+
+    def is_empty_at(self, index: int) -> bool:
+        return next(self.filled_at(index), None) is None
+
     def numeric_cells(self) -> Iterator[Cell]:
         numeric = [index for index, head in self.headings.items() if head.column.kind in DIMENSIONS]
         return chain.from_iterable(map(self.cells_at, numeric))
 
     def holds_numbers(self, index: int) -> bool:
         """Whether most of a column's cells are numbers. It is so for an empty column."""
-        cells = [cell for cell in self.cells_at(index)[:_CELLS_SAMPLED] if not means_nothing(cell)]
+        cells = [cell for cell in islice(self.filled_at(index), _CELLS_SAMPLED) if not means_nothing(cell)]
         return 2 * sum(map(is_number, cells)) >= len(cells)
 
     def name_at(self, index: int) -> str:

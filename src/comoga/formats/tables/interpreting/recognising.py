@@ -103,7 +103,7 @@ def take_references(table: Table, others: Sequence[Table]) -> None:
 
 
 def _candidates(table: Table) -> Iterator[int]:
-    return (at for at in table.unread if at not in table.dismissed and table.cells_at(at))
+    return (at for at in table.unread if at not in table.dismissed and not table.is_empty_at(at))
 
 
 def _guessed_ids(table: Table) -> list[int]:

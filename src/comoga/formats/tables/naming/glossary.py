@@ -106,6 +106,7 @@ def column_names(header: str, *, is_pressure: bool = False) -> list[str]:
     return [name for needed, allowed, names in _RULES if needed <= terms <= allowed for name in names]
 
 
+@lru_cache(maxsize=4096)
 def terms_of(header: str) -> frozenset[str]:
     """Each of its words in plain English, or as it stands if it is unknown."""
     parts = (part for word in words_of(header) for part in _parts(word) or (word,))

@@ -269,7 +269,8 @@ def _take_unit_columns(table: Table) -> None:
     """A column of units is for the numbers just before it or, if it says so, for the only ones it fits."""
     for index in [index for index in table.unread if index not in table.dismissed]:
         is_named = "unit" in terms_of(table.name_at(index))
-        units = table.cells_at(index) if is_named or index - 1 in table.headings else ()
+        is_near = is_named or index - 1 in table.headings
+        units = table.cells_at(index) if is_near and not table.holds_numbers(index) else ()
         fitting = [
             at
             for at, heading in table.headings.items()

@@ -43,17 +43,18 @@ COSMETIC_KEYS = ("id", "name", "x", "y", "geometry", "material")
 
 def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
     """A clause that follows the column's name, or `None` if its name, numbers and codes cannot matter."""
-    name, every = table.name_at(index), table.cells_at(index)
-    if _is_another_subject(name):
+    if _is_another_subject(name := table.name_at(index)):
         return None
+    every = table.cells_at(index)
     if table.layout.column("status") and (doubt := _as_state(table, name, every)):
         return doubt
     if table.layout is columns.CATALOGUE and _FOR_SALE.is_in(name) and any(map(_is_no, every)):
         return "which may say that a size is not for sale. If so, empty its cost"
-    cells = [cell for cell in every if cell != 0 and cell != "0" and not means_nothing(cell)]
+    blanks = {"0", *filter(means_nothing, {cell for cell in every if type(cell) is str})}
+    cells = [cell for cell in every if (cell not in blanks if type(cell) is str else cell != 0)]
     if not cells:
         return None if names_a_load(name) else doubt_about_codes(table, index)
-    texts = sorted({cell for cell in cells if isinstance(cell, str)})
+    texts = {cell for cell in cells if isinstance(cell, str)}
     if "unit" in terms_of(name) and any(measure(kind, text) for text in texts for kind in _WITH_UNITS):
         return "which holds units. If they should count, move it to just after their numbers"
     if index >= len(table.header_cells) or table.header_cells[index] is None:
@@ -108,7 +109,7 @@ def _is_no(cell: Cell) -> bool:
     return is_flag(text := str(cell)) and not flag_of(text)
 
 
-def _by_likeness(table: Table, index: int, key: str, texts: Sequence[str]) -> str | None:
+def _by_likeness(table: Table, index: int, key: str, texts: set[str]) -> str | None:
     name = table.name_at(index)
     if key in COSMETIC_KEYS or key in ("type", "from", "to", "tier"):
         return None

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import islice
 
 from comoga.errors import quoted
 from comoga.formats.options import ignore_option
@@ -26,8 +27,13 @@ from comoga.formats.tables.unread.topics import (
 )
 
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
-_HAS_A_WORD = re.compile(r"[^\W\d]{2}")
-_DIGITS = re.compile(r"\d{4,}")
+_IS_WORDED = re.compile(
+    r"(?=.*[^\W\d]{2})(?:\D*$|.*\s|[\d.,]+[^\W\d][\w/]{1,5}$)|(?:h|pe|d[an]?)\d+$", re.DOTALL | re.IGNORECASE
+)
+"""As `shut`, `laid 2009`, `35mbar` and `PE63` are, but no date or reference is."""
+_YEAR = re.compile(r"\b(?:19|20)\d\d\b(?! ?[^\W\d])")
+_NO_YEAR = re.compile(r"\b(?!2000\b)\d+")
+_NEAR_SEVEN = frozenset([8.0])
 _NAMES = ("id", "from", "to", "node", "name", "geometry", "x", "y")
 _MOST_FOUND = 100
 _MOST_SHOWN = 3
@@ -72,26 +78,33 @@ def comment_notes(grid: Grid) -> Iterator[str]:
 
 
 def _telling_rows(table: Table, index: int, is_natural_gas: bool) -> dict[int, str]:
-    measured = [at for at, head in table.headings.items() if head.column.key not in _NAMES]
-    texts = {cell for cell in table.cells_at(index) if type(cell) is str}
-    is_mixed = len(texts) > 1 or len(table.cells_at(index)) < len(table.body)
     name = "name" if index in table.headings else table.name_at(index)
-    judged, found = dict[object, bool](), dict[int, str]()
-    for number, cells in table.body if texts else ():
-        if type(text := cell_at(cells, index)) is not str or not _HAS_A_WORD.search(text):
-            continue
-        # A register repeats its remarks, and its references differ only in their digits.
-        text = text if " " in text else _DIGITS.sub("", text)
-        stated = _numbers_of([cell_at(cells, at) for at in measured]) if _NUMBER.search(text) else frozenset()
-        if (text, stated) not in judged:
-            is_foreign = is_mixed and table.layout is columns.PIPES and OTHER_UTILITIES.is_whole(text)
-            is_foreign |= is_natural_gas and OTHER_FLUIDS.is_in(text) and not OTHER_SUBJECTS.is_in(name)
-            judged[text, stated] = is_foreign or _is_telling(text, stated, name)
-        if judged[text, stated]:
-            found[number] = cell_at(cells, index)
-            if len(found) == _MOST_FOUND:
-                break
-    return found
+    filled = table.cells_at(index)
+    texts = {cell for cell in filled if type(cell) is str}
+    is_mixed = table.layout is columns.PIPES and (len(texts) > 1 or len(filled) < len(table.body))
+    may_name_fluid = is_natural_gas and not OTHER_SUBJECTS.is_in(name)
+
+    @cache
+    def is_telling(text: str, stated: frozenset[float]) -> bool:
+        is_foreign = (is_mixed and OTHER_UTILITIES.is_whole(text)) or (
+            may_name_fluid and OTHER_FLUIDS.is_in(text)
+        )
+        return is_foreign or _is_telling(text, stated, name)
+
+    # A register's remarks differ mostly in their numbers. Most pass even with the most suspect of those.
+    worded = filter(_IS_WORDED.match, texts)
+    suspects = {
+        text for text in worded if is_telling(_NO_YEAR.sub("7", _YEAR.sub("2000", text)), _NEAR_SEVEN)
+    }
+    measured = [at for at, head in table.headings.items() if head.column.key not in _NAMES]
+    telling = (
+        (number, text)
+        for number, cells in (table.body if suspects else ())
+        if type(text := cell_at(cells, index)) is str
+        and text in suspects
+        and is_telling(text, _numbers_of([cell_at(cells, at) for at in measured]))
+    )
+    return dict(islice(telling, _MOST_FOUND))
 
 
 def _is_telling(text: str, stated: frozenset[float], header: str) -> bool:

@@ -32,10 +32,9 @@ def is_switch(name: str, cells: Sequence[Cell]) -> bool:
 
 def is_position(name: str, cells: Sequence[Cell], *, of_valves: bool) -> bool:
     """Whether it tells open from shut, by words or their initials. For valves, any yes and no may."""
-    codes = _codes(cells)
-    if of_valves and codes and _POSITIONS.is_in(name):
-        return any(len(code) <= 2 or state_named(code) is State.CLOSED for code in codes)
-    if not 2 <= len(codes) <= 3 or is_for_the_records(name):
+    if of_valves and cells and _POSITIONS.is_in(name):
+        return any(len(code) <= 2 or state_named(code) is State.CLOSED for code in _codes(cells))
+    if is_for_the_records(name) or not 2 <= len(codes := _codes(cells)) <= 3:
         return False
     states = set(map(state_named, codes))
     is_worded = State.UNKNOWN not in states and not states.isdisjoint((State.CLOSED, State.ABANDONED))
@@ -48,4 +47,4 @@ def is_last_day(name: str) -> bool:
 
 
 def _codes(cells: Sequence[Cell]) -> set[str]:
-    return {str(cell).removesuffix(".0").casefold() for cell in cells}
+    return {text.removesuffix(".0").casefold() for text in set(map(str, cells))}
