@@ -106,8 +106,8 @@ def _add_bookkeeping(pipes: Path) -> None:
         street = "".join(random.choices("aeiolnrst", k=3)).title()
         lines.append(
             f"{row},{UUID(int=random.getrandbits(128))},{random.randrange(200)} {street} Road,"
-            f"WO-{random.randrange(10**6)},{random.randrange(1970, 2024)}-03-01,Footway,0.{random.randrange(6, 9)},"
-            f"Town Gas,{random.choice(remarks).format(random.randrange(10**4))}"
+            f"WO-{random.randrange(10**6)},{random.randrange(1970, 2024)}-03-01,Footway,"
+            f"0.{random.randrange(6, 9)},Town Gas,{random.choice(remarks).format(random.randrange(10**4))}"
         )
     pipes.write_text("\n".join(lines))
 

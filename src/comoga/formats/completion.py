@@ -185,8 +185,9 @@ def _placed(fault: Fault, source: Source, placers: list[Placer]) -> Fault:
         message = f"is missing. Give --min-pressure, in {printable(str(unit)[:20])}, or state it in the file"
     elif path == ("catalogue",) and (not value or message.startswith("has no entry with a cost")):
         message += ". Add one, or give --catalogue"
-        if source.is_tabular and not source.bores:
-            message += f". If the pipes exist, name their sizes, as in {column_option('Their name', 'size')}"
+        if source.is_tabular:
+            option = column_option("Their name", "size")
+            message += f". If they exist, state their sizes, or name that column with {option}"
     return Fault(", ".join(filter(None, [place or source.name, fault.where])), message, path)
 
 

@@ -122,6 +122,16 @@ DOUBTS = {
         "nodes": NODES.replace("mbar", "psig").replace("40", "20"),
         "pipes": pipes_with_each("MAOPRECORD", 10, 60, 60),
     },
+    '"Nb en marche", which looks like a number': {
+        "nodes": "id,pressure,demand,Nb en marche\nGov,40\nTee,,9,1\nAsh,,30,1\nBirch,,45,2"
+    },
+    '"Off", which looks like a number': {
+        "nodes": "id,pressure,demand,Off\nGov,40\nTee,,9,1\nAsh,,30,1\nBirch,,45,2"
+    },
+    '"Range (mbar)", which looks like pressure': {"sources": "node,pressure,Range (mbar)\nGov,40,30-45"},
+    "how far a valve is open": {"Valve book": "valve,on_main,turns_open_now\nV1,P1,19\nV2,P3,0"},
+    '"E", which holds numbers': {"pipes": pipes_with_each("E", 0.85, 0.85, 0.85)},
+    "dom_Diameter.csv, which looks like catalogue": {"dom_Diameter": "CODE,DESCRIPTION\n4,2in IPS"},
     '"date_decom", which sets some rows apart': {"pipes": pipes_with("date_decom", "2022-06-30")},
     'rates "P2" below the pressure': {"pipes": pipes_with_each("MAOP (bar)", 2, 0.03, 2)},
     "gives colours a meaning": {"pipes": PIPES + "\nGrey rows = no longer there"},
@@ -285,6 +295,11 @@ def comment(sheet):
     sheet["B4"].comment = Comment("Capped in March", "")
 
 
+def calculate_on_request(sheet):
+    sheet["G1"], sheet["G2"] = "Cost", "=D2*40"
+    sheet.parent.calculation.calcMode = "manual"
+
+
 def strike(sheet):
     sheet["A4"].font = Font(strike=True)
 
@@ -319,6 +334,7 @@ def test_colours_of_headers_stripes_sources_and_whole_tables_are_no_doubt(tmp_pa
         (comment, 'row 4, column B: ignored the comment "Capped in March"'),
         (grey, '"P3" differ from the others in colour'),
         (red, '"P2" differ from the others in colour'),
+        (calculate_on_request, "set to manual calculation"),
         (strike, '"P3" are struck through'),
     ],
 )

@@ -55,6 +55,17 @@ SAME = {
         "Ansprechpartner": "Name,Durchwahl\nMW,4393",
         "Begroting": "Post,Bedrag\nA,900",
     },
+    "a list that goes on beside itself": {
+        "nodes": BARE_NODES,
+        "Loads": "Node,Load,,Node,Load\nAsh,10,,Birch,40\nAsh,20,,Birch,5",
+    },
+    "a route that is no drawing": {"pipes": PIPES.replace("\n", ",Route\n", 1) + ",Footway"},
+    "a load that is a product": {
+        "nodes": "id,pressure,Plots,m3/h per plot,Load (m3/h)\nGov,40\nTee\nAsh,,10,3,30\nBirch,,15,3,45"
+    },
+    "phases beside the loads": {
+        "nodes": "id,pressure,demand,Phase no.\nGov,40,,1\nTee,,,1\nAsh,,30,1\nBirch,,45,2"
+    },
     "global ids": {"pipes": PIPES.replace("\n", ",GlobalID\n", 1) + ",de2185ad-b116-178a-34a8-d085fb503b6a"},
     "a test pressure and a depth": {
         "pipes": "id,from,to,length,bore,Prüfdruck (bar),Dekking (m)\nP1,Gov,Tee,200,90,6,1\n"
@@ -204,3 +215,13 @@ def test_an_ordinal_sign_does_not_change_the_code_page(tmp_path):
     nodes = NODES.replace("m3/h)", "m³/h),Calle") + ",Plaza España nº 5"
     (write_tables(tmp_path) / "nodes.csv").write_bytes(nodes.encode("cp1252"))
     assert essence(read_problem(tmp_path, min_pressure=15).problem) == CLEAN
+
+
+def test_a_refusal_does_not_advise_kw_for_a_header_in_an_unknown_unit(tmp_path):
+    with pytest.raises(InputError, match=r"=demand \(UNIT\)"):
+        read_tables(tmp_path, nodes=NODES.replace("demand (m3/h)", "Potencia (CV)"))
+
+
+def test_the_only_table_of_pipes_is_refused_for_the_column_that_it_lacks(tmp_path):
+    with pytest.raises(InputError, match=r"Tratte.csv row 1: has no column length"):
+        read_tables(tmp_path, pipes=None, Tratte=PIPES.replace("length (m)", "su asfalto"))

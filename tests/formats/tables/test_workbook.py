@@ -154,3 +154,13 @@ def test_a_cell_that_cannot_be_read_does_not_name_its_row(tmp_path):
     book.save(tmp_path / "p.xlsx")
     with pytest.raises(InputError, match="row 4, column A, node number 3, id: is merged"):
         read_problem(tmp_path / "p.xlsx", min_pressure=15)
+
+
+def test_ids_that_only_their_format_tells_apart_are_a_warning(tmp_path):
+    book = workbook_of(nodes="id,pressure,demand\nA,40\n1.1,,5\n1.2,,5", pipes="from,to,length,bore")
+    for start, end, pattern in (("A", 1.1, "0.0"), (1.1, 1.2, "0.0"), (1.2, 1.1, "0.00")):
+        book["pipes"].append([start, end, 10 + len(pattern), 90])
+        book["pipes"].cell(book["pipes"].max_row, 2).number_format = pattern
+    book.save(tmp_path / "p.xlsx")
+    (warning,) = read_problem(tmp_path / "p.xlsx", min_pressure=15).warnings
+    assert "row 4, column B: 1.10 and 1.1 are stored as one number" in warning

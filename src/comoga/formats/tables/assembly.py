@@ -14,7 +14,7 @@ from comoga.formats.tables.interpreting.classifying import Tables, classify
 from comoga.formats.tables.interpreting.minima import apply_tier_limits, settle_general_minimum
 from comoga.formats.tables.interpreting.node_roles import settle_sources
 from comoga.formats.tables.interpreting.rows import TIER_MINIMA, read_rows, size_ids
-from comoga.formats.tables.naming.layout import unit_in
+from comoga.formats.tables.naming.layout import split_unit, unit_in
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.records import Records, by_table
@@ -148,7 +148,8 @@ def _check_demand(records: Records, tables: Tables) -> None:
     if unread:
         *_, name, table = min(unread, key=lambda column: column[:3])
         names = [other for *_, other, own in unread if own is table]
-        option = column_option(name, "demand" if unit_in(name, "flow") else "demand (kW)")
+        unit = "" if unit_in(name, "flow") else " (UNIT)" if split_unit(name)[1] else " (kW)"
+        option = column_option(name, f"demand{unit}")
         message = (
             f"has no column demand. If one of {listed(names)} holds the loads, say which, as in {option}"
         )

@@ -21,12 +21,16 @@ class Formatting:
     """What a spreadsheet holds beside its values. Rows are as it numbers them, and columns count from 0."""
 
     is_hidden: bool = False
+    may_be_stale: bool = False
+    """Whether it has formulas that are calculated only on request."""
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck: dict[int, set[int]] = field(default_factory=dict)
     """For each row, the columns whose cells are struck through."""
     looks: dict[int, list[int]] = field(default_factory=dict)
     """For each row with colours or italics, a number for how each cell looks. Plain is 0."""
+    decimals: dict[int, dict[int, int]] = field(default_factory=dict)
+    """For each row, the decimals that its fractions are shown with, by column, where a format fixes them."""
     comments: dict[tuple[int, int], str] = field(default_factory=dict)
     """By row and column."""
 

@@ -76,6 +76,7 @@ _FLOWS = _spellings(
     ("kW", 293.07107, "mmbtu/h mmbtu/hr"),
     ("kW", 29.307107, "therm/h therms/h"),
     ("kW", 1.163e-3, "kcal/h"),
+    ("kW", 1.163, "te/h mcal/h"),
 )
 _ABSOLUTE = {word + end: meant for word, meant in _PRESSURES.items() for end in ("a", "abs", "absolute")}
 _GAUGE = {word + end: meant for word, meant in _PRESSURES.items() for end in ("rel", "eff", "gauge")}

@@ -33,7 +33,9 @@ _MAY_HIDE = re.compile(_HIDES)
 _HIDING_TAG = re.compile(rb"<(?:\w+:)?(row|col)(?=\s)[^<>]*?" + _HIDES + rb"[^<>]*>")
 _NUMBERING = re.compile(rb"""\s(r|min|max)=["']([0-9]{1,7})""")
 _NUMBER_THEN_TEXT = re.compile(r'(?:[#0.,?]+|General)([ \\"].{1,20})')
+_FIXED = re.compile(r"0\.(0+)")
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_ON_REQUEST = re.compile(rb"""calcMode=["']manual""")
 _WHITE = (("rgb", "FFFFFF"), ("theme", "0"), ("indexed", "9"), ("indexed", "65"))
 _BLACK = (("rgb", "000000"), ("theme", "1"), ("indexed", "8"), ("indexed", "64"))
 _TIMES = (date, time, timedelta)
@@ -122,15 +124,15 @@ class Workbook:
         sheet = self._values[title]
         units = {pattern: unit for pattern in self._values._number_formats if (unit := _unit_shown(pattern))}
         may_be_struck = any(font.strike for font in self._values._fonts)
-        looks = _looks(self._values)
+        looks, decimals = _looks(self._values), _decimals(self._values)
         formulas: Iterator[Any] = iter(())
         if has_formulas:
             formulas = self._load(data_only=False)[title].iter_rows()
         # A program that cannot calculate stores no value, or stores 0 and asks for a calculation.
-        is_stale = has_formulas and any(
-            _NEVER_CALCULATED.search(self._part(name))
-            for name in self._archive.namelist()
-            if name.endswith("workbook.xml")
+        parts = (name for name in self._archive.namelist() if has_formulas and name.endswith("workbook.xml"))
+        options = b"".join(map(self._part, parts))
+        is_stale, formatting.may_be_stale = (
+            bool(one.search(options)) for one in (_NEVER_CALCULATED, _ON_REQUEST)
         )
         above: list[Cell] = []
         for number, cells in enumerate(sheet.iter_rows(), 1):
@@ -144,6 +146,14 @@ class Workbook:
                 formatting.struck[number] = struck
             if looks and any(own := [looks.get(getattr(cell, "_style_id", 0), 0) for cell in cells]):
                 formatting.looks[number] = own
+            if decimals and (
+                shown := {
+                    at: decimals[cell._style_id]
+                    for at, cell in enumerate(cells)
+                    if type(row[at]) is float and cell._style_id in decimals
+                }
+            ):
+                formatting.decimals[number] = shown
             for index, cell in enumerate(next(formulas, ())) if has_formulas else ():
                 is_blank = row[index] is None and cells[index].data_type != "str"
                 if cell.data_type == "f" and (is_blank or (is_stale and row[index] == 0)):
@@ -193,6 +203,18 @@ def _looks(book: Any) -> dict[int, int]:
             look = paper, _colour(font.color, _BLACK), bool(font.italic)
             looks[index] = numbers.setdefault(look, len(numbers))
     return {index: number for index, number in looks.items() if number}
+
+
+def _decimals(book: Any) -> dict[int, int]:
+    """For each style whose format is like `0.00`, how many decimals it shows."""
+    from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+
+    patterns = BUILTIN_FORMATS | dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))
+    fixed = {
+        index: _FIXED.fullmatch(patterns.get(style.numFmtId, ""))
+        for index, style in enumerate(book._cell_styles)
+    }
+    return {index: len(found[1]) for index, found in fixed.items() if found}
 
 
 def _colour(colour: Any, plain: tuple[tuple[str, str], ...]) -> object:

@@ -7,7 +7,7 @@ from comoga.errors import quoted
 from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import InputWarning, Taken, listed
 from comoga.formats.tables import columns
-from comoga.formats.tables.cells import may_mean_unknown, means_nothing
+from comoga.formats.tables.cells import may_mean_unknown, means_nothing, text_of
 from comoga.formats.tables.grid import cell_at
 from comoga.formats.tables.naming.layout import RECOGNISED
 from comoga.formats.tables.naming.states import speaks_of_idleness
@@ -133,6 +133,11 @@ def formatting_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
             f"{place} is hidden, and was read all the same. Show it, or give "
             f"{ignore_option(table.grid.title)}"
         )
+    if formatting.may_be_stale and rows:
+        yield InputWarning(
+            f"{place} has formulas, and the workbook is set to manual calculation, so their values may be "
+            "out of date. Set it to automatic, and save it again"
+        )
     if not (formatting.hidden_rows or formatting.struck or formatting.hidden_columns):
         return
     hidden = [record for record in rows if record.row in formatting.hidden_rows]
@@ -156,3 +161,20 @@ def formatting_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
                 f"{place}: the column {quoted(name)} is hidden, and was read all the same. Show it, or give "
                 f"{ignore_option(name)}"
             )
+
+
+def merged_ids(table: Table) -> Iterator[str]:
+    """A spreadsheet shows 1.1 and 1.10 apart, but stores them as one number."""
+    decimals = table.grid.formatting.decimals
+    ids = [at for at, heading in table.headings.items() if heading.column.key in ("id", "from", "to", "node")]
+    shown: dict[float, str] = {}
+    for number, cells in table.body if decimals else ():
+        for at in (at for at in ids if type(cell_at(cells, at)) is float):
+            places = decimals.get(number, {}).get(at)
+            text = f"{cells[at]:.{places}f}" if places else text_of(cells[at])
+            if shown.setdefault(cells[at], text) != text:
+                yield InputWarning(
+                    f"{table.grid.place(number, at)}: {text} and {shown[cells[at]]} are stored as one "
+                    "number. If they are two nodes, format those columns as text, and type them again"
+                )
+                return

@@ -85,8 +85,13 @@ class _Classifier:
     def _blocks(self, grid: Grid) -> list[Grid]:
         """The tables on a sheet that holds several, or else the sheet."""
         blocks = [] if grid.is_layer or not grid.rows else blocks_of(grid)
-        told = (next(self._by_columns(block), None) for block in blocks)
-        if len(blocks) < 2 or len({table.layout.name for table in told if table}) < 2:
+        told = (
+            [table for block in blocks if (table := next(self._by_columns(block), None))]
+            if blocks[1:]
+            else []
+        )
+        is_side_by_side = len(told) > 1 and _continues(told[1], told[0])
+        if len({table.layout.name for table in told}) < 2 and not is_side_by_side:
             return [grid]
         return [block for block in blocks if not self._take_if_sure(None, block)]
 
@@ -176,10 +181,16 @@ class _Classifier:
             self._add(table)
             if titled is None:
                 self._notes.append(f"took {grid.name} to be the {table.layout.name}, by its columns")
-        elif kind and titled in columns.DEVICE_LAYOUTS and titled:
+        elif titled and (
+            (kind and titled in columns.DEVICE_LAYOUTS) or self._are_the_only_pipes(grid, titled)
+        ):
             self._take(titled, grid)  # so that what it lacks is named
         else:
             self._leave(grid, titled)
+
+    def _are_the_only_pipes(self, grid: Grid, titled: Layout) -> bool:
+        is_first = titled is columns.PIPES and not self._found.of(titled)
+        return is_first and any(table.has("from", "to") for table in self._tried(titled, grid))
 
     def _candidates(self, grid: Grid, titled: Layout | None) -> Iterator[Table]:
         if titled is None:
@@ -217,6 +228,8 @@ class _Classifier:
         title, rivals = table.grid.title, self._found.of(table.layout)
         if table.missing():
             return False
+        if any(_continues(table, rival) for rival in rivals):
+            return True
         if table.layout is columns.CATALOGUE and not (table.has("cost") or table.has("id", "diameter")):
             return False
         if table.layout is columns.LOADS and layout_titled(title) is None:
@@ -253,6 +266,12 @@ class _Classifier:
 
     def _pass_over(self, grid: Grid, note: str) -> None:
         self._notes += [note, Taken(grid.name, "", "ignored")]
+
+
+def _continues(table: Table, first: Table) -> bool:
+    """Whether it stands beside the first under the same header, as a long list is laid out for printing."""
+    own, other = ([cell for cell in one.header_cells if cell is not None] for one in (table, first))
+    return (table.grid.name, table.header_row, own) == (first.grid.name, first.header_row, other)
 
 
 def _turn(grid: Grid) -> tuple[bool, ...]:

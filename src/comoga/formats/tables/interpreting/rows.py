@@ -10,6 +10,7 @@ from comoga.formats.tables.interpreting.accounting import (
     column_doubts,
     column_notes,
     formatting_warnings,
+    merged_ids,
     row_warnings,
     unknown_demands,
 )
@@ -85,6 +86,7 @@ def read_rows(
         notes += [
             *remark_warnings(table, found, doubts[table], is_natural_gas=is_natural_gas),
             *formatting_warnings(table, found),
+            *merged_ids(table),
             *row_warnings(table, found),
             *unknown_demands(table, found),
         ]

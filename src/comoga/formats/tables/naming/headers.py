@@ -22,6 +22,7 @@ from comoga.formats.tables.table import Table
 from comoga.formats.text import refusal
 
 _MOST_TIERS = 5
+_SHAPE = re.compile(r"[\[{]|SRID|(?:multi)?(?:point|linestring) ?[zm]* ?\(", re.IGNORECASE)
 _DATE = re.compile(r"(?:c\. ?|(?:\d\d?[-./]){1,2})?(?:18|19|20)\d\d(?:s|[-./]\d.*)?")
 
 
@@ -109,6 +110,8 @@ def _choose_columns(table: Table, headings: dict[int, Heading]) -> Iterator[Faul
         needs_numbers = is_unsure and column.kind in DIMENSIONS and column.key != "diameter"
         if needs_numbers and not table.holds_numbers(index):
             continue
+        if column.key == "geometry" and heading.rank > 0 and not _holds_shapes(table, index):
+            continue  # as `Footway` under "Route"
         if column.key == "existing" and heading.rank > 0 and holds_dates(table, index):
             table.dismissed.add(index)
             continue  # as under "Laid" or "Installed"
@@ -131,6 +134,10 @@ def _choose_columns(table: Table, headings: dict[int, Heading]) -> Iterator[Faul
     ends = [at for at, head in table.headings.items() if head.column.key in ("from", "to")]
     if len(ends) == 1 and table.headings[ends[0]].rank > 0 and table.has("geometry"):
         del table.headings[ends[0]]  # alone, a column such as "Source" means something else
+
+
+def _holds_shapes(table: Table, index: int) -> bool:
+    return table.is_empty_at(index) or any(_SHAPE.match(str(cell)) for cell in table.filled_at(index))
 
 
 def holds_dates(table: Table, index: int) -> bool:

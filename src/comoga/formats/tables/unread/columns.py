@@ -11,11 +11,12 @@ from comoga.formats.tables.measures import DIMENSIONS, Converter, measure
 from comoga.formats.tables.naming.glossary import terms_of
 from comoga.formats.tables.naming.headers import holds_dates
 from comoga.formats.tables.naming.layout import unit_in
+from comoga.formats.tables.naming.synonyms import is_each
 from comoga.formats.tables.naming.titles import equipment_named
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.table import Table
-from comoga.formats.tables.unread.counts import doubt_about_count
+from comoga.formats.tables.unread.counts import doubt_about_count, multiplies_to_demand
 from comoga.formats.tables.unread.harmless import OTHER_MEASURES, OTHER_SUBJECTS
 from comoga.formats.tables.unread.likeness import (
     column_like,
@@ -24,7 +25,7 @@ from comoga.formats.tables.unread.likeness import (
 )
 from comoga.formats.tables.unread.remarks import speaks_of_trouble
 from comoga.formats.tables.unread.switches import is_last_day, is_position, is_switch
-from comoga.formats.tables.unread.topics import DOUBT, HYDRAULICS
+from comoga.formats.tables.unread.topics import DOUBT, HYDRAULICS, OPENING
 from comoga.formats.tables.unread.unknown import doubt_about_codes, doubt_about_numbers
 
 _WITH_UNITS = ("flow", "length", "pressure")
@@ -34,6 +35,7 @@ _HEIGHTS = Vocabulary(
     hohen* *hohe gefalle denivele* desnivel dislivello hoogte*"""
 )
 _INLET = Vocabulary("inlet in upstream eingang* vordruck amont entrada monte inlaat*")
+_LEAST = Vocabulary("min* range design")
 _FOR_SALE = Vocabulary("available availability stock* approved allowed")
 _YEARLY = Vocabulary("aq annual* yearly jahres* annuel* anual annu[oa] jaar*")
 _GASES_DIFFER = 0.2  # by this much in the kW that a cubic metre an hour gives
@@ -69,7 +71,7 @@ def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
     if table.layout is columns.PIPES and _HEIGHTS.is_in(name) and table.holds_numbers(index):
         return None if has_heights else "which looks like heights. To count them, give the nodes elevations"
     if table.layout is columns.REGULATORS and _INLET.is_in(name) and table.holds_numbers(index):
-        if not DOUBT.is_in(name):
+        if not DOUBT.is_in(name) and not _LEAST.is_in(name):
             return None  # the network sets the inlet's pressure
         option = column_option(name, "min_inlet_pressure")
         return f"which looks like a limit at the inlet. If it is the least pressure there, give {option}"
@@ -84,7 +86,7 @@ def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
 
 def _is_another_subject(name: str) -> bool:
     """`Test pressure` and `Door alarm` are, while `Surface level` and `SCADA pressure` may be ours."""
-    if speaks_of_trouble(name) or names_a_load(name):
+    if speaks_of_trouble(name) or names_a_load(name) or OPENING.is_in(name):
         return False
     is_ours = HYDRAULICS.is_in(OTHER_SUBJECTS.blanked(name)) or has_pressure_unit(name)
     return OTHER_MEASURES.is_in(name) or (OTHER_SUBJECTS.is_in(name) and not is_ours)
@@ -100,6 +102,8 @@ def _as_state(table: Table, name: str, cells: Sequence[Cell]) -> str | None:
     if is_link and is_position(name, cells, of_valves=of_valves):
         return "which may tell open from shut. If so, write open or closed in a column status"
     is_for_all = len(cells) == len(table.body) and all(cell == cells[0] for cell in cells)
+    if OPENING.is_in(name) and len({str(cell) for cell in cells} | {"100"}) > 1:
+        return "which may say how far a valve is open. If one is shut, give it the status closed"
     if is_last_day(name) and not is_for_all and not all(map(means_nothing, cells)):
         return "which may say when a row went out of service. If so, give that row the status abandoned"
     return None
@@ -117,12 +121,18 @@ def _by_likeness(table: Table, index: int, key: str, texts: set[str]) -> str | N
         return None
     if (column := table.layout.column(key)) is None:
         return f"which looks like {key}. If it should count, move it to a table that has that column"
-    has_values = table.holds_numbers(index) or (key == "diameter" and any(map(size_named, texts)))
+    has_values = (
+        table.holds_numbers(index)
+        or any(text[0].isdigit() for text in texts)
+        or (key == "diameter" and any(map(size_named, texts)))
+    )
     if column.kind in DIMENSIONS and table.has(key) and (not has_values or _repeats(table, index, key)):
         return None
     if key == "demand" and table.has(key):
         if (_FACTORS.is_in(name) or "%" in name) and not unit_in(name, "flow"):
             return "which looks like a factor on the demands. If it should count, multiply them by it"
+        if is_each(name) and multiplies_to_demand(table, index):
+            return None
         if _YEARLY.is_in(name) and _has_a_demand_beside(table, index):
             return None
         options = f"{column_option(table.header(key), key)} {column_option(name, key)}"

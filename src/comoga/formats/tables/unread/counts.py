@@ -10,7 +10,8 @@ from comoga.formats.tables.naming.synonyms import QUANTITIES
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.table import Table
-from comoga.formats.tables.unread.likeness import column_like
+from comoga.formats.tables.unread.harmless import DESCRIBES
+from comoga.formats.tables.unread.likeness import column_like, is_for_the_records
 
 _QUANTITY = Vocabulary(
     """qty quantity (?:no|nr|number)_off plots units houses homes flats dwellings properties apartments
@@ -23,6 +24,7 @@ _PIPE_COUNTS = Vocabulary(
     """(?:(?:no|nr|number|qty)_(?:of_)?)?(?:parallel_)?(?:pipe|main|line|run)s?(?:_in_parallel|_count)? qty
     quantity count parallel no_off anzahl(?:_rohre|_leitungen)? stuck quantite cantidad quantita aantal"""
 )
+_HOW_MANY = Vocabulary("(?:no|nr|number)_of ^no ^nr ^nb ^n ^nombre ^anzahl ^aantal ^qty")
 _IN_STEP = 1.15
 
 
@@ -30,15 +32,46 @@ def doubt_about_count(table: Table, index: int, cells: Sequence[Cell]) -> str | 
     name = table.name_at(index)
     is_count = COUNTS.is_in(name) and table.has("demand") and not column_like(name, table.layout)
     is_numbering = len(cells) > 3 and all(number_or_zero([cell], 0) == at for at, cell in enumerate(cells, 1))
-    if _counts_customers(table, index) or (is_count and not is_numbering and is_per_unit(table, index)):
+    is_count = is_count and not is_numbering and is_per_unit(table, index)
+    if is_count or _counts_customers(table, index) or _may_multiply(table, index, cells):
         return _as_customers(table, index)
     if (
         table.layout is columns.PIPES
+        and not is_numbering
         and _PIPE_COUNTS.is_whole(name)
         and any(number_or_zero([cell], 0) > 1 for cell in cells)
     ):
         return "which looks like a number of pipes. If they lie side by side, give each its own row"
     return None
+
+
+def _may_multiply(table: Table, index: int, cells: Sequence[Cell]) -> bool:
+    """Whole numbers beside a demand, which are mostly 1 or say how many, and name no zone or class."""
+    name = table.name_at(index)
+    if not table.has("demand") or column_like(name, table.layout) or not table.holds_numbers(index):
+        return False
+    rest = _HOW_MANY.blanked(name)
+    if DESCRIBES.is_in(rest) or is_for_the_records(rest):
+        return False
+    numbers = [number_or_zero([cell], 0) for cell in cells]
+    is_mostly_one = 2 * numbers.count(1) > len(numbers)
+    return all(map(float.is_integer, numbers)) and (is_mostly_one or bool(rest and _HOW_MANY.is_in(name)))
+
+
+def multiplies_to_demand(table: Table, index: int) -> bool:
+    """Whether the demand is this column times another, as `kW per plot` times `Plots`."""
+    at = table.position("demand")
+    counts = [*table.unread, *([own] if (own := table.position("customers")) is not None else [])]
+    return at is not None and any(
+        all(
+            math.isclose(
+                number_or_zero(row, index) * number_or_zero(row, count), number_or_zero(row, at), rel_tol=0.02
+            )
+            for _, row in table.body
+            if number_or_zero(row, index)
+        )
+        for count in counts
+    )
 
 
 def _counts_customers(table: Table, index: int) -> bool:

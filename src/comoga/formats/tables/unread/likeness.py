@@ -11,7 +11,7 @@ from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary, squashed
 from comoga.formats.tables.unread.harmless import DESCRIBES, LETTERING, OTHER_SUBJECTS, REMARKS
-from comoga.formats.tables.unread.topics import DOUBT, HYDRAULICS, NO_TROUBLE
+from comoga.formats.tables.unread.topics import DOUBT, HYDRAULICS, NO_TROUBLE, OPENING
 
 _LOAD = """demand* load peakload consumption offtake *verbrauch* *bedarf* *last abnahme* *leistung
     consommation consumo verbruik* afname carga carico prelievo boiler mhq"""
@@ -44,7 +44,7 @@ _TELLING_TABLES = {
     "load_cases": Vocabulary("case scenario failure outage contingency szenari* lastfall*"),
     "loads": Vocabulary(f"{_LOAD} consumer customer meter kunden client* klanten"),
     "nodes": Vocabulary("node junction source knoten* noeud nodo"),
-    "catalogue": Vocabulary("catalogue catalog price size"),
+    "catalogue": Vocabulary("catalogue catalog price size diameter bore"),
     "pipes": Vocabulary("pipe main *leitung* conduite tuberia condott* *leiding*"),
     "settings": Vocabulary("setting limit parameter"),
 }
@@ -104,6 +104,8 @@ def has_pressure_unit(name: str) -> bool:
 
 def is_for_the_records(name: str) -> bool:
     """Whether a header names numbers that a register keeps, and that no flow depends on."""
+    if OPENING.is_in(name):
+        return False
     if unit_in(name, "flow") or has_pressure_unit(name):
         return _HARMLESS.is_in(name) or _DERIVED.is_in(name)
     return (

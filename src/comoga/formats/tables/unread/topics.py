@@ -160,3 +160,6 @@ NO_TROUBLE = Vocabulary(
 """Phrases that hold a word of trouble or doubt, and mean none."""
 
 OTHER_UTILITIES = Vocabulary("water wasser eau agua acqua sewer electric electricity")
+OPENING = Vocabulary(
+    "turns_(?:open|shut|closed|in) (?:percent|pct|part)_open valve_opening offnungsgrad ouverture"
+)

@@ -29,14 +29,17 @@ _RESULTS = Vocabulary("pressure mbar bar flow loss dp reynolds re friction lambd
 _MOST_CODES = 6
 _FEWEST_KINDS = 3  # with as many, words sort the rows into kinds, and do not single some out
 _LONGEST_CODE = 4
+_FACTORS = (0.5, 2)
 _LEAST_SERIAL = 10_000
 
 
 def doubt_about_numbers(table: Table, index: int, cells: Sequence[Cell]) -> str | None:
     name = table.name_at(index)
-    if table.layout in (columns.CATALOGUE, columns.VALVES) or not table.holds_numbers(index):
+    has_unit = bool(unit_in(name, "flow")) or has_pressure_unit(name)
+    has_numbers = table.holds_numbers(index) or (has_unit and any(str(cell)[0].isdigit() for cell in cells))
+    if table.layout in (columns.CATALOGUE, columns.VALVES) or not has_numbers:
         return None
-    if not unit_in(name, "flow") and not has_pressure_unit(name):
+    if not has_unit:
         is_ours = _is_telling(name) or HYDRAULICS.is_in(DESCRIBES.blanked(name))
         numbers = [number_or_zero([cell], 0) for cell in cells]
         if COUNTS.is_in(name) or are_labels(numbers) or (DESCRIBES.is_in(name) and not is_ours):
@@ -48,7 +51,9 @@ def doubt_about_numbers(table: Table, index: int, cells: Sequence[Cell]) -> str 
         return (
             f"which holds numbers. If they are flows, pressures or heights, give {example} with comoga's key"
         )
-    if _RESULTS.is_in(name) or len({str(cell_at(row, index)) for _, row in table.body}) < 2:
+    is_for_all = len({str(cell_at(row, index)) for _, row in table.body}) < 2
+    may_be_factor = _FACTORS[0] < (first := number_or_zero(cells, 0)) < _FACTORS[1] and first != 1
+    if _RESULTS.is_in(name) or (is_for_all and not may_be_factor):
         return None
     return f"which holds numbers. If they affect the flow, give {example} with comoga's key"
 
