@@ -89,3 +89,12 @@ def test_an_old_workbook_in_the_folder_is_a_warning_unless_it_was_saved_as_a_tab
         (tmp_path / name).write_bytes(b"\xd0\xcf\x11\xe0")
     (warning,) = read_problem(write_tables(tmp_path), min_pressure=15).warnings
     assert warning.startswith("new loads.xls was not read")
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "count"), [("IC", "meters", 1), ("old", "meters", 0), ("v1", "pipes", 0)]
+)
+def test_a_part_of_the_network_in_an_inner_folder_is_a_warning(tmp_path, name, file, count):
+    (tmp_path / name).mkdir()
+    (tmp_path / name / f"{file}.csv").write_text("node,load\nAsh,50")
+    assert len(read(write_tables(tmp_path)).warnings) == count

@@ -24,6 +24,7 @@ from comoga.formats.text import name_of, read_text, refusal
 
 _SUFFIXES = (*csv_files.SUFFIXES, ".shp", ".geojson", ".gpkg")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods")
+_PUT_AWAY = Vocabulary("old backup archiv* superseded out output result alt")
 _SERVICES = Vocabulary("service* lateral* hausanschlu* branchement* acometida* allacci* aansluit*")
 
 
@@ -43,7 +44,25 @@ def read_folder(folder: Path, notes: list[str]) -> Contents:
         for path in _files_in(folder, _OTHER_SPREADSHEETS)
         if not any(path.stem == title for _, title in files)
     )
+    notes += (
+        InputWarning(f"the folder {name_of(inner)} was not read. If its files should count, move them up one")
+        for inner in sorted(folder.iterdir())
+        if _holds_a_part(inner)
+    )
     return contents
+
+
+def _holds_a_part(folder: Path) -> bool:
+    """Whether it has tables of a network, and is neither a whole one nor put away."""
+    if not folder.is_dir() or folder.name.startswith(".") or _PUT_AWAY.is_in(folder.name):
+        return False
+    try:
+        titles = [
+            path.stem for path in _files_in(folder, (*_SUFFIXES, *workbook.SUFFIXES)) if not is_schedule(path)
+        ]
+    except InputError:
+        return False
+    return any(map(_is_known, titles)) and not any(layout_titled(title) is PIPES for title in titles)
 
 
 def _add_workbook(path: Path, contents: Contents) -> None:

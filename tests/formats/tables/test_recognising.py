@@ -172,6 +172,13 @@ def test_each_tier_has_its_own_minimum(tmp_path, criteria):
     assert (problem.limits.min_pressure, own) == (15, {"Inlet": 1900})
 
 
+@pytest.mark.parametrize(("least", "own", "count"), [(100, 100, 0), (160, None, 1)])
+def test_a_medium_tier_at_a_low_pressure_keeps_its_minimum_or_is_doubted(tmp_path, least, own, count):
+    tables = TWO_TIERS | {"nodes": TWO_TIERS["nodes"].replace("2000", "150")}
+    reading = read_problem(write_tables(tmp_path, **tables, Criteria=f"Pmin LP,15\nPmin MP,{least}"))
+    assert (reading.problem.nodes[1].min_pressure, len(reading.warnings)) == (own, count)
+
+
 def test_a_minimum_for_a_high_tier_alone_is_none_for_the_low_one(tmp_path):
     with pytest.raises(InputError, match="min_pressure: is missing"):
         read_problem(write_tables(tmp_path, **TWO_TIERS, Criteria="Min pressure MP,350"))

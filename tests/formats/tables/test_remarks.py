@@ -29,6 +29,8 @@ TELLING = {
         "CHP not included",
         "summer figure",
         "was 90",
+        "delivery of 35 mbar",
+        "Low pressure seen: 17 mbar",
         "doubling next yr",
         "falta calefacción",
         "valore medio annuo",

@@ -16,7 +16,7 @@ from comoga.formats.tables.records import Record, ids_of, labels_of
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.columns import COSMETIC_KEYS, doubt_about
 from comoga.formats.tables.unread.counts import is_per_unit
-from comoga.formats.tables.unread.switches import BLOCKS_A_MAIN
+from comoga.formats.tables.unread.topics import BLOCKS_A_MAIN
 
 _NO_GAS_PIPES = Vocabulary("sleeve casing duct conduit cable sewer schutzrohr mantelrohr fourreau mantelbuis")
 _HAS_A_WORD = re.compile(r"[^\W\d]{4}")

@@ -2,38 +2,48 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 from comoga.formats.source import InputWarning, Item, counted
 from comoga.formats.tables.measures import Converter
 from comoga.formats.tables.naming.tiers import LOW_TIERS
 from comoga.formats.tables.records import Records, by_table, ids_of, labels_of
+from comoga.network.doubts.loads import TIERS_APART
 from comoga.network.graphs import components
 
-_HIGHEST_LOW_MBAR = 200  # no country's low tier goes higher
+_HIGHEST_LOW_MBAR = 200  # a part that is fed above this is in no low tier
 
 
 def apply_tier_limits(records: Records, document: Item, minima: dict[str, float]) -> Iterator[str]:
     """Above the low tier, names differ by country. So a node takes the highest minimum below its feed."""
-    if not minima:
+    if not minima or not isinstance(limits := document.setdefault("limits", {}), dict):
         return
-    fed_at, limits = feeding_pressures(records), document.setdefault("limits", {})
+    fed_at = feeding_pressures(records)
     highest_low = _HIGHEST_LOW_MBAR * Converter(document).factor("pressure", "mbar")
-    low = max(
-        (least for tier, least in minima.items() if tier in LOW_TIERS), default=limits.get("min_pressure")
-    )
+    lows = [least for tier, least in minima.items() if tier in LOW_TIERS]
     higher = sorted(least for tier, least in minima.items() if tier not in LOW_TIERS)
-    taken = Counter[float]()
-    if low is not None or min(fed_at.values(), default=0) > highest_low:
+
+    def minimum_for(feed: float) -> float | None:
+        below = [least for least in higher if least < feed]
+        return max(below or (higher[:1] if feed > highest_low else []) or lows, default=None)
+
+    by_feed = {feed: minimum_for(feed) for feed in set(fed_at.values())}
+    if None not in by_feed.values():
         limits.setdefault("min_pressure", min(minima.values()))
-    for values in (node.values for node in records["nodes"]):
-        feed = fed_at.get(values.get("id"), 0)
-        fitting = [least for least in higher if least < feed] or higher[:1]
-        least = max(fitting, default=None) if feed > highest_low else low
-        if isinstance(least, float) and values.keys().isdisjoint(("pressure", "min_pressure")):
+    taken = Counter[float]()
+    for values in (node.values for node in records["nodes"] if "pressure" not in node.values):
+        if (
+            least := by_feed.get(fed_at.get(values.get("id"), 0))
+        ) is not None and "min_pressure" not in values:
             taken[least] += 1
             values |= {"min_pressure": least} if least != limits.get("min_pressure") else {}
     for least, count in sorted(taken.items()):
         yield f"by the pressure that feeds them, {counted(count, 'node')} took the minimum of {least:g}"
+    feeds = sorted(filter(None, by_feed))
+    if any(high >= TIERS_APART * low and by_feed[high] == by_feed[low] for low, high in pairwise(feeds)):
+        yield InputWarning(
+            "two pressure tiers took the same minimum. If that is wrong, give their nodes a min_pressure"
+        )
 
 
 def settle_general_minimum(records: Records, document: Item, given: float | None) -> Iterator[str]:

@@ -17,9 +17,9 @@ from comoga.formats.tables.records import Record, ids_of
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.harmless import DESCRIBES, OTHER_SUBJECTS, REMARKS
 from comoga.formats.tables.unread.remarks import is_sentence, is_unclear, may_matter, states_a_value
-from comoga.formats.tables.unread.switches import BLOCKS_A_MAIN
 from comoga.formats.tables.unread.topics import (
     ABSOLUTE_PRESSURE,
+    BLOCKS_A_MAIN,
     NO_TROUBLE,
     NOT_THE_PEAK,
     OTHER_FLUIDS,
@@ -91,11 +91,9 @@ def _telling_rows(table: Table, index: int, is_natural_gas: bool) -> dict[int, s
         )
         return is_foreign or _is_telling(text, stated, name)
 
-    # A register's remarks differ mostly in their numbers. Most pass even with the most suspect of those.
+    # A register's remarks differ mostly in their numbers, and most pass even if each of those is a new value.
     worded = filter(_IS_WORDED.match, texts)
-    suspects = {
-        text for text in worded if is_telling(_NO_YEAR.sub("7", _YEAR.sub("2000", text)), _NEAR_SEVEN)
-    }
+    suspects = {text for text in worded if is_telling(_with_sevens(text), _NEAR_SEVEN)}
     measured = [at for at, head in table.headings.items() if head.column.key not in _NAMES]
     telling = (
         (number, text)
@@ -105,6 +103,11 @@ def _telling_rows(table: Table, index: int, is_natural_gas: bool) -> dict[int, s
         and is_telling(text, _numbers_of([cell_at(cells, at) for at in measured]))
     )
     return dict(islice(telling, _MOST_FOUND))
+
+
+def _with_sevens(text: str) -> str:
+    """With 2000 for each year, and 7 for each other number."""
+    return _NO_YEAR.sub("7", _YEAR.sub("2000", text))
 
 
 def _is_telling(text: str, stated: frozenset[float], header: str) -> bool:

@@ -27,7 +27,7 @@ from comoga.formats.tables.unread.topics import (
 YEARS = range(1850, 2101)
 
 _LONGEST = 500
-_UPSTREAM = Vocabulary("(?:fed|supplied)_from rated rating class (?:low|medium|high)_pressure")
+_UPSTREAM = Vocabulary("(?:fed|supplied)_from (?:low|medium|high)_pressure_(?:network|system|tier)")
 _SHORTEST_SENTENCE = 4  # in words that are not names
 _SHORTEST_EXPLANATION = 8
 _NEAR = 4  # a bare number within this factor of a row's own may be meant to replace it
@@ -37,11 +37,12 @@ _NUMBER = re.compile(
     r"(?![\d/:-]|[.,]\d) ?(?P<unit>%|°[cf]|\" ?w[cg]|in\.? ?w[cg]|\"|[^\W\d][\w/]{0,8})?",
     re.IGNORECASE,
 )
-_LABELLED = re.compile(
-    r"\b(?:nos?|nr|n[°º]|n\.º|number|o/s|rev|page|of|class|plot|unit|kw|job|wo|ch|chainage|suite"
-    r"|portal|sdr)\W{0,2}\d+|\b1 in 20\b|\bpe ?(?:80|100)\b",
+_LABEL = re.compile(
+    r"\b(?:nos?|nr|n[°º]|n\.º|number|o/s|rev|page|page \d+ of|class|plot|unit|kw|job|wo|ch|chainage|suite"
+    r"|portal|sdr|1 in)\W{0,2}$",
     re.IGNORECASE,
 )
+_GRADE = re.compile(r"\bpe ?(?:80|100)\b", re.IGNORECASE)
 
 
 def states_a_value(text: str, stated: Collection[float]) -> bool:
@@ -63,28 +64,20 @@ def may_matter(text: str, stated: Collection[float]) -> bool:
 
 def is_unclear(text: str, stated: Collection[float]) -> bool:
     """Whether a remark about one pipe or node is neither about something else nor a plain description."""
-    is_hydraulic, kinds = (
-        HYDRAULICS.is_in(NO_TROUBLE.blanked(text)),
-        _new_numbers(text, stated) - {"pressure"},
-    )
+    kinds = _new_numbers(text, stated) - {"pressure"}
     is_settled = NO_TROUBLE.is_in(text) or CONFIRMS.is_in(text)
     if "size" in kinds and not (is_settled or OTHER_MEASURES.is_in(text)):
         return True
     if OTHER_SUBJECTS.is_in(text):
         return _is_long(text) and is_doubt(text)
-    if "measure" in kinds or (is_doubt(text) and (kinds or is_hydraulic)) or (kinds and is_hydraulic):
+    is_hydraulic = HYDRAULICS.is_in(NO_TROUBLE.blanked(text))
+    signs = bool(kinds) + is_hydraulic + is_doubt(text)
+    if signs > 1 or "measure" in kinds or _is_sure_doubt(text):
         return True
-    if DESCRIBES.is_in(text) and not _is_long(text):
-        return _is_sure_doubt(text)
-    is_restating = bool(_NUMBER.search(text)) and not kinds
-    is_understood = is_settled or (
-        (is_hydraulic or is_restating or DESCRIBES.is_in(text)) and not _is_long(text)
-    )
-    return (
-        _is_sure_doubt(text)
-        or (not is_settled and is_doubt(text))
-        or (is_sentence(text) and not is_understood)
-    )
+    if is_settled or (DESCRIBES.is_in(text) and not _is_long(text)):
+        return False
+    is_restating = is_hydraulic or (bool(_NUMBER.search(text)) and not kinds)
+    return is_doubt(text) or _is_long(text) or (is_sentence(text) and not is_restating)
 
 
 def is_doubt(text: str) -> bool:
@@ -126,7 +119,8 @@ def _new_numbers(text: str, stated: Collection[float]) -> set[str]:
 
 def _numbers_in(text: str, stated: Collection[float]) -> Iterator[tuple[str, float]]:
     """Each flow, pressure, size, other measure and bare number, but no date, reference or house number."""
-    for found in _NUMBER.finditer(_LABELLED.sub(" ", text)):
+    text = _GRADE.sub(" ", text)
+    for found in _NUMBER.finditer(text):
         spelt, unit = found["number"], found["unit"] or ""
         number = float(spelt.replace(",", "" if re.search(r",\d{3}", spelt) else "."))
         is_length = bool(measure("length", unit)) and unit != "in"
@@ -138,5 +132,11 @@ def _numbers_in(text: str, stated: Collection[float]) -> Iterator[tuple[str, flo
             yield "size", number
         elif is_length or unit.casefold() in ("%", "x", "°c", "°f"):
             yield "measure", number
-        elif number not in YEARS and any(one / _NEAR < number < one * _NEAR for one in stated):
+        elif (
+            number in YEARS
+            or _LABEL.search(text, 0, found.start())
+            or text.startswith("1 in 20", found.start())
+        ):
+            continue
+        elif any(one / _NEAR < number < one * _NEAR for one in stated):
             yield "number", number

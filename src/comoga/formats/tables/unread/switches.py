@@ -17,9 +17,6 @@ _LAST_DAY = Vocabulary(
     valid_(?:to|until) gultig_bis enddatum date_(?:de_)?(?:fin|depose) fecha_(?:de_)?(?:fin|baja) data_fine
     einddatum"""
 )
-BLOCKS_A_MAIN = Vocabulary(
-    "stopple line_stop spade spectacle_blind squeeze_off bag_off steckscheibe absperrblase obturateur"
-)
 
 
 def is_switch(name: str, cells: Sequence[Cell]) -> bool:

@@ -2,23 +2,27 @@
 
 from comoga.formats.tables.naming.words import Vocabulary
 
+_BLOCKS = (
+    "stopple* line_stop spade* spectacle_blind squeeze_off bag_off steckscheibe absperrblase* obturateur"
+)
+BLOCKS_A_MAIN = Vocabulary(_BLOCKS)
 TROUBLE = Vocabulary(
-    """blocked blockage* blocking (?:pct|percent)_block choke* clog* plugged obstruct* constrict* restrict*
+    f"""{_BLOCKS}
+    blocked blockage* blocking (?:pct|percent)_block choke* clog* plugged obstruct* constrict* restrict*
     narrow* neck* bottleneck* throttl* crush* flatten* kink* squeez* sqz pinch* dent dented oval* collaps*
     deform* silted debris dust rust* scale_build* tubercul* encrust* ingress waterlogged s[iy]phon* condensate
     freez* froze* iced icing hydrate* insert* *lined liner *lining sliplin* swagelin* downsiz* undersiz*
-    derat* de_rat* downrat* rider bypass* by_pass* stopple* line_stop spade* spectacle bag_off bagged blanked
-    blind purged dead cut severed washed_out sectioned unconnected
-    not_(?:yet_)?(?:connected|tied|joined|gassed|commissioned|built|laid|in_gas|live) no_connection no_gas
-    never_(?:been_)?(?:built|laid|commissioned|connected) awaiting_tie* dismantl* orifice efv excess_flow nrv
-    non_return check_valve one_way droop* sag sags sagging hunting lock_?up trip* starv* overload* wide_open
-    turned_down wound_down poor_pressure low_pressure_(?:compl|prob|report)* shortfall failed failure seized
-    stuck u_s booster compressor valved_out locked_out loto offline off_line switched_off turned_off standby
-    stand_by back_?feed* interrupt* curtail* shut_?in verstopf* vereng* *engung engpass* engstelle* *drossel*
-    *quetsch* einge(?:druckt|zogen|schoben|froren) inkrust* ablagerung* wassersack wassereinbruch wasser_i[mn]
-    kondensat* vereis* relin* inliner getrennt abgetrennt gekappt *geflanscht steckscheibe absperrblase*
-    ausgelost uberlast* absenk* abgesenkt *storung* ausfall* ausgefallen abgeschaltet abgestellt demontiert
-    abgebaut druckmangel druckproblem* ruckschlag* stromungswachter
+    derat* de_rat* downrat* rider bypass* by_pass* bagged blanked blind purged dead cut severed washed_out
+    sectioned unconnected not_(?:yet_)?(?:connected|tied|joined|gassed|commissioned|built|laid|in_gas|live)
+    no_connection no_gas never_(?:been_)?(?:built|laid|commissioned|connected) awaiting_tie* dismantl* orifice
+    efv excess_flow nrv non_return check_valve one_way droop* sag sags sagging hunting lock_?up trip* starv*
+    overload* wide_open turned_down wound_down poor_pressure low_pressure_(?:compl|prob|report)* shortfall
+    failed failure seized stuck u_s booster compressor valved_out locked_out loto offline off_line
+    switched_off turned_off standby stand_by back_?feed* interrupt* curtail* shut_?in verstopf* vereng*
+    *engung engpass* engstelle* *drossel* *quetsch* einge(?:druckt|zogen|schoben|froren) inkrust* ablagerung*
+    wassersack wassereinbruch wasser_i[mn] kondensat* vereis* relin* inliner getrennt abgetrennt gekappt
+    *geflanscht ausgelost uberlast* absenk* abgesenkt *storung* ausfall* ausgefallen abgeschaltet abgestellt
+    demontiert abgebaut druckmangel druckproblem* ruckschlag* stromungswachter
     nicht_(?:angeschlossen|verbunden|eingebunden|gebaut|verlegt|begast) bouche[es] obstru* colmat* ecras*
     pince* retreci* etrangl* bride[es] tubage tubee?_en retub* chemis* givr* gel presence_d_eau hors_gaz
     coupee? obtur* tamponn* consignee? a_l_arret declench* abaiss* supprim* deposee? demont* clapet plainte*
