@@ -75,7 +75,9 @@ def _reading_of(given: PathLike | Mapping[str, Any], options: ReadOptions) -> Re
         try:
             problem = complete(source, options, names)
         except InputError as error:
-            if not any("no path" in fault.message for fault in error.faults):
+            if not any(
+                "no path" in fault.message or "none is a pressure" in fault.message for fault in error.faults
+            ):
                 lacks_limit = any(fault.path == ("limits", "min_pressure") for fault in error.faults)
                 unread = [str(note) for note in source.notes if lacks_limit and NO_SETTING in note]
                 raise InputError([*error.faults, *(Fault(source.name, text) for text in unread)]) from None

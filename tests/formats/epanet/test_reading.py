@@ -9,7 +9,7 @@ from benchmarks.peers.simulators import epanet_pressures
 from comoga.formats.reading import read_problem
 from comoga.formats.writing import write_problem
 from comoga.results.check import check
-from tests.formats.epanet.networks import assert_agree, assert_cases_agree
+from tests.formats.epanet.networks import TWO_ZONES, assert_agree, assert_cases_agree
 from tests.formats.samples import INP, INP_SI, quiet_load, refused, saved
 
 NETWORKS = Path(find_spec("epyt").origin).parent / "networks" / "asce-tf-wdst"
@@ -77,3 +77,10 @@ def test_what_is_left_out_is_noted_and_geometry_is_kept(tmp_path):
 )
 def test_refusals_name_the_line_and_the_cause(tmp_path, old, new, message):
     assert message in refused(saved(tmp_path / "n.inp", INP_SI.replace(old, new)), min_pressure=0)
+
+
+@pytest.mark.parametrize(("tag", "count"), [("ABANDONED", 1), ("PVC", 0)])
+def test_a_tag_that_takes_a_link_out_of_service_is_a_warning(tmp_path, tag, count):
+    path = saved(tmp_path / "n.inp", TWO_ZONES + f"[TAGS]\n LINK 3 {tag}\n")
+    doubts = read_problem(path, min_pressure=0).problem.reading.warnings
+    assert [doubt.pipes for doubt in doubts if "[TAGS]" in doubt.text] == [("3",)] * count

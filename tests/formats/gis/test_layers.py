@@ -169,7 +169,7 @@ def test_lines_may_share_an_id_and_a_point_drawn_twice_counts_once(tmp_path):
             [feature("Polygon", [on_grid([(9, 5), (19, 5), (19, 9), (9, 5)])], moc=90)],
             "is not read",
         ),
-        ("fittings", [point("F1", 90, 0, SUBTYPE="Stopple")], "may stop the flow"),
+        ("fittings", [point("F1", 90, 0, SUBTYPE="Stopple")], "may stop or lower the flow"),
         (
             "buildings",
             [feature("Polygon", [on_grid([(90, 5), (99, 5), (99, 9), (90, 5)])], boiler=90)],
@@ -222,3 +222,25 @@ def test_a_load_in_a_layer_named_after_its_tariff_is_a_warning(tmp_path):
     site = feature("Polygon", [on_grid([(90, 5), (99, 5), (99, 9), (90, 5)])], Site="Laundry", MHQ_MJ=2400)
     (warning,) = read(write_layers(tmp_path, ".gpkg", **NETWORK, Tariff_D_Sites=[site])).warnings
     assert "Tariff_D_Sites" in warning
+
+
+@pytest.mark.parametrize(("named", "count"), [("P1", 0), ("Ash", 0), ("P2", 1), ("Birch", 1), ("M-17", 0)])
+def test_a_meter_that_names_another_main_than_the_map_gives_it_is_a_warning(tmp_path, named, count):
+    meters = [point("Dairy", 20, 5, demand=9, parent=named)]
+    warnings = read(write_layers(tmp_path, ".gpkg", **NETWORK, meters=meters)).warnings
+    assert ["to another node or main" in warning for warning in warnings] == [True] * count
+
+
+def test_a_closed_valve_among_the_background_is_a_warning(tmp_path):
+    furniture = [point("S1", 90, 0, SYMBOL="GV-NC"), point("S2", 50, 9, SYMBOL="LAMP")]
+    (warning,) = read(write_layers(tmp_path, ".gpkg", **NETWORK, Street_Furniture=furniture)).warnings
+    assert "GV-NC" in warning
+
+
+def test_metres_under_any_name_may_be_the_lengths_of_lines_that_state_none(tmp_path):
+    mains = [
+        main("P1", (0, 0), (200, 0), invoiced_m=200, cover_m=1),
+        main("P2", (200, 0), (200, 260), invoiced_m=400),
+    ]
+    (warning,) = read(write_layers(tmp_path, ".gpkg", **NETWORK | {"mains": mains})).warnings
+    assert '--column "invoiced_m=length"' in warning

@@ -140,3 +140,13 @@ def test_a_narrow_valve_does_not_narrow_the_pipe_after_it(tmp_path):
     pp.create_sink(net, 3, 0.025)
     problem = quiet_load(stored(net, tmp_path), min_pressure=0.03, catalogue="pe-sdr11")
     assert check(problem, {"0": "PE110", "1": "PE110"}).feasible
+
+
+def test_a_users_own_column_of_limits_is_a_warning(tmp_path):
+    net = valved_network()
+    net.sink["profile_id"] = 3
+    usual = read_problem(stored(net, tmp_path), min_pressure=0.3).warnings
+    net.sink["contract_p_bar"] = 0.35
+    (added,) = set(read_problem(stored(net, tmp_path), min_pressure=0.3).warnings) - set(usual)
+    assert '"contract_p_bar", which looks like min_pressure' in added
+    assert not any("profile_id" in warning for warning in usual)

@@ -1,6 +1,7 @@
 """Whatever in a table could change the verdict is used, or is a warning that says what to type."""
 
 import re
+from datetime import date
 
 import openpyxl
 import pytest
@@ -132,6 +133,33 @@ DOUBTS = {
     "how far a valve is open": {"Valve book": "valve,on_main,turns_open_now\nV1,P1,19\nV2,P3,0"},
     '"E", which holds numbers': {"pipes": pipes_with_each("E", 0.85, 0.85, 0.85)},
     "dom_Diameter.csv, which looks like catalogue": {"dom_Diameter": "CODE,DESCRIPTION\n4,2in IPS"},
+    'holds "RT9.PT101.PSIA"': {"sources": "node,pressure,SCADA tag\nGov,40,RT9.PT101.PSIA"},
+    'holds "TC87/MAOP30mbar"': {"pipes": pipes_with("Drawing", "TC87/MAOP30mbar")},
+    'holds "MAIN_CHECKVLV"': {"pipes": pipes_with("Symbol", "MAIN_CHECKVLV")},
+    'holds "LV-2 (Mcfh)"': {"nodes": NODES.replace("(m3/h)", "(m3/h),Tariff") + ",LV-2 (Mcfh)"},
+    'holds "PE (32 inserted)"': {"pipes": pipes_with("Material", "PE (32 inserted)")},
+    'holds "Town Water Co"': {"pipes": pipes_with_each("Owner", "Town Gas", "Town Gas", "Town Water Co")},
+    "a date that is still to come": {
+        "pipes": pipes_with_each("INSTALLDT", "1998-06-15", "2004-06-15", "2099-05-01")
+    },
+    "repeats length in most rows": {
+        "pipes": pipes_with_each("Invoiced", 200, 110, 150) + "\nP4,Ash,Birch,50,90,95"
+    },
+    '"Birch" seem to be customers': {
+        "nodes": "id,pressure,demand,Ledger\nGov,40\nTee\nAsh,,30\nBirch,,-5,Withdrawal"
+    },
+    "its loads may not be the peak": {
+        "nodes": "id,pressure\nGov,40\nTee\nAsh\nBirch",
+        "Summer": "node,load\nAsh,3\nBirch,4",
+    },
+    "seems to be diversified already": {
+        "nodes": "id,pressure,customers,Diversified load\nGov,40\nTee\nAsh,,9,30\nBirch,,5,45",
+        "diversity": "customers,factor\n1,1\n10,0.6",
+    },
+    'says "C P3 63 PE 50 PE"': {"Document control": "Issue,Item,Was,Now\nC,P3,63 PE,50 PE"},
+    '"Tee" have a type that may stop or lower': {
+        "nodes": NODES.replace("(m3/h)", "(m3/h),Type").replace("Tee,,", "Tee,,,Vault with reg inside")
+    },
     '"date_decom", which sets some rows apart': {"pipes": pipes_with("date_decom", "2022-06-30")},
     'rates "P2" below the pressure': {"pipes": pipes_with_each("MAOP (bar)", 2, 0.03, 2)},
     "gives colours a meaning": {"pipes": PIPES + "\nGrey rows = no longer there"},
@@ -300,6 +328,10 @@ def calculate_on_request(sheet):
     sheet.parent.calculation.calcMode = "manual"
 
 
+def lay_in_2099(sheet):
+    sheet["F1"], sheet["F2"], sheet["F4"] = "Date laid", date(1999, 1, 1), date(2099, 1, 1)
+
+
 def strike(sheet):
     sheet["A4"].font = Font(strike=True)
 
@@ -335,6 +367,7 @@ def test_colours_of_headers_stripes_sources_and_whole_tables_are_no_doubt(tmp_pa
         (grey, '"P3" differ from the others in colour'),
         (red, '"P2" differ from the others in colour'),
         (calculate_on_request, "set to manual calculation"),
+        (lay_in_2099, "a date that is still to come"),
         (strike, '"P3" are struck through'),
     ],
 )

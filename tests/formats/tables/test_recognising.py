@@ -66,6 +66,8 @@ SAME = {
     "phases beside the loads": {
         "nodes": "id,pressure,demand,Phase no.\nGov,40,,1\nTee,,,1\nAsh,,30,1\nBirch,,45,2"
     },
+    "a bore in mm ID": {"pipes": f"Seg #,From,To,Length (m),Diameter (mm ID)\n{ROWS}"},
+    "diversified loads": {"nodes": NODES.replace("demand", "Diversified load")},
     "global ids": {"pipes": PIPES.replace("\n", ",GlobalID\n", 1) + ",de2185ad-b116-178a-34a8-d085fb503b6a"},
     "a test pressure and a depth": {
         "pipes": "id,from,to,length,bore,Prüfdruck (bar),Dekking (m)\nP1,Gov,Tee,200,90,6,1\n"
@@ -232,3 +234,8 @@ def test_a_refusal_does_not_advise_kw_for_a_header_in_an_unknown_unit(tmp_path):
 def test_the_only_table_of_pipes_is_refused_for_the_column_that_it_lacks(tmp_path):
     with pytest.raises(InputError, match=r"Tratte.csv row 1: has no column length"):
         read_tables(tmp_path, pipes=None, Tratte=PIPES.replace("length (m)", "su asfalto"))
+
+
+def test_a_negative_demand_is_a_supply_unless_its_row_says_otherwise(tmp_path):
+    nodes = "id,pressure,demand,Customer\nGov,40\nTee,,-5\nAsh,,30\nBirch,,-9,Biomethane customer"
+    assert read_tables(tmp_path, nodes=nodes).warnings == ()

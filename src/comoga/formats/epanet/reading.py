@@ -10,6 +10,7 @@ from comoga.formats.epanet.periods import Periods, binding_periods
 from comoga.formats.epanet.sections import Sections
 from comoga.formats.epanet.units import FileUnits, units_of
 from comoga.formats.source import InputWarning, Item, Source, Taken, listed, tidy
+from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.text import refusal
 
 _MEANINGS = {
@@ -91,10 +92,14 @@ def _unsupported(sections: Sections) -> Iterator[Fault]:
 
 
 def _not_followed(sections: Sections, operation: Operation, duration: int, name: str) -> Iterator[str]:
-    """What EPANET works out as it runs, and a load case cannot hold."""
+    """What EPANET works out as it runs, and a load case cannot hold, and tags that it ignores."""
     if links := list(dict.fromkeys(operation.by_pressure)):
         message = f"the controls that switch {listed(links)} by a node's pressure are not followed"
         yield InputWarning(f"{name}: {message}. Set those links in [STATUS] as they would be", pipes=links)
+    tagged = [line.words[1] for line in sections["TAGS"] if speaks_of_idleness(" ".join(line.words[2:]))]
+    if tagged:
+        message = f"[TAGS] says that {listed(tagged)} are closed or out of service, but only [STATUS] counts"
+        yield InputWarning(f"{name}: {message}", pipes=tagged)
     if not duration:
         return
     if tanks := [line.words[0] for line in sections["TANKS"] if line.value(5, "diameter", 0.0)]:

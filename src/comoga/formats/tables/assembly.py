@@ -18,6 +18,7 @@ from comoga.formats.tables.naming.layout import split_unit, unit_in
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.records import Records, by_table
+from comoga.formats.tables.unread.connections import connection_warnings
 from comoga.formats.tables.unread.likeness import column_like
 from comoga.formats.tables.unread.ratings import rating_warnings
 from comoga.formats.text import refusal
@@ -45,7 +46,7 @@ def assemble(contents: Contents, options: ReadOptions, names: UserNames) -> Sour
     if records["diversity"] or document.get("diversity"):
         for table, rows in by_table(records["nodes"] + records["loads"]):
             notes += loads.diversity_warnings(table, rows)
-    notes += rating_warnings(records, document)
+    notes += (*rating_warnings(records, document), *connection_warnings(records))
     pipes = enumerate(pipe.values for pipe in records["pipes"])
     pipe_bores = {index: values.pop("bore") for index, values in pipes if "bore" in values}
     _fill(document, records)

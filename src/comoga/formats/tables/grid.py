@@ -13,6 +13,9 @@ Row = tuple[int, Sequence[Cell]]
 CONTINUED = "(continued)"
 """Heads a column that carries on the text of the one before, past what a cell can hold."""
 MERGED_DOWN = Unreadable("is merged with the cell above. Unmerge them, and give each row its own value")
+DATE = Unreadable("is a date. If the spreadsheet made it one, format the column as text and type it again")
+FUTURE_DATE = Unreadable(DATE.reason)
+"""Told apart from the other by its identity."""
 ROWS_SEARCHED = 50
 
 

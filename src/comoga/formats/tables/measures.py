@@ -86,14 +86,14 @@ _REFERENCE_K = {"Nm3/h": ZERO_CELSIUS_K, "Sm3/h": STANDARD_K}
 _TO_CELSIUS = {"k": -ZERO_CELSIUS_K, "°f": -32 / 1.8, "f": -32 / 1.8, "degf": -32 / 1.8}
 _BY_DIMENSION: dict[str, dict[str, Measure]] = {
     "length": _LENGTHS,
-    "diameter": _LENGTHS,
+    "diameter": _LENGTHS | {f"{word}id": meant for word, meant in _LENGTHS.items()},
     "roughness": _LENGTHS | _spellings(("", 1, "c -")),
     "pressure": _PRESSURES | _GAUGE | _ABSOLUTE,
     "difference": _PRESSURES,
     "flow": _FLOWS,
     "metres": {word: ("", factor * METRES[unit]) for word, (unit, factor) in _LENGTHS.items()},
     "coordinate": dict.fromkeys([*_LENGTHS, "deg", "degrees", "°"], ("", 1)),
-    "velocity": _spellings(("", 1, "m/s"), ("", METRES["ft"], "ft/s")),
+    "velocity": _spellings(("", 1, "m/s m/sec"), ("", METRES["ft"], "ft/s ft/sec fps")),
     "number": _spellings(("", 1, "- k x ×"), ("", 0.01, "% vol% %vol")),
     "temperature": _spellings(("", 1, "°c c degc k"), ("", 1 / 1.8, "°f f degf")),
     "density": _spellings(("", 1, "kg/m3")),

@@ -17,7 +17,15 @@ from comoga.formats.source import Unreadable
 from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import layout_named
 from comoga.formats.tables.contents import Contents
-from comoga.formats.tables.grid import MERGED_DOWN, ROWS_SEARCHED, Formatting, Grid, filled_rows
+from comoga.formats.tables.grid import (
+    DATE,
+    FUTURE_DATE,
+    MERGED_DOWN,
+    ROWS_SEARCHED,
+    Formatting,
+    Grid,
+    filled_rows,
+)
 from comoga.formats.tables.measures import measure
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.tables.unread.likeness import unreadable_table
@@ -39,7 +47,7 @@ _ON_REQUEST = re.compile(rb"""calcMode=["']manual""")
 _WHITE = (("rgb", "FFFFFF"), ("theme", "0"), ("indexed", "9"), ("indexed", "65"))
 _BLACK = (("rgb", "000000"), ("theme", "1"), ("indexed", "8"), ("indexed", "64"))
 _TIMES = (date, time, timedelta)
-_DATE = Unreadable("is a date. If the spreadsheet made it one, format the column as text and type it again")
+_NEVER = 2100  # a later year stands for no date
 _NO_VALUE = Unreadable(
     "is a formula that was never calculated. Open the workbook in a spreadsheet and save it"
 )
@@ -238,7 +246,7 @@ def _value(cell: Any) -> Cell:
     if cell.data_type == "e":
         return Unreadable(f"holds the spreadsheet error {printable(str(value)[:20])}")
     if isinstance(value, _TIMES):
-        return _DATE
+        return FUTURE_DATE if date.today().year < getattr(value, "year", 0) < _NEVER else DATE
     if type(value) is int and value >= 0 and cell.has_style:
         pattern = cell.number_format
         if len(pattern) > 1 and not pattern.strip("0"):

@@ -10,11 +10,13 @@ from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Unreadable, counted, listed, tidy
 from comoga.formats.tables.naming.layout import GUESSED, Heading, split_unit, unit_in
 from comoga.formats.tables.naming.synonyms import CUSTOMER_CLASSES, QUANTITIES, is_each
+from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.likeness import column_like
 
+_DIVERSIFIED = Vocabulary("diversified after_diversity admd foisonne*")
 _LONGEST_HEADER = 100
 
 
@@ -60,6 +62,13 @@ def _unit_of_one(header: str) -> str:
 def diversity_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
     """Diversity reduces the whole demand of a row with customers, though a part of it may be a factory's."""
     parts = [at for at, heading in table.headings.items() if heading.column.key == "demand"]
+    if (done := [table.name_at(at) for at in parts if _DIVERSIFIED.is_in(table.name_at(at))]) and any(
+        row.values.get("customers") for row in rows
+    ):
+        yield InputWarning(
+            f"{table.grid.name}: {listed(done)} seems to be diversified already, and diversity reduces it "
+            "again. If so, remove the table diversity"
+        )
     body = table.body if len(parts) > 1 else ()
     summed = {number for number, cells in body if sum(bool(number_or_zero(cells, at)) for at in parts) > 1}
     if mixed := [row for row in rows if row.row in summed and row.values.get("customers")]:

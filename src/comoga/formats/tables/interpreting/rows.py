@@ -6,17 +6,12 @@ from comoga.formats.options import column_option
 from comoga.formats.source import Item
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
-from comoga.formats.tables.interpreting.accounting import (
-    column_doubts,
-    column_notes,
-    formatting_warnings,
-    merged_ids,
-    row_warnings,
-    unknown_demands,
-)
+from comoga.formats.tables.interpreting.accounting import column_doubts, column_notes
 from comoga.formats.tables.interpreting.classifying import Tables
 from comoga.formats.tables.interpreting.footers import drop_footers
+from comoga.formats.tables.interpreting.formatting import formatting_warnings, merged_ids
 from comoga.formats.tables.interpreting.references import take_ids
+from comoga.formats.tables.interpreting.row_doubts import load_warnings, row_warnings, unknown_demands
 from comoga.formats.tables.interpreting.settings import (
     Setting,
     apply_settings,
@@ -86,6 +81,7 @@ def read_rows(
         notes += [
             *remark_warnings(table, found, doubts[table], is_natural_gas=is_natural_gas),
             *formatting_warnings(table, found),
+            *load_warnings(table, found),
             *merged_ids(table),
             *row_warnings(table, found),
             *unknown_demands(table, found),

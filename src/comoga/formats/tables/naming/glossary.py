@@ -11,8 +11,8 @@ _TERMS = {
         punta piek spitze spitzen auslegung stunden horario horaria oraria calcul value wert valeur valor
         valore""",
     "node": "node junction jct jn pt knoten noeud nodo nudo knoop knooppunt point punkt punto punt",
-    "pipe": """pipe main segment section leitung ltg rohr strang abschnitt troncon conduite canalisation tuyau
-        tube tramo tuberia tubo tratta tratto condotta tubazione leiding buis deel""",
+    "pipe": """pipe main line seg segment section leitung ltg rohr strang abschnitt troncon conduite
+        canalisation tuyau tube tramo tuberia tubo tratta tratto condotta tubazione leiding buis deel""",
     "asset": "asset facility feature object objekt objet oggetto objeto gis sig",
     "meter": """meter account customer consumer service kunde kunden zahler anschluss client compteur cliente
         contador utenza contatore klant aansluiting aansluit""",

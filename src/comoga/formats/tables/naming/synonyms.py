@@ -138,7 +138,8 @@ TABLES = {
 
 COLUMN_FILLERS = Vocabulary(
     """of the in per at de du des la del della di van en gas pipe main tube leitung troncon conduite tuberia
-    tramo condotta leiding sch_40 peak design hourly hour total connected gauge pointe horaire punta piek"""
+    tramo condotta leiding sch_40 peak design diversified hourly hour total connected gauge pointe horaire
+    punta piek"""
 )
 """Words that a header may add to a column's name, and still mean it."""
 TABLE_FILLERS = Vocabulary(

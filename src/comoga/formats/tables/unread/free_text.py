@@ -12,11 +12,18 @@ from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.grid import Grid, cell_at
 from comoga.formats.tables.naming.states import speaks_of_idleness
+from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import is_number, number_or_zero
 from comoga.formats.tables.records import Record, ids_of
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.harmless import DESCRIBES, OTHER_SUBJECTS, REMARKS
-from comoga.formats.tables.unread.remarks import is_sentence, is_unclear, may_matter, states_a_value
+from comoga.formats.tables.unread.remarks import (
+    is_sentence,
+    is_unclear,
+    may_matter,
+    speaks_of_trouble,
+    states_a_value,
+)
 from comoga.formats.tables.unread.topics import (
     ABSOLUTE_PRESSURE,
     BLOCKS_A_MAIN,
@@ -24,6 +31,7 @@ from comoga.formats.tables.unread.topics import (
     NOT_THE_PEAK,
     OTHER_FLUIDS,
     OTHER_UTILITIES,
+    SIGNS,
 )
 
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
@@ -34,6 +42,7 @@ _IS_WORDED = re.compile(
 _YEAR = re.compile(r"\b(?:19|20)\d\d\b(?! ?[^\W\d])")
 _NO_YEAR = re.compile(r"\b(?!2000\b)\d+")
 _NEAR_SEVEN = frozenset([8.0])
+_OWNERS = Vocabulary("owner* operator utility network sparte betreiber exploitant gestore beheerder")
 _NAMES = ("id", "from", "to", "node", "name", "geometry", "x", "y")
 _MOST_FOUND = 100
 _MOST_SHOWN = 3
@@ -42,9 +51,10 @@ _MOST_SHOWN = 3
 def remark_warnings(
     table: Table, rows: list[Record], doubts: dict[int, str | None], *, is_natural_gas: bool
 ) -> Iterator[str]:
-    """In the nodes' names, and in those unread columns about which `doubts` has no other."""
+    """In names and materials, and in those unread columns about which `doubts` has no other."""
     positions = [index for index, doubt in doubts.items() if not doubt]
-    positions += [at] if table.layout is columns.NODES and (at := table.position("name")) is not None else []
+    read = ("name",) if table.layout is columns.NODES else ("material",)
+    positions += [at for at, heading in table.headings.items() if heading.column.key in read]
     for index in positions if table.layout.column("status") else ():
         if not (found := _telling_rows(table, index, is_natural_gas)):
             continue
@@ -78,7 +88,7 @@ def comment_notes(grid: Grid) -> Iterator[str]:
 
 
 def _telling_rows(table: Table, index: int, is_natural_gas: bool) -> dict[int, str]:
-    name = "name" if index in table.headings else table.name_at(index)
+    name = table.headings[index].column.key if index in table.headings else table.name_at(index)
     filled = table.cells_at(index)
     texts = {cell for cell in filled if type(cell) is str}
     is_mixed = table.layout is columns.PIPES and (len(texts) > 1 or len(filled) < len(table.body))
@@ -86,9 +96,10 @@ def _telling_rows(table: Table, index: int, is_natural_gas: bool) -> dict[int, s
 
     @cache
     def is_telling(text: str, stated: frozenset[float]) -> bool:
-        is_foreign = (is_mixed and OTHER_UTILITIES.is_whole(text)) or (
-            may_name_fluid and OTHER_FLUIDS.is_in(text)
-        )
+        is_foreign = is_mixed and (
+            OTHER_UTILITIES.is_in if _OWNERS.is_in(name) else OTHER_UTILITIES.is_whole
+        )(text)
+        is_foreign |= may_name_fluid and OTHER_FLUIDS.is_in(text)
         return is_foreign or _is_telling(text, stated, name)
 
     # A register's remarks differ mostly in their numbers, and most pass even if each of those is a new value.
@@ -113,8 +124,12 @@ def _with_sevens(text: str) -> str:
 def _is_telling(text: str, stated: frozenset[float], header: str) -> bool:
     """The less a header says of its cells, the more of them are doubted."""
     is_remark, is_elsewhere, is_described = _kind_of(header)
+    if SIGNS.search(text):
+        return True
     if is_remark or (is_sentence(text) and not (is_elsewhere or is_described)):
         return may_matter(text, stated) or is_unclear(text, stated)
+    if header == "material":
+        return speaks_of_trouble(text)
     if is_sentence(text):
         return may_matter(text, stated)
     if is_elsewhere:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from comoga.errors import quoted
+from comoga.formats.catalogues.size_names import material_of, size_named
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Item
 from comoga.formats.tables.cells import Cell
@@ -26,7 +27,7 @@ from comoga.formats.tables.unread.likeness import (
     names_results_or_notes,
 )
 from comoga.formats.tables.unread.remarks import is_sentence, is_unclear, may_matter, speaks_of_trouble
-from comoga.formats.tables.unread.topics import HYDRAULICS, NO_TROUBLE, OTHER_FLUIDS, PLANS
+from comoga.formats.tables.unread.topics import HYDRAULICS, NO_TROUBLE, OTHER_FLUIDS, PLANS, SIGNS
 from comoga.formats.tables.unread.unknown import are_labels
 from comoga.network.problem import Units
 
@@ -97,6 +98,7 @@ class Surroundings:
         for grid in grids:
             rows = grid.rows[: 4 * ROWS_SEARCHED]
             said = next((row for row in rows if not grid.is_layer and self._matters(row[1])), None)
+            said = said or next((row for row in grid.rows if grid.is_layer and _has_a_sign(row[1])), None)
             said = said or next((row for row in grid.rows if self._is_trouble_at_an_id(row[1])), None)
             if said := said or self._first_value(grid.title, rows) or _first_quantity(grid, rows):
                 yield InputWarning(
@@ -123,9 +125,8 @@ class Surroundings:
         """As in a log of jobs. A lone `Closed` there is more likely said of the job."""
         texts = [cell for cell in cells if type(cell) is str]
         names = (str(cell).removesuffix(".0") for cell in cells if type(cell) in (str, int, float))
-        return not self._ids.isdisjoint(names) and any(
-            speaks_of_trouble(text) and not _JOB_STATES.is_whole(text) for text in texts
-        )
+        troubles = (text for text in texts if speaks_of_trouble(text) and not _JOB_STATES.is_whole(text))
+        return not self._ids.isdisjoint(names) and (any(troubles) or _names_two_sizes(texts))
 
     def _matters(self, cells: Sequence[Cell]) -> bool:
         text, units = _joined(cells), self._document["units"]
@@ -160,6 +161,15 @@ class Surroundings:
         return next(
             (row for row in named if any(_is_a_quantity(cell_at(row[1], at)) for at in telling)), None
         )
+
+
+def _has_a_sign(cells: Sequence[Cell]) -> bool:
+    return any(SIGNS.search(cell) for cell in cells if type(cell) is str)
+
+
+def _names_two_sizes(texts: Sequence[str]) -> bool:
+    """As a list of changes does, with `63 PE` beside `50 PE`."""
+    return len({text for text in texts if material_of(text) and size_named(text)}) > 1
 
 
 def _is_beside_the_point(title: str, header: str) -> bool:

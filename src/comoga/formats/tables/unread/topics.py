@@ -1,5 +1,7 @@
 """What a remark or a header may speak of, in English, German, French, Spanish, Italian and Dutch."""
 
+import re
+
 from comoga.formats.tables.naming.words import Vocabulary
 
 _BLOCKS = (
@@ -7,13 +9,12 @@ _BLOCKS = (
 )
 BLOCKS_A_MAIN = Vocabulary(_BLOCKS)
 TROUBLE = Vocabulary(
-    f"""{_BLOCKS}
-    blocked blockage* blocking (?:pct|percent)_block choke* clog* plugged obstruct* constrict* restrict*
-    narrow* neck* bottleneck* throttl* crush* flatten* kink* squeez* sqz pinch* dent dented oval* collaps*
-    deform* silted debris dust rust* scale_build* tubercul* encrust* ingress waterlogged s[iy]phon* condensate
-    freez* froze* iced icing hydrate* insert* *lined liner *lining sliplin* swagelin* downsiz* undersiz*
-    derat* de_rat* downrat* rider bypass* by_pass* bagged blanked blind purged dead cut severed washed_out
-    sectioned unconnected not_(?:yet_)?(?:connected|tied|joined|gassed|commissioned|built|laid|in_gas|live)
+    f"""{_BLOCKS} blocked blockage* blocking (?:pct|percent)_block choke* clog* plugged obstruct* constrict*
+    restrict* narrow* neck* bottleneck* throttl* crush* flatten* kink* squeez* sqz pinch* dent dented oval*
+    collaps* deform* silted debris dust rust* scale_build* tubercul* encrust* ingress waterlogged s[iy]phon*
+    condensate freez* froze* iced icing hydrate* insert* liner sliplin* swagelin* downsiz* undersiz* derat*
+    de_rat* downrat* rider bypass* by_pass* bagged blanked blind purged dead cut severed washed_out sectioned
+    unconnected not_(?:yet_)?(?:connected|tied|joined|gassed|commissioned|built|laid|in_gas|live)
     no_connection no_gas never_(?:been_)?(?:built|laid|commissioned|connected) awaiting_tie* dismantl* orifice
     efv excess_flow nrv non_return check_valve one_way droop* sag sags sagging hunting lock_?up trip* starv*
     overload* wide_open turned_down wound_down poor_pressure low_pressure_(?:compl|prob|report)* shortfall
@@ -35,7 +36,8 @@ TROUBLE = Vocabulary(
     afgeknepen platgedrukt deuk* water_in bevro* bevries* afgedopt afgekoppeld doorgeknipt losgekoppeld
     *saneerd gesloopt verlaagd storing* klacht* *tekort terugslag*
     niet_(?:aangesloten|aangelegd|gekoppeld|verbonden) decom* aband* aban backfed left_shut
-    (?:pressure|supply)_complain* never_tied pig satur* vol_water full_capacity"""
+    (?:pressure|supply)_complain* never_tied pig satur* vol_water full_capacity relined reline relining
+    sliplined lined_with"""
 )
 """What stops, narrows or weakens a pipe or a supply."""
 
@@ -114,9 +116,8 @@ CONFIRMS = Vocabulary(
 
 NOT_THE_PEAK = Vocabulary(
     """summer average avg mean annual* yearly aq daily monthly typical off_peak overnight night* mild season*
-    diversified sommer* durchschnitt* mittel mittelwert* mittlere* jahres* nacht* ete estival* moyen* annuel*
-    nuit verano medi[oa] promedio anual* noche nocturn* estiv* annu[oa] notte notturn* zomer* gemiddeld*
-    jaar*"""
+    sommer* durchschnitt* mittel mittelwert* mittlere* jahres* nacht* ete estival* moyen* annuel* nuit verano
+    medi[oa] promedio anual* noche nocturn* estiv* annu[oa] notte notturn* zomer* gemiddeld* jaar*"""
 )
 COLD_WEATHER = Vocabulary(
     "winter* cold frost januarys? kalte froid hiver* frio invierno* freddo invern* vorst kou"
@@ -163,7 +164,13 @@ NO_TROUBLE = Vocabulary(
 )
 """Phrases that hold a word of trouble or doubt, and mean none."""
 
-OTHER_UTILITIES = Vocabulary("water wasser eau agua acqua sewer electric electricity")
+OTHER_UTILITIES = Vocabulary("water wasser* eau agua acqua sewer electric electricity")
 OPENING = Vocabulary(
     "turns_(?:open|shut|closed|in) (?:percent|pct|part)_open valve_opening offnungsgrad ouverture"
 )
+SIGNS = re.compile(
+    r"(?<![a-z])(?:psia|m?bara|mcf[hd]|nrv|chk_?v\w*|check_?(?:valve|vlv)|(?:gv|vlv|valve)\W?nc|inak|dlfl)(?![a-z])"
+    r"|(?:mop|maop|max|min)\W?\d+(?:m?bar|kpa|psig?)",
+    re.IGNORECASE,
+)
+"""Abbreviations that matter wherever they stand: misleading units, valves that stop flow, and limits."""
