@@ -9,6 +9,7 @@ import pytest
 import shapely
 from pyproj import Transformer
 
+from comoga.errors import InputError
 from comoga.formats.reading import load, read_problem
 from comoga.formats.writing import write_problem
 from tests.formats.gis.maps import E, N, feature, layer, write_layer
@@ -182,3 +183,8 @@ def test_without_the_extra_the_message_says_what_to_install(tmp_path, monkeypatc
     write_street(tmp_path / "net.gpkg", tmp_path / "net.gpkg")
     monkeypatch.setitem(sys.modules, "pyogrio", None)
     assert "pip install pyogrio" in refused(tmp_path / "net.gpkg", **OPTIONS)
+
+
+def test_an_empty_list_for_a_coordinate_system_is_refused(tmp_path):
+    with pytest.raises(InputError, match="crs"):
+        read_problem(layer(tmp_path, *street(), crs=None, comoga={"crs": []}), **OPTIONS)

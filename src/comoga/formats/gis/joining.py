@@ -99,7 +99,7 @@ def _ground(document: Item, features: Features, unit_m: float, notes: list[str])
     routes = [route for _, route in placed]
     placed += [(point.point, [point.position]) for point in features.points if point.point and point.position]
     near, crs = placed[0][1][0] if placed else (0, 0), document.get("crs")
-    ground = Ground(crs and str(crs), near, unit_m)
+    ground = Ground(str(crs) if crs else None, near, unit_m)
     if ground.is_geographic:
         for record, route in placed:
             if not all(map(is_on_globe, route)):

@@ -8,12 +8,17 @@ from comoga.formats.source import InputWarning, Taken, listed
 from comoga.formats.tables.naming.layout import RECOGNISED
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.columns import doubt_about
+from comoga.formats.tables.unread.harmless import GENERATED_IDS
 from comoga.formats.tables.unread.telling_cells import doubt_by_cells
 
 
 def column_doubts(table: Table, *, has_heights: bool) -> dict[int, str | None]:
     """For each column that is neither read nor dismissed. `has_heights` says if the nodes have elevations."""
-    kept = (index for index in table.unread if index not in table.dismissed)
+    kept = (
+        at
+        for at in table.unread
+        if at not in table.dismissed and not GENERATED_IDS.is_whole(table.name_at(at))
+    )
     return {
         index: doubt_about(table, index, has_heights=has_heights) or doubt_by_cells(table, index)
         for index in kept

@@ -1,6 +1,7 @@
 """Columns whose header names nothing that comoga knows, but whose unit or cells show what they are."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from operator import ne
 
 from comoga.formats.catalogues.size_names import size_named
@@ -19,6 +20,7 @@ from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.topics import DOUBT, NOT_THE_PEAK
 
 _SIZE_KEYS = ("diameter", "outside_diameter", "size", "existing", "sizes")
+_CELLS_SAMPLED = 200
 _RUN = Vocabulary("(?:pipe_|total_|developed_)?(?:run|route|qty|quantity|laid|lay|menge|metrage)")
 _NO_LOAD = Vocabulary(
     """min* capacit* kapazit* rated rating size supply inject* einspeis* product* produ[kz]* export result*
@@ -93,11 +95,14 @@ def take_references(table: Table, others: Sequence[Table]) -> None:
     at = table.position(key)
     if (at is not None and not table.headings[at].is_guess) or table.has("from", "to"):
         return
-    targets = [target for target in others if target.layout is layout]
-    for index in (*([] if at is None else [at]), *_candidates(table), *_guessed_ids(table)):
+    keys = [
+        (target, *found) for target in others if target.layout is layout for found in _key_columns(target)
+    ]
+    for index in (*([] if at is None else [at]), *_candidates(table), *_guessed_ids(table)) if keys else ():
         own = set(_texts(table, index))
-        for target in targets if not _is_counting(own) or index == at else ():
-            if (match := _column_that_holds(target, own)) is not None:
+        for target, match, texts in keys:
+            is_telling = not _is_counting(own) or (index == at and match == target.position("id"))
+            if is_telling and 2 * len(own & texts) > len(own):
                 _link(table, index, key, target, match)
                 return
 
@@ -141,13 +146,14 @@ def _take_only_column_in(table: Table, key: str, otherwise: Vocabulary) -> None:
 def _take_size_names(table: Table, key: str) -> None:
     """The one column that holds names such as `110 PE` or `DN100`, even under `Type` or `Pipe`."""
     named = [at for at, heading in table.headings.items() if heading.column.key in ("type", "material")]
-    if (id_at := table.position("id")) is not None and len(set(ids := _texts(table, id_at))) < len(ids):
-        named.append(id_at)
+    if (id_at := table.position("id")) is not None:
+        ids = list(map(_text, islice(table.filled_at(id_at), _CELLS_SAMPLED)))
+        named += [id_at] if len(set(ids)) < len(ids) else []
     found = [
         at
         for at in (*_candidates(table), *named)
-        if 2 * len(texts := _texts(table, at)) > len(table.body)
-        and all(any(map(str.isalpha, text)) and size_named(text) for text in set(texts))
+        if all(means_nothing(cell) or _names_a_size(_text(cell)) for cell in table.filled_at(at))
+        and 2 * len(_texts(table, at)) > len(table.body)
     ]
     if len(found) != 1 or not (column := table.layout.column(key)):
         return
@@ -161,20 +167,22 @@ def _take_size_names(table: Table, key: str) -> None:
             table.read_as(at, own)
 
 
+def _names_a_size(text: str) -> bool:
+    return any(map(str.isalpha, text)) and size_named(text) is not None
+
+
 def _is_counting(texts: set[str]) -> bool:
     """Small numbers would match the ids of any table by chance."""
     return all(is_number(text) and len(text) < 5 for text in texts)
 
 
-def _column_that_holds(target: Table, own: set[str]) -> int | None:
-    """The column of `target` that tells its rows apart, and holds most of `own`."""
-    named = (target.position("id"), target.position("name"))
-    for at in (*(at for at in named if at is not None), *target.unread):
-        texts = _texts(target, at)
-        is_key = len(set(texts)) == len(texts) and (at == named[0] or not _is_counting(own))
-        if is_key and 2 * len(own.intersection(texts)) > len(own):
-            return at
-    return None
+def _key_columns(target: Table) -> Iterator[tuple[int, set[str]]]:
+    """Those that tell its rows apart, each with its cells. The ids come first."""
+    named = (at for key in ("id", "name") if (at := target.position(key)) is not None)
+    for at in (*named, *target.unread):
+        first = list(map(_text, islice(target.filled_at(at), _CELLS_SAMPLED)))
+        if len(set(first)) == len(first) and len(texts := _texts(target, at)) == len(set(texts)):
+            yield at, set(texts)
 
 
 def _link(table: Table, index: int, key: str, target: Table, match: int) -> None:
