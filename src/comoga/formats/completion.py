@@ -10,7 +10,7 @@ from comoga.formats.atomic import PathLike
 from comoga.formats.catalogues.outside_diameters import doubt_bores
 from comoga.formats.catalogues.reading import read_catalogue
 from comoga.formats.options import ReadOptions, column_option
-from comoga.formats.source import Bore, Item, Source, Unreadable, listed, tidy
+from comoga.formats.source import Bore, InputWarning, Item, Source, Unreadable, listed, tidy
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.naming.words import squashed
 from comoga.formats.text import refusal
@@ -20,6 +20,7 @@ from comoga.network.units import METRES
 from comoga.network.validation import parse_problem
 
 _ASSUMED_ROUGHNESS_M = 1e-4
+_NARROWEST_MAIN_MM = 13
 
 Placer = Callable[[object], str | None]
 """The place of a catalogue entry's key."""
@@ -109,6 +110,11 @@ def _lay_pipes(source: Source) -> list[Placer]:
         source.notes += doubt_bores(
             source.name, (bore.diameter * millimetres for bore in first_with if not bore.is_sure)
         )
+        if unit == "mm" and 0 < max((bore.diameter for bore in first_with), default=0) < _NARROWEST_MAIN_MM:
+            advice = f"If they are in inches, give {column_option('Their name', 'bore (in)')}"
+            source.notes.append(
+                InputWarning(f"{source.name}: every bore is under {_NARROWEST_MAIN_MM} mm. {advice}")
+            )
     assumed = _assumed_roughness(document)
     own = [entry for entry in document["catalogue"] if isinstance(entry, Mapping) and "id" in entry]
     taken = Counter(str(entry["id"]) for entry in own)

@@ -188,3 +188,9 @@ def test_without_the_extra_the_message_says_what_to_install(tmp_path, monkeypatc
 def test_an_empty_list_for_a_coordinate_system_is_refused(tmp_path):
     with pytest.raises(InputError, match="crs"):
         read_problem(layer(tmp_path, *street(), crs=None, comoga={"crs": []}), **OPTIONS)
+
+
+def test_a_load_with_neither_a_place_nor_an_id_is_refused_as_such(tmp_path):
+    nowhere = {"type": "Feature", "properties": {"demand": 9}, "geometry": None}
+    with pytest.raises(InputError, match="and so is its point on the map"):
+        read_problem(layer(tmp_path, *street(), nowhere), **OPTIONS)

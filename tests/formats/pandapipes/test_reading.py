@@ -149,4 +149,6 @@ def test_a_users_own_column_of_limits_is_a_warning(tmp_path):
     net.sink["contract_p_bar"] = 0.35
     (added,) = set(read_problem(stored(net, tmp_path), min_pressure=0.3).warnings) - set(usual)
     assert '"contract_p_bar", which looks like min_pressure' in added
+    net.sink["vertrag"] = "RLM, p_min 35 mbar"
+    assert any("35 mbar" in one for one in read_problem(stored(net, tmp_path), min_pressure=0.3).warnings)
     assert not any("profile_id" in warning for warning in usual)

@@ -156,6 +156,8 @@ DOUBTS = {
         "nodes": "id,pressure,customers,Diversified load\nGov,40\nTee\nAsh,,9,30\nBirch,,5,45",
         "diversity": "customers,factor\n1,1\n10,0.6",
     },
+    'says "P3 40 SDR11"': {"As-laid changes": "Item,Laid\nP2,63 SDR11\nP3,40 SDR11"},
+    "every bore is under": {"pipes": PIPES.replace("90", "4").replace("51.4", "2")},
     'says "C P3 63 PE 50 PE"': {"Document control": "Issue,Item,Was,Now\nC,P3,63 PE,50 PE"},
     '"Tee" have a type that may stop or lower': {
         "nodes": NODES.replace("(m3/h)", "(m3/h),Type").replace("Tee,,", "Tee,,,Vault with reg inside")

@@ -68,6 +68,15 @@ SAME = {
     },
     "a bore in mm ID": {"pipes": f"Seg #,From,To,Length (m),Diameter (mm ID)\n{ROWS}"},
     "diversified loads": {"nodes": NODES.replace("demand", "Diversified load")},
+    "inches at the end of a header": {
+        "pipes": "id,from,to,LENGTH_M,INSIDE_DIAM_IN\nP1,Gov,Tee,200,3.55\n"
+        "P2,Tee,Ash,110,2.02\nP3,Tee,Birch,150,2.02",
+        "settings": "units.diameter,mm",
+    },
+    "a bore that only its unit names": {"pipes": f"id,from,to,length,INSIDE_MM\n{ROWS}"},
+    "a date on every row": {
+        "valves": "id,pipe,status,laatst gedraaid\nV1,P1,open,02-10-2024\nV2,P2,open,03-10-2024"
+    },
     "global ids": {"pipes": PIPES.replace("\n", ",GlobalID\n", 1) + ",de2185ad-b116-178a-34a8-d085fb503b6a"},
     "a test pressure and a depth": {
         "pipes": "id,from,to,length,bore,Prüfdruck (bar),Dekking (m)\nP1,Gov,Tee,200,90,6,1\n"
@@ -132,6 +141,7 @@ def test_a_gas_of_another_energy_is_not_taken_for_natural_gas(tmp_path):
         "id,Pipe,NORMALPOSITION,PRESENTPOSITION\nV1,P2,Open,Open\nV2,P4,Open,Closed",
         "id,Pipe,Normal Pos\nV1,P2,NO\nV2,P4,NC",
         "Robinet,Repère,Position\nV1,P2,O\nV2,P4,F",
+        "Afsluiter,Leiding,Stand\nA1,P2,O\nA2,P4,D",
         "Schieber,Leitung,Stellung\nS1,P2,AUF\nS2,P4,ZU",
     ],
 )
@@ -239,3 +249,11 @@ def test_the_only_table_of_pipes_is_refused_for_the_column_that_it_lacks(tmp_pat
 def test_a_negative_demand_is_a_supply_unless_its_row_says_otherwise(tmp_path):
     nodes = "id,pressure,demand,Customer\nGov,40\nTee,,-5\nAsh,,30\nBirch,,-9,Biomethane customer"
     assert read_tables(tmp_path, nodes=nodes).warnings == ()
+
+
+def test_a_regulator_with_two_sides_is_never_taken_for_a_source(tmp_path):
+    tables = TWO_TIERS | {"regulators": None}
+    known = "Riduttore,Nodo ingresso,Nodo uscita,Pressione uscita\nR,Inlet,Gov,40"
+    assert read_tables(tmp_path, **tables, Riduttori=known).problem.regulators[0].end == "Gov"
+    with pytest.raises(InputError, match="which looks like regulators"):
+        read_tables(tmp_path, **tables, Riduttori="Riduttore,BP,MP,Pressione uscita\nR,Gov,Inlet,40")

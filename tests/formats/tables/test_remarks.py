@@ -35,12 +35,21 @@ TELLING = {
         "falta calefacción",
         "valore medio annuo",
     ],
-    "sources": ["droops to 31 at peak", "max 60 scmh", "reads absolute", "consigne abaissée", "propane tank"],
+    "sources": [
+        "droops to 31 at peak",
+        "max 60 scmh",
+        "field is 12 in w.c.",
+        "reads absolute",
+        "consigne abaissée",
+        "propane tank",
+    ],
     "Notes": [
         "Commercial loads not included",
         "P3 runs through a culvert that nobody has seen",
         "Gas must stay under 12 m/s",
         "Gov runs at 32 mbar in April",
+        "Lengths are in yards",
+        "SUMMER NIGHT CASE",
         "Industriekunde fehlt noch",
     ],
 }
@@ -65,6 +74,8 @@ HARMLESS = {
         "Uncontrolled when printed",
         "Minimum pressure 15 mbar",
         "Costs exclude VAT",
+        "Winter peak demands",
+        "Lengths in metres, sizes in inches",
         "Nur für den internen Gebrauch",
     ],
 }

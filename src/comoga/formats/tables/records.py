@@ -261,6 +261,12 @@ def labels_of(records: Sequence[Record]) -> str:
     return f"{noun}{'s' * (len(records) > 1)} " + listed([record.row for record in records], str)
 
 
+def rows_of(records: Sequence[Record]) -> str:
+    """`the rows of "P1"` or, without ids, `row 4`."""
+    labels = labels_of(records)
+    return f"the rows of {labels}" if labels.startswith('"') else labels
+
+
 def by_table(records: Iterable[Record]) -> list[tuple[Table, list[Record]]]:
     groups: dict[Table, list[Record]] = {}
     for table, run in groupby(records, attrgetter("table")):

@@ -4,10 +4,14 @@ from collections import Counter
 
 from comoga.errors import quoted
 from comoga.formats.gis.shapes import Shape
-from comoga.formats.source import InputWarning, counted, listed, unused_names
+from comoga.formats.source import InputWarning, Unreadable, counted, listed, unused_names
 from comoga.formats.tables.columns import DEVICE_LAYOUTS
 from comoga.formats.tables.records import Record, Records, ids_of
 from comoga.network.ground import Position
+
+_NOWHERE = Unreadable(
+    "is missing, and so is its point on the map. Draw it, or give it an id that a pipe names"
+)
 
 
 def settle_ids(records: Records, notes: list[str]) -> dict[str, list[str]]:
@@ -18,6 +22,8 @@ def settle_ids(records: Records, notes: list[str]) -> dict[str, list[str]]:
     _tell_layers_apart(records["nodes"], notes)
     _tell_layers_apart([*records["pipes"], *devices], notes)
     _name_drawn(records["nodes"], "N", [])
+    for node in (node for node in records["nodes"] if node.table.has("geometry")):
+        node.values.setdefault("id", _NOWHERE)
     _name_drawn(records["pipes"], "P", devices)
     for layout in DEVICE_LAYOUTS:
         others = [*records["nodes"], *records["pipes"], *devices]  # a regulator may turn out to be a source

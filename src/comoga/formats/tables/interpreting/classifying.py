@@ -100,6 +100,9 @@ class _Classifier:
             self._pass_over(grid, f"ignored {grid.name}, as asked")
             return True
         chosen = self._names.layout(grid.title) if grid.title else None
+        if not chosen and grid.is_layer and LETTERING.is_in(grid.title):
+            self._pass_over(grid, f"ignored {grid.name}, as the map's lettering")
+            return True
         if not chosen and SLEEVES.is_whole(grid.title):
             self._pass_over(grid, f"ignored {grid.name}, as sleeves carry no flow")
             return True
@@ -246,7 +249,6 @@ class _Classifier:
         like = titled.name if titled else table_like(grid.title)
         if (
             like is None
-            and not LETTERING.is_in(grid.title)
             and _is_drawn(grid)
             and any(t.has("diameter") or t.has("size") for t in self._tried(columns.PIPES, grid))
         ):

@@ -8,7 +8,7 @@ from comoga.formats.source import InputWarning
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import text_of
 from comoga.formats.tables.grid import cell_at
-from comoga.formats.tables.records import Record, ids_of, labels_of
+from comoga.formats.tables.records import Record, ids_of, rows_of
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.columns import COSMETIC_KEYS
 
@@ -37,7 +37,7 @@ def formatting_warnings(table: Table, rows: list[Record]) -> Iterator[str]:
     for found, how, advice in ((hidden, "hidden", "Show"), (struck, "struck through", "Restore")):
         if found:
             yield InputWarning(
-                f"{place}: the rows of {labels_of(found)} are {how}, and were read all the same. {advice} "
+                f"{place}: {rows_of(found)} are {how}, and were read all the same. {advice} "
                 "them or, if they should not count, delete them",
                 nodes=ids_of(found) if table.layout is columns.NODES else (),
                 pipes=ids_of(found) if table.layout is columns.PIPES else (),

@@ -98,13 +98,18 @@ def take_references(table: Table, others: Sequence[Table]) -> None:
     keys = [
         (target, *found) for target in others if target.layout is layout for found in _key_columns(target)
     ]
+    found: dict[int, tuple[Table, int]] = {}
     for index in (*([] if at is None else [at]), *_candidates(table), *_guessed_ids(table)) if keys else ():
         own = set(_texts(table, index))
         for target, match, texts in keys:
             is_telling = not _is_counting(own) or (index == at and match == target.position("id"))
             if is_telling and 2 * len(own & texts) > len(own):
-                _link(table, index, key, target, match)
-                return
+                found.setdefault(index, (target, match))
+    # Two columns of nodes are the sides of a device, and neither is where a source stands.
+    are_ends = table.layout is columns.SOURCES and sum(m == t.position("id") for t, m in found.values()) > 1
+    if found and not are_ends:
+        index, (target, match) = next(iter(found.items()))
+        _link(table, index, key, target, match)
 
 
 def _candidates(table: Table) -> Iterator[int]:

@@ -8,6 +8,7 @@ from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, LeftOut, listed
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import flag_of, is_flag
+from comoga.formats.tables.naming.glossary import terms_of
 from comoga.formats.tables.naming.states import State, position_named, state_named
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.records import Record, Records, by_table, ids_of, labels_of
@@ -48,11 +49,12 @@ def _read_column(table: Table, key: str, rows: list[Record]) -> Iterator[str]:
     unknown = []
     # A position of 0 is shut in one GIS, and open in another.
     is_position = key == "valve" and _POSITION.is_in(table.header(key))
+    is_of_a_valve = table.is_of_valves and "position" in terms_of(table.header(key))
     for text, same in by_text.items():
         state = (
             _FLAGGED[key][not flag_of(text)]
             if key in _FLAGGED and is_flag(text) and text.casefold() not in ("on", "off") and not is_position
-            else (position_named if key in columns.POSITION_KEYS else state_named)(text)
+            else (position_named if is_of_a_valve else state_named)(text)
         )
         if state is State.UNKNOWN:
             unknown.append(text)

@@ -65,6 +65,8 @@ _LONGEST_WORD = 40
 _MEANINGS = {
     "from / node id": "from",
     "to / node id": "to",
+    "inlet node / id": "from",
+    "outlet node / id": "to",
     "node / id": "node id",
     "pipe / id asset": "pipeid",
     "valve id": "valveid",
@@ -99,11 +101,13 @@ _RULES = [
 ]
 
 
-def column_names(header: str, *, is_pressure: bool = False) -> list[str]:
-    """comoga's names for what a header says, without its unit. It has none if any word is unknown."""
-    terms = terms_of(header)
-    terms |= {"pressure"} if is_pressure and terms else set()  # as under `Supply (kPa)`
-    return [name for needed, allowed, names in _RULES if needed <= terms <= allowed for name in names]
+def column_names(header: str, implied: str | None = None) -> list[str]:
+    """comoga's names for what a header says. Its unit may imply a term, as in `Supply (kPa)`."""
+    own = terms_of(header)
+    for terms in (own | {implied}, own) if implied and own else (own,):
+        if found := [name for needed, most, names in _RULES if needed <= terms <= most for name in names]:
+            return found
+    return []
 
 
 @lru_cache(maxsize=4096)

@@ -115,7 +115,8 @@ class Layout:
 
     def _guessed_heading(self, text: str) -> Heading | None:
         """By what is left without the words that change nothing, as in `Peak hourly gas demand (kW)`."""
-        for name, unit in names_and_units(text):
+        # A way with a unit comes first, or the inches in `INSIDE_DIAM_IN` would pass for a word.
+        for name, unit in sorted(names_and_units(text), key=lambda way: not way[1]):
             is_absolute = synonyms.ABSOLUTE.is_in(name)
             bare = synonyms.ABSOLUTE.removed_from(name) if is_absolute else None
             found = self._named(bare or synonyms.COLUMN_FILLERS.removed_from(name), unit)
@@ -133,7 +134,8 @@ class Layout:
 
     def _by_words(self, name: str, unit: str) -> tuple[Column, int] | None:
         is_pressure = unit and measure("pressure", unit) and not measure("length", unit)
-        for meant in column_names(name, is_pressure=bool(is_pressure)):
+        is_diameter = (measure("diameter", unit) or ("",))[0] in ("mm", "in")
+        for meant in column_names(name, "pressure" if is_pressure else "diameter" if is_diameter else None):
             found = self._by_name.get(squashed(meant))
             if found and not found[0].key.startswith("units."):
                 return found[0], 2 * GUESSED + found[1]

@@ -52,7 +52,9 @@ _WHOLE_CELLS = {
     )
     for word in words.split()
 }
-_INITIALS = dict.fromkeys(("o", "a", "no"), State.LIVE) | dict.fromkeys(("c", "f", "z", "nc"), State.CLOSED)
+_INITIALS = dict.fromkeys(("o", "a", "no"), State.LIVE) | dict.fromkeys(
+    ("c", "d", "f", "z", "nc"), State.CLOSED
+)
 _NEGATION = Vocabulary("not non no nicht pas niet")
 _NOT_YET = Vocabulary("to_be partly partially part pending proposed planned")
 

@@ -7,7 +7,7 @@ from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning
 from comoga.formats.tables import columns
 from comoga.formats.tables.grid import Grid, cell_at
-from comoga.formats.tables.records import Record, ids_of, labels_of
+from comoga.formats.tables.records import Record, ids_of, rows_of
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.harmless import OTHER_SUBJECTS
 from comoga.formats.tables.unread.remarks import is_doubt, may_matter
@@ -29,7 +29,7 @@ def colour_warnings(found: Sequence[tuple[Table, list[Record]]], ignored: Sequen
         ]
         if marked:
             yield InputWarning(
-                f"{table.grid.name}: the rows of {labels_of(marked)} differ from the others in colour or "
+                f"{table.grid.name}: {rows_of(marked)} differ from the others in colour or "
                 "italics, and were read like them. If that means something, say it in a column such as "
                 f"status. If not, give {ignore_option(COLOURS)}",
                 nodes=ids_of(marked) if table.layout is columns.NODES else (),

@@ -64,14 +64,15 @@ DESCRIBES = Vocabulary(
     eigentum* betreiber bearb* erfass* *blatt *skizze archiv stand gepruft *messen auszug freigabe exploitant*
     proprietaire auteur folio indice recolement propietario titular usuario autor plano elaborado anexo visado
     inspeccion* proprietario gestore operatore foglio redatto allegato ispezion* verifica eigenaar beheerder*
-    gemuteerd tekening versie inspectie* date *date year yr age era laid installed created edited updated
-    modified renewed replaced rebuilt *datum *jahr annee pose fecha ano data anno posa *jaar material mat
-    grade make maker model colou?r style layer werkstoff materia* matiere ground crossing method laying
-    protection verlege* priority critical* tier specie mop maop* mdp *type *typ *art tipo soort category
-    categoria class classe subtype* ok good fine ras ditto rating controle control* exchanged formerly former
-    ex ersatz renouvel* sostitu* vervang* conforme volgens opgave nachbar* vecinos residents engineer designer
-    erstellt projekt* etabli redige verifie projet realizado revisado proyecto autore verificato progetto
-    opgesteld gecontroleerd opdracht* tag src card numbering naast known_as gprn mirn pon drawn designed"""
+    gemuteerd tekening versie inspectie* date *date year yr age era laid created edited updated modified
+    renewed replaced rebuilt *datum *jahr annee pose fecha ano data anno posa *jaar material mat grade make
+    maker model colou?r style layer werkstoff materia* matiere ground crossing method laying protection
+    verlege* priority critical* tier specie mop maop* mdp *type *typ *art tipo soort category categoria class
+    classe subtype* ok good fine ras ditto rating controle control* exchanged formerly former ex ersatz
+    renouvel* sostitu* vervang* conforme volgens opgave nachbar* vecinos residents engineer designer erstellt
+    projekt* etabli redige verifie projet realizado revisado proyecto autore verificato progetto opgesteld
+    gecontroleerd opdracht* tag src card numbering naast known_as gprn mirn pon drawn designed install* system
+    network"""
 )
 """Words for what a thing is called, where and whose it is, and when and of what it was made."""
 REMARKS = Vocabulary(

@@ -10,7 +10,7 @@ from comoga.formats.tables.naming.layout import Layout, split_unit, unit_in
 from comoga.formats.tables.naming.states import speaks_of_idleness
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary, squashed
-from comoga.formats.tables.unread.harmless import DESCRIBES, LETTERING, OTHER_SUBJECTS, REMARKS
+from comoga.formats.tables.unread.harmless import DESCRIBES, OTHER_SUBJECTS, REMARKS
 from comoga.formats.tables.unread.topics import DOUBT, HYDRAULICS, NO_TROUBLE, OPENING
 
 _LOAD = """demand* load peakload consumption offtake *verbrauch* *bedarf* *last abnahme* *leistung
@@ -127,7 +127,7 @@ def names_results_or_notes(title: str) -> bool:
 
 
 def table_like(title: str) -> str | None:
-    if _HARMLESS.is_in(title) or LETTERING.is_in(title):
+    if _HARMLESS.is_in(title):
         return None
     told = next((name for name, words in _TELLING_TABLES.items() if words.is_in(title)), None)
     return told or _misspelt(title, {layout.name: layout.synonyms for layout in BASIC_LAYOUTS})

@@ -34,7 +34,7 @@ _NEAR = 4  # a bare number within this factor of a row's own may be meant to rep
 _NUMBER = re.compile(
     r"(?<![\w.,/:#])(?<!\w-)(?P<size>d[aen]? ?|ø ?|pe ?)?"
     r"(?P<number>\d{1,3}(?:,\d{3})+|\d{1,5}(?:[.,]\d{1,2})?)"
-    r"(?![\d/:-]|[.,]\d) ?(?P<unit>%|°[cf]|\" ?w[cg]|in\.? ?w[cg]|\"|[^\W\d][\w/]{0,8})?",
+    r"(?![\d/:-]|[.,]\d) ?(?P<unit>%|°[cf]|(?:\"|in\.?) ?w\.?[cg]|\"|[^\W\d][\w/]{0,8})?",
     re.IGNORECASE,
 )
 _LABEL = re.compile(
@@ -69,7 +69,7 @@ def is_unclear(text: str, stated: Collection[float]) -> bool:
     if "size" in kinds and not (is_settled or OTHER_MEASURES.is_in(text)):
         return True
     if OTHER_SUBJECTS.is_in(text):
-        return _is_long(text) and is_doubt(text)
+        return _is_long(text) + is_doubt(text) + ("number" in kinds) > 1
     is_hydraulic = HYDRAULICS.is_in(NO_TROUBLE.blanked(text))
     signs = bool(kinds) + is_hydraulic + is_doubt(text)
     if signs > 1 or "measure" in kinds or _is_sure_doubt(text):

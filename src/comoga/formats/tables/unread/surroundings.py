@@ -1,12 +1,14 @@
 """Text outside the tables, such as a title, a footnote or a sheet of notes, that bears on the network."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from math import isclose
 from typing import NamedTuple
 
 from comoga.errors import quoted
-from comoga.formats.catalogues.size_names import material_of, size_named
+from comoga.formats.catalogues.size_names import size_named
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Item
 from comoga.formats.tables.cells import Cell
@@ -14,6 +16,7 @@ from comoga.formats.tables.columns import SETTINGS
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row, cell_at
 from comoga.formats.tables.interpreting.references import LINKS
 from comoga.formats.tables.measures import measure
+from comoga.formats.tables.naming.glossary import terms_of
 from comoga.formats.tables.naming.states import State, speaks_of_idleness, state_named
 from comoga.formats.tables.naming.words import Vocabulary, words_of
 from comoga.formats.tables.numbers import is_number, number_or_zero
@@ -37,6 +40,7 @@ _UNIT_WORDS = {
     "flow": ("kw", "mw", "scfh", "cfh", "mcfh", "lps", "gpm"),
     "pressure": ("bar", "barg", "bara", "psi", "psig", "psia", "kpa", "absolute"),
 }
+_UNITS = {word for words in _UNIT_WORDS.values() for word in words}
 _FACTORS = Vocabulary("factor growth allowance multiplier uplift")
 _IN_A_UNIT = Vocabulary("(?:length|diameter|size|load|demand|flow|pressure)s?_(?:are_)?in")
 _COLOURS = Vocabulary(
@@ -46,6 +50,9 @@ _COLOURS = Vocabulary(
 _ROWS = Vocabulary("row line zeilen? ligne fila rig[ah]e? rijen regel")
 _GONE = Vocabulary("no_longer gone ignore* exclude* not_(?:yet_)?(?:built|laid) entfallt")
 _JOB_STATES = Vocabulary("closed cancelled geschlossen fermee? cerrad[oa] chius[oa] gesloten")
+_SIZE_KEYS = ("diameter", "outside_diameter", "size", "existing")
+_NUMBER = re.compile(r"\d+(?:\.\d+)?")
+_ALIKE = 0.1
 _LONGEST_NUMBER = 4
 _MAY_BEAR = "may bear on the network. If it should count, state it in the tables"
 _PUNCTUATION = ".,;:()\"'"
@@ -122,11 +129,28 @@ class Surroundings:
         return any(word.strip(_PUNCTUATION) in self._ids for word in text.split())
 
     def _is_trouble_at_an_id(self, cells: Sequence[Cell]) -> bool:
-        """As in a log of jobs. A lone `Closed` there is more likely said of the job."""
-        texts = [cell for cell in cells if type(cell) is str]
+        """As in a log of jobs or changes. A lone `Closed` there is more likely said of the job."""
         names = (str(cell).removesuffix(".0") for cell in cells if type(cell) in (str, int, float))
-        troubles = (text for text in texts if speaks_of_trouble(text) and not _JOB_STATES.is_whole(text))
-        return not self._ids.isdisjoint(names) and (any(troubles) or _names_two_sizes(texts))
+        if not (named := self._ids.intersection(names)):
+            return False
+        texts = [cell for cell in cells if type(cell) is str and cell not in named]
+        has_trouble = any(speaks_of_trouble(text) and not _JOB_STATES.is_whole(text) for text in texts)
+        return has_trouble or any(self._is_another_size(text, name) for text in texts for name in named)
+
+    def _is_another_size(self, text: str, name: str) -> bool:
+        """Whether the text is a size such as `125 SDR11`, and the pipe of that name has none like it."""
+        if not (
+            any(map(str.isalpha, text)) and (size := size_named(text)) and (pipe := self._pipes.get(name))
+        ):
+            return False
+        own = [value for key, value in pipe.items() if key in _SIZE_KEYS]
+        numbers = {float(number) for value in own for number in _NUMBER.findall(str(value))}
+        is_alike = any(isclose(size.bore_mm, number, rel_tol=_ALIKE) for number in numbers)
+        return bool(own) and not is_alike and not numbers.issuperset(map(float, _NUMBER.findall(text)[:1]))
+
+    @cached_property
+    def _pipes(self) -> dict[object, Item]:
+        return {pipe.values.get("id"): pipe.values for pipe in self._records["pipes"]}
 
     def _matters(self, cells: Sequence[Cell]) -> bool:
         text, units = _joined(cells), self._document["units"]
@@ -165,11 +189,6 @@ class Surroundings:
 
 def _has_a_sign(cells: Sequence[Cell]) -> bool:
     return any(SIGNS.search(cell) for cell in cells if type(cell) is str)
-
-
-def _names_two_sizes(texts: Sequence[str]) -> bool:
-    """As a list of changes does, with `63 PE` beside `50 PE`."""
-    return len({text for text in texts if material_of(text) and size_named(text)}) > 1
 
 
 def _is_beside_the_point(title: str, header: str) -> bool:
@@ -238,12 +257,20 @@ def _unit_in_doubt(table: Table, text: str, units: Item) -> str | None:
     words = words_of(text)
     # A unit after a number, as in "2 bar main", is not that of a column.
     bare = {word for before, word in zip(("", *words), words, strict=False) if not before.isdigit()}
-    for heading in (heading for heading in table.headings.values() if not heading.unit):
+    for heading in table.headings.values():
         kind = heading.column.kind
+        if heading.unit and not _names_the_unit_of(heading.column.key, text):
+            continue
         for word in bare.intersection(_UNIT_WORDS.get(kind, ())):
-            if measure(kind, word) != (units.get(kind, Units.model_fields[kind].default), 1):
+            own = measure(kind, heading.unit) or (units.get(kind, Units.model_fields[kind].default), 1)
+            if measure(kind, word) != own:
                 return heading.column.key
     return None
+
+
+def _names_the_unit_of(key: str, text: str) -> bool:
+    """As `Lengths are in yards` does, which counts even against a header's own unit."""
+    return _IN_A_UNIT.is_in(text) and key in terms_of(text) and len(_UNITS.intersection(words_of(text))) == 1
 
 
 def _texts(cells: Sequence[Cell]) -> list[str]:

@@ -37,7 +37,7 @@ TROUBLE = Vocabulary(
     *saneerd gesloopt verlaagd storing* klacht* *tekort terugslag*
     niet_(?:aangesloten|aangelegd|gekoppeld|verbonden) decom* aband* aban backfed left_shut
     (?:pressure|supply)_complain* never_tied pig satur* vol_water full_capacity relined reline relining
-    sliplined lined_with"""
+    sliplined lined_with flat_out operated_split (?:reste|est)_ferme *leistungsgrenze"""
 )
 """What stops, narrows or weakens a pipe or a supply."""
 
@@ -47,10 +47,10 @@ HYDRAULICS = Vocabulary(
     development extension expansion connection domestic i_c pressure dp set_?point setting setpoint outlet
     inlet capacity stream regulator reg filter source supply supplies feed fed inject* biomethane size
     diameter dia bore wall sdr length level elevation height fitting elbow bend loss valve velocity roughness
-    tie_in loop ring link main pipe figure value number data temperature calorific cv criteria limit minimum
-    *last *lasten *bedarf* *verbrauch* abnahme* *leistung* *kessel brenner bhkw heizung* neubau* *kunde
-    *kunden erweiterung* *druck sollwert regler einspeis* *durchmesser nennweite querschnitt *lange trasse
-    *hohe *hohen schieber armatur* leitung* gleichzeitig* geschwindigkeit werte? debit consommation* puissance
+    tie_in loop ring link main pipe figure value data temperature calorific cv criteria limit minimum *last
+    *lasten *bedarf* *verbrauch* abnahme* *leistung* *kessel brenner bhkw heizung* neubau* *kunde *kunden
+    erweiterung* *druck sollwert regler einspeis* *durchmesser nennweite querschnitt *lange trasse *hohe
+    *hohen schieber armatur* leitung* gleichzeitig* geschwindigkeit werte? debit consommation* puissance
     charge pointe chaud* chauffage bruleur four logement lotissement zac pression consigne detendeur
     alimentation diametre longueur altitude vanne robinet maillage troncon conduite vitesse valeur
     foisonnement caudal* consumo demanda potencia punta caldera quemador horno calefaccion vivienda
@@ -59,7 +59,8 @@ HYDRAULICS = Vocabulary(
     utenz* allacc* pression* taratura uscita ingresso riduttore diametri lunghezz* quot[ae] valvol*
     tratt[aoie] condott* velocita *verbruik* afname* *vraag vermogen debiet* piek* *ketel brander wkk
     *woningen nieuwbouw* uitbreiding* *druk capaciteit* regelaar voeding* invoed* *lengte* *hoogte* afsluiter*
-    *leiding* zinker snelheid neubaugebiet* conso reinforcement commercial industrial"""
+    *leiding* zinker snelheid neubaugebiet* conso reinforcement commercial industrial case scenario
+    customer_list factory"""
 )
 """The things whose values decide the verdict."""
 
@@ -96,7 +97,7 @@ DOUBT = Vocabulary(
     non_(?:compt*|inclus*|compris*|pris*) incomplet* par_logement sin_(?:actualizar|incluir|contar)
     por_vivienda non_(?:inclus*|compres*|conteggiat*|aggiornat*) rinviat* per_(?:alloggio|utenza|woning)
     niet_(?:\w+_)?(?:mee*|verwerkt|opgenomen|gegarandeerd) complain* outage* although nobody refused profiled
-    inferior* inferieur* tweede no_mantiene lowest estimat*"""
+    inferior* inferieur* tweede no_mantiene lowest estimat* predate* so_far to_pass"""
 )
 """Words that say that something is uncertain, left out, about to change, or other than stated."""
 HEDGES = Vocabulary(
@@ -146,15 +147,16 @@ _SHUT = _any(
 )
 # A road must come first, since `Mill Lane closed` may be said of its main.
 _NO_PIPE = _any(
-    """^road ^street ^strasse ^rue ^route ^calle ^strada ^weg ^straat footpath traffic job ticket order permit
-    query account office shop pub ^bar gate_kept door gully macro name auftrag* buro circulation dossier
-    trafico expediente pratica"""
+    """^road ^street ^strasse ^rue ^route ^calle ^strada ^weg ^straat footpath traffic wo job ticket order
+    permit query account office shop pub ^bar gate_kept door gully macro name auftrag* buro circulation
+    dossier trafico expediente pratica"""
 )
 _BETWEEN = _any(r"is was will be now often \d+ halbseitig")
 NO_TROUBLE = Vocabulary(
     rf"""{_NO_PIPE}s?(?:_{_BETWEEN}){{0,2}}_{_SHUT} (?:blocked|closed|cut)_(?:road|gully|drain|grass|hedge)
     {_NO}(?:_\w+)?_{_FAULT} slam_shut shut_?off_(?:plan|sector|zone) dead_end tree_lined water_main heat_pump
-    full_bore 1_in_20 not_to_scale not_from do_not_(?!use)\w+ n_a no_further_action not_applicable
+    full_bore 1_in_20 winter_(?:peak|design) (?:peak|design)_winter pointe_(?:d_)?hiver
+    not_to_scale not_from do_not_(?!use)\w+ n_a no_further_action not_applicable
     internal_use_only for_information_only
     (?:low|medium|high|intermediate)_pressure_(?:network|system|main|tier)
     (?:media|baja|bassa)_(?:presion|pressione) (?:basse|moyenne)_pression as_(?:built|laid)

@@ -10,6 +10,7 @@ from comoga.formats.source import Unreadable
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell, is_flag, means_nothing
 from comoga.formats.tables.grid import cell_at
+from comoga.formats.tables.naming.headers import holds_dates
 from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.states import State, state_named
 from comoga.formats.tables.naming.words import Vocabulary, words_of
@@ -77,6 +78,8 @@ def doubt_about_codes(table: Table, index: int) -> str | None:
     lacks_state = table.is_of_valves and not any(map(table.has, columns.STATE_KEYS))
     if not (1 if lacks_state else 2) <= len(codes) <= _MOST_CODES:
         return None
+    if "" not in codes and holds_dates(table, index):
+        return None  # a date on every row singles none out
     del codes[""]
     if not codes or len(codes) == len(cells) > 2 or all(map(_is_harmless_code, codes)):
         return None
