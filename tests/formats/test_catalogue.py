@@ -2,6 +2,7 @@ import pytest
 from fluids.piping import nearest_pipe
 
 from comoga.formats.catalogues.built_in import BUILT_IN_CATALOGUES
+from comoga.formats.catalogues.size_names import size_named
 from comoga.formats.reading import read_problem
 from comoga.formats.writing import write_problem
 from tests.formats.samples import CATALOGUE, SMALL, folder_of, quiet_load, refused, rich_document, saved
@@ -118,3 +119,7 @@ def test_price_lists_without_bores(tmp_path, text):
 def test_ratings_convert_to_the_problems_unit(tmp_path):
     (tmp_path / "prices.csv").write_text("size,bore,price,MOP (bar)\nPE90,73.6,37,4")
     assert quiet_load(SMALL, catalogue=tmp_path / "prices.csv").catalogue[0].max_pressure == 4000
+
+
+def test_a_copper_tube_size_is_an_eighth_of_an_inch_under_its_outside_diameter():
+    assert size_named('1/2" CTS PE', wall_mm=0.09 * 25.4).bore_mm == pytest.approx(0.445 * 25.4)

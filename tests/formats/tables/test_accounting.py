@@ -157,6 +157,11 @@ DOUBTS = {
         "diversity": "customers,factor\n1,1\n10,0.6",
     },
     'says "P3 40 SDR11"': {"As-laid changes": "Item,Laid\nP2,63 SDR11\nP3,40 SDR11"},
+    '"Relining", which sets some rows apart': {"pipes": pipes_with("Relining", "PE 40x3.7 (2019)")},
+    'holds "MU-WATER-MAIN"': {
+        "pipes": pipes_with_each("Layer", "MU-GAS-MAIN", "MU-GAS-MAIN", "MU-WATER-MAIN")
+    },
+    'holds "Uisce"': {"pipes": pipes_with_each("Owner", "Town Gas", "Town Gas", "Uisce")},
     "every bore is under": {"pipes": PIPES.replace("90", "4").replace("51.4", "2")},
     'says "C P3 63 PE 50 PE"': {"Document control": "Issue,Item,Was,Now\nC,P3,63 PE,50 PE"},
     '"Tee" have a type that may stop or lower': {

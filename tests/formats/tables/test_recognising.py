@@ -77,6 +77,12 @@ SAME = {
     "a date on every row": {
         "valves": "id,pipe,status,laatst gedraaid\nV1,P1,open,02-10-2024\nV2,P2,open,03-10-2024"
     },
+    "a source's pressure under any name": {"nodes": NODES.replace("pressure", "Inlet pressure")},
+    "and among the loads": {"nodes": None, "Loading": "Node,Load,Inlet (mbar)\nGov,0,40\nAsh,30\nBirch,45"},
+    "the model's tables": {
+        "pipes": None,
+        "Model pipes": f"id,Beg node,Nodo valle,Trench length (m),D. interior\n{ROWS}",
+    },
     "global ids": {"pipes": PIPES.replace("\n", ",GlobalID\n", 1) + ",de2185ad-b116-178a-34a8-d085fb503b6a"},
     "a test pressure and a depth": {
         "pipes": "id,from,to,length,bore,Prüfdruck (bar),Dekking (m)\nP1,Gov,Tee,200,90,6,1\n"
@@ -257,3 +263,9 @@ def test_a_regulator_with_two_sides_is_never_taken_for_a_source(tmp_path):
     assert read_tables(tmp_path, **tables, Riduttori=known).problem.regulators[0].end == "Gov"
     with pytest.raises(InputError, match="which looks like regulators"):
         read_tables(tmp_path, **tables, Riduttori="Riduttore,BP,MP,Pressione uscita\nR,Gov,Inlet,40")
+
+
+def test_a_pressure_under_an_unknown_name_makes_no_source_beside_another(tmp_path):
+    nodes = "id,demand,Logger (mbar)\nGov\nTee,,38\nAsh,30\nBirch,45"
+    reading = read_tables(tmp_path, nodes=nodes, Supply="node,pressure\nGov,40")
+    assert (essence(reading.problem), len(reading.warnings)) == (CLEAN, 1)

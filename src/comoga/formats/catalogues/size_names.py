@@ -34,7 +34,7 @@ _SERIES = re.compile(r"\bs ?(5|8|8\.3|12\.5)(?![\d.])")  # of plastic pipe, wher
 _SIZE = re.compile(
     rf"(?P<prefix>dn|nb|nps|od|id|d[aei]?|ø)? ?(?:(?P<whole>\d{{1,2}})[ -])??(?P<number>\d/[248]|{_NUMBER}) ?"
     rf"(?P<unit>mm|inch(?:es)?|in|\"|''|zoll)? ?"
-    rf"(?:[x×] ?(?P<wall>{_NUMBER}) ?(?:mm)?)? ?(?P<suffix>od|id|nb|ips)?"
+    rf"(?:[x×] ?(?P<wall>{_NUMBER}) ?(?:mm)?)? ?(?P<suffix>od|id|nb|ips|cts)?"
 )
 
 
@@ -96,12 +96,14 @@ def size_named(
     top, _, bottom = found["number"].partition("/")
     number = float(found["whole"] or 0) + float(top) / float(bottom or 1)
     marks = {found["prefix"], found["suffix"]}
-    is_inches = found["unit"] not in (None, "mm") or bool(marks & {"nps", "ips"})
+    is_inches = found["unit"] not in (None, "mm") or bool(marks & {"nps", "ips", "cts"})
     is_inches |= not found["unit"] and material is not None and number <= 12
     millimetres = number * 25.4 if is_inches else number
     wall_mm = float(found["wall"]) * (25.4 if is_inches else 1) if found["wall"] else wall_mm
     if not number or marks & {"id", "di"}:
         return Size(millimetres) if number else None
+    if "cts" in marks:  # copper tube size, which is an eighth of an inch under the outside diameter
+        return size_from_outside(round((number + 1 / 8) * 25.4, 3), material or "plastic", sdr, wall_mm)
     if found["wall"] or marks & {"od", "da", "de"}:
         return size_from_outside(millimetres, material, sdr, wall_mm)
     return _nominal_size(

@@ -43,7 +43,7 @@ _PRESSURES = _spellings(
     ("kPa", 1, "kpa kpag"),
     ("kPa", 1e3, "mpa"),
     ("psi", 1, "psi psig"),
-    ("inH2O", 1, 'inh2o inwc inwg "wc "wg wc'),
+    ("inH2O", 1, 'inh2o iwc inwc inwg "wc "wg wc'),
     ("Pa", 9.80665, "mmh2o mmwc mmwg mmws mmce mmca"),
     ("m", 1, "m mhead"),
     ("ft", 1, "ft fthead"),
@@ -78,7 +78,9 @@ _FLOWS = _spellings(
     ("kW", 1.163e-3, "kcal/h"),
     ("kW", 1.163, "te/h mcal/h"),
 )
-_ABSOLUTE = {word + end: meant for word, meant in _PRESSURES.items() for end in ("a", "abs", "absolute")}
+_ABSOLUTE = {
+    word + end: meant for word, meant in _PRESSURES.items() for end in ("a", "abs", "ass", "absolute")
+}
 _GAUGE = {word + end: meant for word, meant in _PRESSURES.items() for end in ("rel", "eff", "gauge")}
 _ABSOLUTE = {word: meant for word, meant in _ABSOLUTE.items() if word not in _PRESSURES} | {"abs": ("", 1)}
 _REFERENCE_K = {"Nm3/h": ZERO_CELSIUS_K, "Sm3/h": STANDARD_K}

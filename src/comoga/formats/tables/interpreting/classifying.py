@@ -15,6 +15,7 @@ from comoga.formats.tables.interpreting.loads import add_up_customer_classes, fi
 from comoga.formats.tables.interpreting.recognising import (
     recognise_columns,
     take_references,
+    take_source_pressures,
     take_valve_positions,
 )
 from comoga.formats.tables.interpreting.settings import holds_settings
@@ -78,9 +79,22 @@ class _Classifier:
         unsure.sort(key=_turn)
         for grid in unsure:
             self._guess(grid)
+        self._find_sources()
         order = {layout.name: index for index, layout in enumerate(columns.ALL_LAYOUTS)}
         self._found.others.sort(key=lambda table: order[table.layout.name])
         return self._found
+
+    def _find_sources(self) -> None:
+        tables = self._found.others
+        if any(table.has("pressure") or table.grid.is_layer for table in tables):
+            return
+        has_nodes = bool(self._found.of(columns.NODES))
+        for at, table in enumerate(tables):
+            is_of_loads = table.layout is columns.LOADS and not has_nodes
+            for nodes in self._tried(columns.NODES, table.grid) if is_of_loads else [table]:
+                if nodes.layout is columns.NODES and take_source_pressures(nodes):
+                    tables[at] = nodes
+                    return
 
     def _blocks(self, grid: Grid) -> list[Grid]:
         """The tables on a sheet that holds several, or else the sheet."""

@@ -15,13 +15,16 @@ from comoga.formats.tables.naming.states import State, position_named
 from comoga.formats.tables.naming.synonyms import is_each
 from comoga.formats.tables.naming.titles import equipment_named
 from comoga.formats.tables.naming.words import Vocabulary
-from comoga.formats.tables.numbers import is_number
+from comoga.formats.tables.numbers import is_number, number_or_zero
 from comoga.formats.tables.table import Table
+from comoga.formats.tables.unread.likeness import has_pressure_unit
 from comoga.formats.tables.unread.topics import DOUBT, NOT_THE_PEAK
 
 _SIZE_KEYS = ("diameter", "outside_diameter", "size", "existing", "sizes")
 _CELLS_SAMPLED = 200
-_RUN = Vocabulary("(?:pipe_|total_|developed_)?(?:run|route|qty|quantity|laid|lay|menge|metrage)")
+_RUN = Vocabulary(
+    "(?:pipe_|total_|developed_)?(?:run|route|trench|qty|quantity|laid|lay|menge|metrage)(?:_length)?"
+)
 _NO_LOAD = Vocabulary(
     """min* capacit* kapazit* rated rating size supply inject* einspeis* product* produ[kz]* export result*
     calcul* berechn* bereken* comput* model* simul* previous last_(?:run|year) base night"""
@@ -75,6 +78,23 @@ def _take_ends(table: Table) -> None:
             for index, key in ((at, "from"), (at + 1, "to")):
                 table.read_as(index, Heading(Column(key, "text"), "", RECOGNISED))
             return
+
+
+def take_source_pressures(table: Table) -> bool:
+    """For a network that has no other source: the only pressures that stand on a few rows without a load."""
+    column, demand = table.layout.column("pressure"), table.position("demand")
+    found = [
+        at
+        for at in _candidates(table)
+        if has_pressure_unit(table.name_at(at))
+        and 3 * len(rows := [cells for _, cells in table.body if number_or_zero(cells, at)])
+        <= len(table.body)
+        and rows
+        and not any(demand is not None and number_or_zero(cells, demand) for cells in rows)
+    ]
+    if column and len(found) == 1 and not DOUBT.is_in(table.name_at(found[0])):
+        table.read_as(found[0], Heading(column, unit_in(table.name_at(found[0]), "pressure"), RECOGNISED))
+    return table.has("pressure")
 
 
 def take_valve_positions(table: Table) -> None:

@@ -6,7 +6,7 @@ from comoga.formats.tables.naming.words import words_of
 
 _FILLER = ""
 _TERMS = {
-    _FILLER: """system network net of the in at de du des la le del della di en der as gas gaz peak design
+    _FILLER: """on system network net of the in at de du des la le del della di en der as gas gaz peak design
         hourly hour total connected gauge measured actual real reale reel reelle laid built pointe horaire
         punta piek spitze spitzen auslegung stunden horario horaria oraria calcul value wert valeur valor
         valore""",
@@ -19,14 +19,15 @@ _TERMS = {
     "valve": "valve schieber armatur vanne robinet valvula valvola afsluiter",
     "station": "station sta governor gov regulator reg regler anlage poste cabina",
     "id": "id no nr num n number nummer numero ref reference code codigo codice cod repere tag kennung",
-    "from": """from start begin upstream us von anfang amont debut depart origine origen inicial inicio
+    "from": """from start beg begin upstream us von anfang amont debut depart origine origen inicial inicio
         initial iniziale inizio monte van""",
-    "to": "to end finish downstream ds nach bis ende aval fin final finale arrivee destino fine naar eind",
+    "to": """to end finish downstream ds nach bis ende aval fin final finale arrivee destino fine valle naar
+        eind""",
     "length": "length len footage lange laenge longueur long lg longitud lunghezza lungh sviluppo lengte",
-    "diameter": "diameter dia diam bore durchmesser diametre diametro ø middellijn",
-    "inner": """inner inside internal int innen interieur interior interno interne binnen inwendig
+    "diameter": "d diameter dia diam bore durchmesser diametre diametro ø middellijn",
+    "inner": """inner inw inside internal int innen interieur interior interno interne binnen inwendig
         inwendige""",
-    "outer": """outer outside external ext aussen exterieur exterior esterno externo buiten uitwendig
+    "outer": """outer uitw outside external ext aussen exterieur exterior esterno externo buiten uitwendig
         uitwendige""",
     "nominal": "nominal nom nenn nominale",
     "size": "size dimension dimensione weite taille tamano misura maat",
@@ -42,10 +43,10 @@ _TERMS = {
     "max": "max maxi maximum maximal maximale maxima massima hochst",
     "allowed": """allowed allowable permitted permissible acceptable admissible admisible ammessa zulassig
         zulassige zulassiger toelaatbare delivery""",
-    "outlet": """outlet out set setpoint setting ausgang soll sortie consigne salida consigna uscita taratura
-        uitlaat uitgang instel""",
-    "supply": """supply source feed einspeise versorgung alimentation suministro alimentacion alimentazione
-        voeding""",
+    "outlet": """outlet usc out set setpoint setting ausgang soll sortie consigne salida consigna uscita
+        taratura uitlaat uitgang instel""",
+    "supply": """supply known fixed imposee impuesta imposta source feed einspeise versorgung alimentation
+        suministro alimentacion alimentazione voeding""",
     "inlet": "inlet eingang vor entree entrada ingresso inlaat",
     "elevation": "elevation elev altitude hohe hoehe cote cota altitud quota hoogte",
     "ground": "ground terrain gelande terreno maaiveld",

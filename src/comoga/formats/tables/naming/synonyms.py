@@ -145,7 +145,7 @@ COLUMN_FILLERS = Vocabulary(
 TABLE_FILLERS = Vocabulary(
     r"""data list table tbl sheet layer export input register gas network net district station peak design of
     the de des di del daten liste tabelle netz donnees reseau datos lista tabla red dati elenco rete gegevens
-    lijst schedule book distribution gaz [a-z] \d{1,2}"""
+    lijst schedule book inventory distribution gaz [a-z] \d{1,2}"""
 )
 ABSOLUTE = Vocabulary("abs absolute absolut absolue absoluta assoluta")
 _EACH = Vocabulary(

@@ -2,7 +2,7 @@
 
 import re
 
-from comoga.formats.tables.columns import ALL_LAYOUTS, NODES, PIPES
+from comoga.formats.tables.columns import ALL_LAYOUTS, NODES, PIPES, REGULATOR_MODELS
 from comoga.formats.tables.naming import synonyms
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State, state_named
@@ -52,6 +52,8 @@ def _layout_of_words(title: str) -> Layout | None:
     meant = [layout for word in title.split() for layout in _layouts_in(word)]
     if not meant or None in meant:
         return None
+    if len(meant) > 1 and meant[0] is REGULATOR_MODELS:  # `Model pipes` are the model's pipes
+        meant = meant[1:]
     others = [layout for layout in meant if layout not in (PIPES, NODES)] or meant
     return others[0] if all(layout is others[0] for layout in others) else None
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import islice
+from itertools import filterfalse, islice
 
 from comoga.errors import quoted
 from comoga.formats.options import ignore_option
@@ -43,6 +43,7 @@ _YEAR = re.compile(r"\b(?:19|20)\d\d\b(?! ?[^\W\d])")
 _NO_YEAR = re.compile(r"\b(?!2000\b)\d+")
 _NEAR_SEVEN = frozenset([8.0])
 _OWNERS = Vocabulary("owner* operator utility network sparte betreiber exploitant gestore beheerder")
+_GAS = Vocabulary("gas* gaz")
 _NAMES = ("id", "from", "to", "node", "name", "geometry", "x", "y")
 _MOST_FOUND = 100
 _MOST_SHOWN = 3
@@ -89,22 +90,21 @@ def comment_notes(grid: Grid) -> Iterator[str]:
 
 def _telling_rows(table: Table, index: int, is_natural_gas: bool) -> dict[int, str]:
     name = table.headings[index].column.key if index in table.headings else table.name_at(index)
-    filled = table.cells_at(index)
-    texts = {cell for cell in filled if type(cell) is str}
-    is_mixed = table.layout is columns.PIPES and (len(texts) > 1 or len(filled) < len(table.body))
+    texts = {cell for cell in table.cells_at(index) if type(cell) is str}
+    foreign = _other_utilities(table, index, texts) if table.layout is columns.PIPES else set()
     may_name_fluid = is_natural_gas and not OTHER_SUBJECTS.is_in(name)
 
     @cache
     def is_telling(text: str, stated: frozenset[float]) -> bool:
-        is_foreign = is_mixed and (
-            OTHER_UTILITIES.is_in if _OWNERS.is_in(name) else OTHER_UTILITIES.is_whole
-        )(text)
-        is_foreign |= may_name_fluid and OTHER_FLUIDS.is_in(text)
-        return is_foreign or _is_telling(text, stated, name)
+        return (
+            text in foreign
+            or (may_name_fluid and OTHER_FLUIDS.is_in(text))
+            or _is_telling(text, stated, name)
+        )
 
     # A register's remarks differ mostly in their numbers, and most pass even if each of those is a new value.
     worded = filter(_IS_WORDED.match, texts)
-    suspects = {text for text in worded if is_telling(_with_sevens(text), _NEAR_SEVEN)}
+    suspects = foreign | {text for text in worded if is_telling(_with_sevens(text), _NEAR_SEVEN)}
     measured = [at for at, head in table.headings.items() if head.column.key not in _NAMES]
     telling = (
         (number, text)
@@ -114,6 +114,17 @@ def _telling_rows(table: Table, index: int, is_natural_gas: bool) -> dict[int, s
         and is_telling(text, _numbers_of([cell_at(cells, at) for at in measured]))
     )
     return dict(islice(telling, _MOST_FOUND))
+
+
+def _other_utilities(table: Table, index: int, texts: set[str]) -> set[str]:
+    """In a column that sorts the pipes by what they carry or whose they are, those that are not for gas."""
+    name, first = table.name_at(index), [str(cell) for cell in islice(table.filled_at(index), _MOST_FOUND)]
+    is_for_all = len(texts) == 1 and len(table.cells_at(index)) == len(table.body)
+    if is_for_all or len(texts) > _MOST_FOUND:
+        return set()
+    if 2 * sum(map(_GAS.is_in, first)) > len(first) and not REMARKS.is_in(name):
+        return set(filterfalse(_GAS.is_in, texts))
+    return set(filter(OTHER_UTILITIES.is_in if _OWNERS.is_in(name) else OTHER_UTILITIES.is_whole, texts))
 
 
 def _with_sevens(text: str) -> str:

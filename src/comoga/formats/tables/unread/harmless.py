@@ -46,7 +46,8 @@ OTHER_SUBJECTS = Vocabulary(
     restwert gate_code call_ahead driveway garden accessib* accesib* relight linepack scan* tif pdf jpg
     read_cycle squadra reperib* *plaat *begehung fermeture lato terra digicode syndic boom* annotation* ssid
     rating_class foto* archaeolog* carbon co_2 kgco patrol* emergency notice farmer landowner receptie nicchia
-    *deck *streifen exerc* cartogra* share_of rotazione cycle readroute timesheet* hours handle particella"""
+    *deck *streifen exerc* cartogra* share_of rotazione cycle readroute timesheet* hours handle particella
+    mv"""
 )
 """Those, and money, contracts, buildings, the trench and upkeep."""
 DESCRIBES = Vocabulary(
@@ -72,7 +73,7 @@ DESCRIBES = Vocabulary(
     renouvel* sostitu* vervang* conforme volgens opgave nachbar* vecinos residents engineer designer erstellt
     projekt* etabli redige verifie projet realizado revisado proyecto autore verificato progetto opgesteld
     gecontroleerd opdracht* tag src card numbering naast known_as gprn mirn pon drawn designed install* system
-    network"""
+    network hoja maptile acct opsteller"""
 )
 """Words for what a thing is called, where and whose it is, and when and of what it was made."""
 REMARKS = Vocabulary(

@@ -1,5 +1,6 @@
 """Codes and numbers under a header that says nothing known. They may say anything, in any language."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -27,6 +28,7 @@ from comoga.formats.tables.unread.remarks import YEARS, speaks_of_trouble
 from comoga.formats.tables.unread.topics import DOUBT, HYDRAULICS
 
 _RESULTS = Vocabulary("pressure mbar bar flow loss dp reynolds re friction lambda volume weight")
+_SIZE = re.compile(r"\d ?(?:[x×]|mm|in|\")")
 _MOST_CODES = 6
 _FEWEST_KINDS = 3  # with as many, words sort the rows into kinds, and do not single some out
 _LONGEST_CODE = 4
@@ -81,7 +83,11 @@ def doubt_about_codes(table: Table, index: int) -> str | None:
     if "" not in codes and holds_dates(table, index):
         return None  # a date on every row singles none out
     del codes[""]
-    if not codes or len(codes) == len(cells) > 2 or all(map(_is_harmless_code, codes)):
+    if (
+        not codes
+        or len(codes) == len(cells) > 2
+        or (all(map(_is_harmless_code, codes)) and not speaks_of_trouble(name))
+    ):
         return None
     if sum(map(_is_a_word, codes)) >= _FEWEST_KINDS and not _is_telling(name):
         return None
@@ -116,7 +122,7 @@ def _is_harmless_code(code: str) -> bool:
     is_measured = is_number(code) and not (code.lstrip("-").isdigit() and len(code) < 3)
     return (
         is_measured
-        or bool(material_of(code) and not size_named(code))
+        or bool(material_of(code) and not size_named(code) and not _SIZE.search(code))
         or HARMLESS_CODES.is_whole(code)
         or OTHER_SUBJECTS.is_in(code)
         or state_named(code) is State.LIVE
