@@ -244,3 +244,15 @@ def test_metres_under_any_name_may_be_the_lengths_of_lines_that_state_none(tmp_p
     ]
     (warning,) = read(write_layers(tmp_path, ".gpkg", **NETWORK | {"mains": mains})).warnings
     assert '--column "invoiced_m=length"' in warning
+
+
+def test_a_layer_with_loads_is_no_lettering_whatever_its_name(tmp_path):
+    layers = {"mains": [P1, P2], "nodes": [GOV, ASH], "meters_labelled": [BIRCH]}
+    (warning,) = read(write_layers(tmp_path, ".gpkg", **layers)).warnings
+    assert "meters_labelled, which looks like nodes" in warning
+
+
+def test_logged_pressures_beside_drawn_governors_are_no_sources(tmp_path):
+    layers = {"mains": [P1, P2], "governors": [point("Gov", 0, 0, outlet_pressure=40)], "nodes": [ASH, BIRCH]}
+    (write_layers(tmp_path, ".geojson", **layers) / "January.csv").write_text("Node,Pressure\nBirch,31")
+    assert [node.id for node in read(tmp_path).problem.nodes if node.pressure] == ["Gov"]

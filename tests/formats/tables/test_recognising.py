@@ -269,3 +269,8 @@ def test_a_pressure_under_an_unknown_name_makes_no_source_beside_another(tmp_pat
     nodes = "id,demand,Logger (mbar)\nGov\nTee,,38\nAsh,30\nBirch,45"
     reading = read_tables(tmp_path, nodes=nodes, Supply="node,pressure\nGov,40")
     assert (essence(reading.problem), len(reading.warnings)) == (CLEAN, 1)
+
+
+def test_the_lowest_pressure_of_an_earlier_run_is_no_limit(tmp_path):
+    with pytest.raises(InputError, match="min_pressure: is missing"):
+        read_problem(write_tables(tmp_path, Summary="Min pressure,17.3\nAt,Birch"))

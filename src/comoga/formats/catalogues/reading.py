@@ -16,8 +16,8 @@ from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.assembly import unit_mm
 from comoga.formats.tables.columns import CATALOGUE, SETTINGS
 from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.finding.classifying import classify
 from comoga.formats.tables.interpreting.bores import complete_catalogue
-from comoga.formats.tables.interpreting.classifying import classify
 from comoga.formats.tables.interpreting.rows import read_rows
 from comoga.formats.tables.measures import measure
 from comoga.formats.tables.naming.titles import layout_titled

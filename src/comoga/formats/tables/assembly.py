@@ -9,8 +9,8 @@ from comoga.formats.options import ReadOptions, column_option
 from comoga.formats.source import IS_A_RESULT, Item, Source, listed
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.finding.classifying import Tables, classify
 from comoga.formats.tables.interpreting import bores, devices, loads, references, service
-from comoga.formats.tables.interpreting.classifying import Tables, classify
 from comoga.formats.tables.interpreting.minima import apply_tier_limits, settle_general_minimum
 from comoga.formats.tables.interpreting.node_roles import settle_sources
 from comoga.formats.tables.interpreting.rows import TIER_MINIMA, read_rows, size_ids

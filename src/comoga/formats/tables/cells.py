@@ -75,6 +75,13 @@ def text_of(cell: Cell) -> str:
     raise CellError(cell.reason if isinstance(cell, Unreadable) else "must be text")
 
 
+def text_or_empty(cell: Cell) -> str:
+    try:
+        return text_of(cell)
+    except CellError:
+        return ""
+
+
 def guarded(text: str, *, formulas: bool) -> str:
     """Text that survives a table, behind an apostrophe if need be: with `formulas`, also `=1+2`."""
     is_mistakable = is_total(text) or is_dash(text) or _WORKBOOK_ESCAPE.search(text)

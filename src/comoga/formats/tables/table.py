@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
-from comoga.formats.tables.cells import Cell, means_nothing
+from comoga.formats.tables.cells import Cell, means_nothing, text_or_empty
 from comoga.formats.tables.grid import Grid, Row, cell_at, column_letters
 from comoga.formats.tables.measures import DIMENSIONS
 from comoga.formats.tables.naming.layout import Heading, Layout
@@ -63,6 +63,13 @@ class Table:
     def filled_at(self, index: int) -> Iterator[Cell]:
         """The same one by one, for when the first few settle a question."""
         return (cell for _, cells in self.body if (cell := cell_at(cells, index)) is not None)
+
+    def texts_at(self, index: int) -> list[str]:
+        return [text_or_empty(cell) for cell in self.cells_at(index) if not means_nothing(cell)]
+
+    def unclaimed(self) -> list[int]:
+        """The positions of the columns that hold something, and are neither read nor dismissed."""
+        return [at for at in self.unread if at not in self.dismissed and not self.is_empty_at(at)]
 
     def is_empty_at(self, index: int) -> bool:
         return next(self.filled_at(index), None) is None

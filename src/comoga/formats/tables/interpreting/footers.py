@@ -10,7 +10,7 @@ from comoga.errors import quoted
 from comoga.formats.limits import MAX_COLUMNS
 from comoga.formats.source import InputWarning, Unreadable
 from comoga.formats.tables import columns
-from comoga.formats.tables.cells import Cell, CellError, is_dash, is_only_total, is_total, text_of
+from comoga.formats.tables.cells import Cell, is_dash, is_only_total, is_total, text_or_empty
 from comoga.formats.tables.grid import Row, cell_at
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import Mark, is_number, number_or_zero
@@ -45,7 +45,7 @@ def drop_footers(tables: Sequence[Table]) -> tuple[list[str], list[Remark]]:
         dropped = set()
         for count, (position, own) in enumerate(rows):
             number, cells = table.body[position]
-            if not tied.isdisjoint(map(_text, own)):
+            if not tied.isdisjoint(map(text_or_empty, own)):
                 continue
             may_be_sum = not own and len(rows) - count <= _MOST_SUMS
             above = (row for row in islice(table.body, position) if row[0] not in dropped)
@@ -81,11 +81,13 @@ def _suspects(table: Table) -> Iterator[tuple[int, list[Cell]]]:
 def _tied_names(tables: Sequence[Table]) -> set[str]:
     """The names that several rows use. Each table may end in "Total", but a node so named ends a pipe."""
     columns_of = ((table, at) for table in tables for at in (*_ties(table), table.position("existing")))
-    mentions = Counter(map(_text, chain.from_iterable(table.cells_at(at) for table, at in columns_of)))
+    mentions = Counter(
+        map(text_or_empty, chain.from_iterable(table.cells_at(at) for table, at in columns_of))
+    )
     shared = {
         name for name, count in mentions.items() if count > 1 and not is_total(name) and not is_dash(name)
     }
-    return shared | {_text(cell) for table in tables for ends in _ends(table) for cell in ends}
+    return shared | {text_or_empty(cell) for table in tables for ends in _ends(table) for cell in ends}
 
 
 def _titles(table: Table) -> Iterator[Remark]:
@@ -93,13 +95,6 @@ def _titles(table: Table) -> Iterator[Remark]:
         if number >= table.header_row:
             return
         yield Remark(table, number, cells)
-
-
-def _text(cell: Cell) -> str:
-    try:
-        return text_of(cell)
-    except CellError:
-        return ""
 
 
 def _ends(table: Table) -> Iterator[tuple[Cell, Cell]]:

@@ -6,8 +6,8 @@ from comoga.formats.options import column_option
 from comoga.formats.source import Item
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.finding.classifying import Tables
 from comoga.formats.tables.interpreting.accounting import column_doubts, column_notes
-from comoga.formats.tables.interpreting.classifying import Tables
 from comoga.formats.tables.interpreting.footers import drop_footers
 from comoga.formats.tables.interpreting.formatting import formatting_warnings, merged_ids
 from comoga.formats.tables.interpreting.references import take_ids

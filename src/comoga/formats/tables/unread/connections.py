@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from comoga.errors import quoted
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning
-from comoga.formats.tables.cells import CellError, text_of
+from comoga.formats.tables.cells import text_or_empty
 from comoga.formats.tables.grid import cell_at
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.records import Records, by_table, ids_of, labels_of
@@ -25,7 +25,7 @@ def connection_warnings(records: Records) -> Iterator[str]:
     near = _neighbours(records) if naming else {}
     known = set[object]().union(near, *near.values())
     for table, at, rows in naming:
-        named = {number: _name_in(cell_at(cells, at)) for number, cells in table.body}
+        named = {number: text_or_empty(cell_at(cells, at)) for number, cells in table.body}
         astray = [
             row
             for row in rows
@@ -42,14 +42,7 @@ def connection_warnings(records: Records) -> Iterator[str]:
 
 
 def _naming_columns(table: Table) -> list[int]:
-    return [at for at in table.unread if at not in table.dismissed and _CONNECTS.is_in(table.name_at(at))]
-
-
-def _name_in(cell: object) -> str | None:
-    try:
-        return text_of(cell)
-    except CellError:
-        return None
+    return [at for at in table.unclaimed() if _CONNECTS.is_in(table.name_at(at))]
 
 
 def _neighbours(records: Records) -> dict[object, set[object]]:

@@ -88,7 +88,7 @@ SLEEVES = Vocabulary(
 """Titles of layers whose lines lie round a main, and carry nothing."""
 GENERATED_IDS = Vocabulary("global_?id guid uuid object_?id")
 """Headers of the ids that a GIS makes, in which nobody writes."""
-LETTERING = Vocabulary("annotation* anno label* text texte testi textos beschriftung* eti[qc]*")
+LETTERING = Vocabulary("annotation* anno$ label* text texte testi textos beschriftung* eti[qc]*")
 """Titles of layers that hold a map's text."""
 HARMLESS_CODES = Vocabulary(
     """footway footpath pavement verge carriageway road field buried main service tee elbow bend coupling

@@ -8,22 +8,23 @@ from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import InputWarning, LeftOut, Taken
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
-from comoga.formats.tables.grid import Grid
-from comoga.formats.tables.interpreting.blocks import blocks_of
-from comoga.formats.tables.interpreting.devices import NO_TANKS
-from comoga.formats.tables.interpreting.loads import add_up_customer_classes, find_unit_demand
-from comoga.formats.tables.interpreting.recognising import (
+from comoga.formats.tables.finding.blocks import blocks_of
+from comoga.formats.tables.finding.joins import take_references
+from comoga.formats.tables.finding.recognising import (
     recognise_columns,
-    take_references,
     take_source_pressures,
     take_valve_positions,
 )
+from comoga.formats.tables.grid import Grid
+from comoga.formats.tables.interpreting.devices import NO_TANKS
+from comoga.formats.tables.interpreting.loads import add_up_customer_classes, find_unit_demand
 from comoga.formats.tables.interpreting.settings import holds_settings
 from comoga.formats.tables.naming.headers import find_table
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled, names_a_part, state_titled
 from comoga.formats.tables.naming.user_names import UserNames
+from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.harmless import LETTERING, SLEEVES
 from comoga.formats.tables.unread.likeness import names_a_load, names_results_or_notes, table_like
@@ -47,6 +48,8 @@ _TELLING_COLUMNS = (
 )
 # What the rows of a table are if they give coordinates, and name no node.
 _AS_POINTS = {"regulators": columns.REGULATORS, "loads": columns.NODES, "sources": columns.NODES}
+_OF_THE_NETWORK = ("demand", "pressure", "length", "diameter", "status")
+_RESULTS = Vocabulary("result summary output ergebnis* resultat resultado risultati resultaten")
 _REFERRING = (columns.LOADS, columns.SOURCES, columns.VALVES)
 
 
@@ -84,12 +87,13 @@ class _Classifier:
         self._found.others.sort(key=lambda table: order[table.layout.name])
         return self._found
 
+    def _lacks_sources(self) -> bool:
+        """On a map, a regulator may yet turn out to be one."""
+        return not any(table.has("pressure") or table.grid.is_layer for table in self._found.others)
+
     def _find_sources(self) -> None:
-        tables = self._found.others
-        if any(table.has("pressure") or table.grid.is_layer for table in tables):
-            return
-        has_nodes = bool(self._found.of(columns.NODES))
-        for at, table in enumerate(tables):
+        tables, has_nodes = self._found.others, bool(self._found.of(columns.NODES))
+        for at, table in enumerate(tables if self._lacks_sources() else ()):
             is_of_loads = table.layout is columns.LOADS and not has_nodes
             for nodes in self._tried(columns.NODES, table.grid) if is_of_loads else [table]:
                 if nodes.layout is columns.NODES and take_source_pressures(nodes):
@@ -114,7 +118,7 @@ class _Classifier:
             self._pass_over(grid, f"ignored {grid.name}, as asked")
             return True
         chosen = self._names.layout(grid.title) if grid.title else None
-        if not chosen and grid.is_layer and LETTERING.is_in(grid.title):
+        if not chosen and _is_lettering(grid):
             self._pass_over(grid, f"ignored {grid.name}, as the map's lettering")
             return True
         if not chosen and SLEEVES.is_whole(grid.title):
@@ -190,6 +194,7 @@ class _Classifier:
         elif (
             titled in (columns.SETTINGS, None)
             and not self._found.settings.rows
+            and not _RESULTS.is_in(grid.title)
             and holds_settings(grid, is_titled=bool(titled))
         ):
             self._take(columns.SETTINGS, grid)
@@ -212,7 +217,7 @@ class _Classifier:
     def _candidates(self, grid: Grid, titled: Layout | None) -> Iterator[Table]:
         if titled is None:
             yield from self._by_columns(grid)
-            if not any(table.has("pressure") for table in self._found.others):
+            if self._lacks_sources() and not _RESULTS.is_in(grid.title):
                 yield from (one for one in self._tried(columns.SOURCES, grid) if not _guesses_its_node(one))
             return
         if titled is columns.LOADS and not self._found.of(columns.NODES):
@@ -302,6 +307,19 @@ def _holds_demands(table: Table) -> bool:
         at is not None and table.cells_at(at) and table.holds_numbers(at)
         for at in (table.position("demand"), *named)
     )
+
+
+def _is_lettering(grid: Grid) -> bool:
+    """`meters_labelled` is not, if it has their loads."""
+    if not grid.is_layer or not LETTERING.is_in(grid.title):
+        return False
+    headings = (
+        one.heading(name)
+        for _, names in grid.rows[:1]
+        for name in names
+        for one in (columns.NODES, columns.PIPES)
+    )
+    return not any(heading and heading.column.key in _OF_THE_NETWORK for heading in headings)
 
 
 def _is_drawn(grid: Grid) -> bool:
