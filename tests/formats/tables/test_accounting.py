@@ -162,6 +162,11 @@ DOUBTS = {
         "pipes": pipes_with_each("Layer", "MU-GAS-MAIN", "MU-GAS-MAIN", "MU-WATER-MAIN")
     },
     'holds "Uisce"': {"pipes": pipes_with_each("Owner", "Town Gas", "Town Gas", "Uisce")},
+    '"lc_code", which sets some rows apart': {"pipes": pipes_with_each("lc_code", 3, 3, 7)},
+    'says "7 Abandoned"': {
+        "pipes": pipes_with_each("Asset class", 3, 3, 7),
+        "lu_class": "code,meaning\n3,Live\n7,Abandoned\n9,Removed",
+    },
     "every bore is under": {"pipes": PIPES.replace("90", "4").replace("51.4", "2")},
     'says "C P3 63 PE 50 PE"': {"Document control": "Issue,Item,Was,Now\nC,P3,63 PE,50 PE"},
     '"Tee" have a type that may stop or lower': {

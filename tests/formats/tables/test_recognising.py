@@ -57,7 +57,7 @@ SAME = {
     },
     "a list that goes on beside itself": {
         "nodes": BARE_NODES,
-        "Loads": "Node,Load,,Node,Load\nAsh,10,,Birch,40\nAsh,20,,Birch,5",
+        "Loads": "Node,Load,,Node,Load,Street\nAsh,10,,Birch,40\nAsh,20,,Birch,5",
     },
     "a route that is no drawing": {"pipes": PIPES.replace("\n", ",Route\n", 1) + ",Footway"},
     "a load that is a product": {
@@ -83,6 +83,13 @@ SAME = {
         "pipes": None,
         "Model pipes": f"id,Beg node,Nodo valle,Trench length (m),D. interior\n{ROWS}",
     },
+    "the actual bore beside the nominal size": {
+        "pipes": "id,from,to,length,Actual ID (mm),Nominal size\nP1,Gov,Tee,200,90,100\n"
+        "P2,Tee,Ash,110,51.4,65\nP3,Tee,Birch,150,51.4,65"
+    },
+    "a title with a street's name": {"pipes": f"Bramley Rise - gas mains\n{PIPES}"},
+    "a sign joined to a word": {"pipes": f"id,from,to,Long. (m),Øint (mm)\n{ROWS}"},
+    "a plastic's size": {"pipes": f"id,from,to,length,PE Size (mm)\n{SIZED.replace(' PE', '')}"},
     "global ids": {"pipes": PIPES.replace("\n", ",GlobalID\n", 1) + ",de2185ad-b116-178a-34a8-d085fb503b6a"},
     "a test pressure and a depth": {
         "pipes": "id,from,to,length,bore,Prüfdruck (bar),Dekking (m)\nP1,Gov,Tee,200,90,6,1\n"
@@ -274,3 +281,12 @@ def test_a_pressure_under_an_unknown_name_makes_no_source_beside_another(tmp_pat
 def test_the_lowest_pressure_of_an_earlier_run_is_no_limit(tmp_path):
     with pytest.raises(InputError, match="min_pressure: is missing"):
         read_problem(write_tables(tmp_path, Summary="Min pressure,17.3\nAt,Birch"))
+
+
+def test_regulators_under_an_offices_own_headers(tmp_path):
+    regulators = "DG,from,to,p_aval_mbar,Rated throughput (m3/h)\nG1,Inlet,Gov,40,60\nG2,Inlet,Gov,39,50"
+    problem = read_tables(tmp_path, {"strict": True}, **TWO_TIERS | {"regulators": regulators}).problem
+    assert [(one.id, one.outlet_pressure, one.capacity) for one in problem.regulators] == [
+        ("G1", 40, 60),
+        ("G2", 39, 50),
+    ]

@@ -262,9 +262,9 @@ def labels_of(records: Sequence[Record]) -> str:
 
 
 def rows_of(records: Sequence[Record]) -> str:
-    """`the rows of "P1"` or, without ids, `row 4`."""
+    """`the rows of "P1"` or, without ids, `the cells of row 4`."""
     labels = labels_of(records)
-    return f"the rows of {labels}" if labels.startswith('"') else labels
+    return f"the rows of {labels}" if labels.startswith('"') else f"the cells of {labels}"
 
 
 def by_table(records: Iterable[Record]) -> list[tuple[Table, list[Record]]]:

@@ -291,7 +291,7 @@ class _Classifier:
 
 def _continues(table: Table, first: Table) -> bool:
     """Whether it stands beside the first under the same header, as a long list is laid out for printing."""
-    own, other = ([cell for cell in one.header_cells if cell is not None] for one in (table, first))
+    own, other = ([one.name_at(at) for at in sorted(one.headings)] for one in (table, first))
     return (table.grid.name, table.header_row, own) == (first.grid.name, first.header_row, other)
 
 

@@ -13,7 +13,7 @@ from comoga.formats.tables.naming.states import State, position_named
 from comoga.formats.tables.naming.synonyms import is_each
 from comoga.formats.tables.naming.titles import equipment_named
 from comoga.formats.tables.naming.words import Vocabulary
-from comoga.formats.tables.numbers import number_or_zero
+from comoga.formats.tables.numbers import is_number, number_or_zero
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.likeness import has_pressure_unit
 from comoga.formats.tables.unread.topics import DOUBT, NOT_THE_PEAK
@@ -42,6 +42,8 @@ def recognise_columns(table: Table) -> None:
     elif table.layout in (columns.SOURCES, columns.REGULATORS):
         key = "pressure" if table.layout is columns.SOURCES else "outlet_pressure"
         _take_only_column_in(table, key, _NO_SETTING)
+        if table.layout is columns.REGULATORS and not table.has("id"):
+            _take_first_as_id(table)
     elif table.layout in (columns.NODES, columns.LOADS) and not equipment_named(table.grid.title):
         _take_only_column_in(table, "demand", _NO_LOAD)
 
@@ -64,6 +66,14 @@ def _recognise_in_pipes(table: Table) -> None:
         ]
         if len(found) == 1:
             table.read_as(found[0], Heading(length, units[found[0]], RECOGNISED))
+
+
+def _take_first_as_id(table: Table) -> None:
+    """A first column of names that all differ, as under `DG` or `ERM`."""
+    names = table.texts_at(0) if 0 in table.unclaimed() else []
+    are_names = all(any(map(str.isdigit, name)) and not is_number(name) for name in names)
+    if len(set(names)) == len(table.body) and are_names and (column := table.layout.column("id")):
+        table.read_as(0, Heading(column, "", RECOGNISED))
 
 
 def _take_ends(table: Table) -> None:

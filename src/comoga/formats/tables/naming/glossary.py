@@ -29,18 +29,18 @@ _TERMS = {
         inwendige""",
     "outer": """outer uitw outside external ext aussen exterieur exterior esterno externo buiten uitwendig
         uitwendige""",
-    "nominal": "nominal nom nenn nominale",
+    "nominal": "nominal pe nom nenn nominale",
     "size": "size dimension dimensione weite taille tamano misura maat",
     "wall": "wall thickness wand dicke starke epaisseur espesor spessore dikte",
     "roughness": "roughness rough rauheit rauigkeit rugosite rugosidad rugosita scabrezza ruwheid",
     "absolute": "abs absolute absolut absolue absoluta assoluta",
-    "demand": """demand dem mhq load consumption usage offtake flow verbrauch bedarf last abnahme entnahme
-        leistung consommation conso debit puissance consumo demanda caudal potencia pot domanda portata
-        prelievo potenza carico verbruik afname vraag debiet vermogen""",
+    "demand": """demand dem mhq load consumption usage offtake flow throughput verbrauch bedarf last
+        abnahme entnahme leistung consommation conso debit puissance consumo demanda caudal potencia pot
+        domanda portata prelievo potenza carico verbruik afname vraag debiet vermogen""",
     "pressure": "pressure press pres p druck pression presion pressione druk",
     "min": """min mini minimum minimal minimale minima minimo mindest required requise requerida richiesta
         vereiste guaranteed garantie garantia garantita contract contractual""",
-    "max": "max maxi maximum maximal maximale maxima massima hochst",
+    "max": "max rated maxi maximum maximal maximale maxima massima hochst",
     "allowed": """allowed allowable permitted permissible acceptable admissible admisible ammessa zulassig
         zulassige zulassiger toelaatbare delivery""",
     "outlet": """outlet usc out set setpoint setting ausgang soll sortie consigne salida consigna uscita
@@ -59,7 +59,7 @@ _TERMS = {
     "unit": "unit uom einheit unite unidad unita eenheid",
 }
 _TERM_OF = {word: term for term, words in reversed(_TERMS.items()) for word in words.split()}
-_SHORT_PARTS = ("id", "no", "nr", "to", "op")
+_SHORT_PARTS = ("id", "no", "nr", "to", "op", "ø")
 _LONGEST_WORD = 40
 
 # The terms of a header, of which those after a slash may be missing, and the names of columns it may be.
@@ -75,6 +75,7 @@ _MEANINGS = {
     "id / asset": "id",
     "length / pipe": "length",
     "diameter / pipe inner": "diameter",
+    "diameter id / pipe": "diameter",
     "diameter outer / pipe": "outside_diameter",
     "diameter nominal / pipe": "size",
     "size / pipe nominal": "size",
@@ -84,6 +85,7 @@ _MEANINGS = {
     "demand max / node meter": "demand capacity",
     "capacity / max station demand nominal": "capacity",
     "pressure / node supply outlet station": "pressure outlet_pressure",
+    "pressure to": "outlet_pressure",
     "outlet / station": "outlet_pressure pressure",
     "pressure min / allowed node meter": "min_pressure",
     "pressure max / allowed node": "max_pressure",
@@ -124,7 +126,7 @@ def _parts(word: str, *, is_whole: bool = True) -> tuple[str, ...]:
     for stem in (word, word.removesuffix("s")):
         if stem in _TERM_OF and (is_whole or _may_be_joined(stem)):
             return (stem,)
-    for cut in range(len(word) - 2, 1, -1) if len(word) < _LONGEST_WORD else ():
+    for cut in range(len(word) - 2, 0, -1) if len(word) < _LONGEST_WORD else ():
         first = next((stem for stem in (word[:cut], word[:cut].removesuffix("s")) if stem in _TERM_OF), "")
         if _may_be_joined(first) and (rest := _parts(word[cut:], is_whole=False)):
             return (first, *rest)

@@ -128,6 +128,7 @@ class Layout:
             if found[0].key == "id" and _HOW_MANY.is_in(name):
                 continue
             spelt = f"{unit} abs".strip() if is_absolute and found[0].kind == "pressure" else unit
+            spelt = "" if found[0].key == "size" and measure("diameter", spelt) else spelt
             if not spelt or (found[0].kind in DIMENSIONS and measure(found[0].kind, spelt)):
                 return Heading(found[0], spelt, 10 * GUESSED + found[1])
         return None

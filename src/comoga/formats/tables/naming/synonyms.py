@@ -66,7 +66,7 @@ COLUMNS = {
     "pressure": f"{_SUPPLY_PRESSURE} {_SETTING} {_PRESSURE}",
     "outlet_pressure": f"{_SETTING} {_PRESSURE}",
     "pipes.tier": "pressure mop oppress oppressure operatingpressure network regime pression presion "
-    "pressione druck druk netdruk",
+    "pressione druck druk netdruk drukniveau netvlak rango rangopresion",
     "pipes.outlet_pressure": _SETTING,
     "min_pressure": """mindestdruck mindruck druckmin pressionmin pressionminimale pressionminimum presionmin
         presionminima pressionemin pressioneminima minimumdruk minimaledruk mindruk""",

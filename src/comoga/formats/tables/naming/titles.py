@@ -19,7 +19,7 @@ _GUESSES = {name: layout for layout in ALL_LAYOUTS for name in synonyms.TABLES.g
 _EQUIPMENT = {
     "check valve": "checkvalve|nonreturnvalve|nrv|ruckschlagventil|clapet|terugslagklep",
     "regulator": "regulator|governor|prv|prs|pressurereducing(?:valve)?|regler|regulateur|detendeur|regulador"
-    "|riduttore|regelaar|regstation|regelanlagen?|druckregelstation|postes?dedetente|grupp[oi](?:di)?riduzione"
+    "|riduttore|regelaar|regstation|regelanlagen?|druckregelstation|postes?(?:de)?detente|grupp[oi](?:di)?riduzione"
     "|districtstation|^(?:pri|drs|gdra|gdrm|erm|grf)(?:anlagen?)?",
     "compressor": "compressor|booster|verdichter|compresseur|compresor|compressore",
     "pump": "pump|pumpe|pompe|bomba|pompa",

@@ -73,7 +73,7 @@ DESCRIBES = Vocabulary(
     renouvel* sostitu* vervang* conforme volgens opgave nachbar* vecinos residents engineer designer erstellt
     projekt* etabli redige verifie projet realizado revisado proyecto autore verificato progetto opgesteld
     gecontroleerd opdracht* tag src card numbering naast known_as gprn mirn pon drawn designed install* system
-    network hoja maptile acct opsteller"""
+    network hoja maptile acct opsteller bldg building sigla bez"""
 )
 """Words for what a thing is called, where and whose it is, and when and of what it was made."""
 REMARKS = Vocabulary(
@@ -88,11 +88,12 @@ SLEEVES = Vocabulary(
 """Titles of layers whose lines lie round a main, and carry nothing."""
 GENERATED_IDS = Vocabulary("global_?id guid uuid object_?id")
 """Headers of the ids that a GIS makes, in which nobody writes."""
-LETTERING = Vocabulary("annotation* anno$ label* text texte testi textos beschriftung* eti[qc]*")
+LETTERING = Vocabulary("annotation* anno$ label* text texte testi textos beschriftung* eti[qc]* rotulo")
 """Titles of layers that hold a map's text."""
 HARMLESS_CODES = Vocabulary(
     """footway footpath pavement verge carriageway road field buried main service tee elbow bend coupling
-    reducer joint junction node gate ball plug butterfly lp mp ip hp good fair poor"""
+    reducer joint junction node gate ball plug butterfly lp mp ip hp good fair poor bp mp[abc] ap[ab]? nd md
+    hd ld"""
 )
 """Cells that say where a thing lies, or which ordinary kind it is."""
 MEASURES_NO_GAS = Vocabulary(
@@ -105,6 +106,6 @@ PAPERWORK = Vocabulary(
     history log change approval issue contact* lookup list summary report output cost* budget estimate bill
     boq quantities programme deckblatt titel* ergebnis* hinweis* anderung* ansprech* kosten resultat resultado
     presupuesto portada risultati copertina contatti voorblad begroting versie* phone tel job project sheet
-    page"""
+    page transmittal"""
 )
 """Titles of sheets, and labels within them, that belong to the document and not to the network."""

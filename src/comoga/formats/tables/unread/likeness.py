@@ -79,7 +79,7 @@ def column_like(name: str, layout: Layout) -> str | None:
         return "demand"
     if layout.name == "pipes" and _SPEED_LIMITS.is_in(name):
         return "max_velocity"
-    if _HARMLESS.is_in(name) or (layout.name == "valves" and DESCRIBES.is_in(name)):
+    if _HARMLESS.is_in(name) or name.endswith("#") or (layout.name == "valves" and DESCRIBES.is_in(name)):
         return None
     own = {key: column for key in _COLUMN_WORDS if (column := layout.column(key))}
     if layout.name == "pipes" and _LOADS_ALONG_PIPES.is_in(name):
@@ -109,7 +109,8 @@ def is_for_the_records(name: str) -> bool:
     if unit_in(name, "flow") or has_pressure_unit(name):
         return _HARMLESS.is_in(name) or _DERIVED.is_in(name)
     return (
-        _HARMLESS.is_in(name)
+        name.endswith("#")
+        or _HARMLESS.is_in(name)
         or _FOR_THE_RECORDS.is_in(name)
         or OTHER_SUBJECTS.is_in(name)
         or bool(_MONEY.search(name))

@@ -11,7 +11,7 @@ from comoga.errors import quoted
 from comoga.formats.catalogues.size_names import size_named
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Item
-from comoga.formats.tables.cells import Cell
+from comoga.formats.tables.cells import Cell, text_or_empty
 from comoga.formats.tables.columns import SETTINGS
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row, cell_at
 from comoga.formats.tables.interpreting.references import LINKS
@@ -107,6 +107,7 @@ class Surroundings:
             said = next((row for row in rows if not grid.is_layer and self._matters(row[1])), None)
             said = said or next((row for row in grid.rows if grid.is_layer and _has_a_sign(row[1])), None)
             said = said or next((row for row in grid.rows if self._is_trouble_at_an_id(row[1])), None)
+            said = said or next((row for row in rows if self._is_idle_code(grid, row[1])), None)
             if said := said or self._first_value(grid.title, rows) or _first_quantity(grid, rows):
                 yield InputWarning(
                     f"{grid.place(said[0])} is not read, but says {quoted(_joined(said[1]))}. If that should "
@@ -136,6 +137,17 @@ class Surroundings:
         texts = [cell for cell in cells if type(cell) is str and cell not in named]
         has_trouble = any(speaks_of_trouble(text) and not _JOB_STATES.is_whole(text) for text in texts)
         return has_trouble or any(self._is_another_size(text, name) for text in texts for name in named)
+
+    def _is_idle_code(self, grid: Grid, cells: Sequence[Cell]) -> bool:
+        """As `7, Abandoned` is in a lookup table, if a column that shares a word with its title holds a 7."""
+        meanings = [cell for cell in cells if type(cell) is str and speaks_of_trouble(cell)]
+        codes = {text_or_empty(cell) for cell in cells if cell is not None and cell not in meanings}
+        words = set(words_of(grid.title))
+        return bool(meanings) and any(
+            not words.isdisjoint(words_of(table.name_at(at))) and not codes.isdisjoint(table.texts_at(at))
+            for table in self._tables
+            for at in table.unclaimed()
+        )
 
     def _is_another_size(self, text: str, name: str) -> bool:
         """Whether the text is a size such as `125 SDR11`, and the pipe of that name has none like it."""

@@ -70,10 +70,10 @@ DOUBT = Vocabulary(
     probabl* possibl* may maybe might suspect* wrong* incorrect* error mistake typo actual* really real true
     instead rather should must need* requir* want* insist* guarantee* contractual* supersed* obsolete outdated
     out_of_date temp temporar* currently extra addition* addl add added adding plus further on_top doubl*
-    tripl* twice half halved increas* rais* rise rising grow* uplift upgrad* bigger larger longer smaller
-    short* reduc* drop* fall* limit* cannot can_t won_t isn_t doesn_t insufficient inadequate exceed* future
-    propos* plann* new_(?:\w+_)?(?:load|customer|connection|boiler|plot) due_to to_be to_follow going_in
-    convert* conversion divert* diversion re_?rout* multipl* times factor margin trimmed adjust* overrid* crow
+    tripl* twice half halved increas* rais* rising grow* uplift upgrad* bigger larger longer smaller short*
+    reduc* drop* fall* limit* cannot can_t won_t isn_t doesn_t insufficient inadequate exceed* future propos*
+    plann* new_(?:\w+_)?(?:load|customer|connection|boiler|plot) due_to to_be to_follow going_in convert*
+    conversion divert* diversion re_?rout* multipl* times factor margin trimmed adjust* overrid* crow
     straight_line scaled schematic noch ausser fehl* geschatzt angenommen unklar unbekannt vermutlich falsch*
     tatsachlich* eigentlich statt muss mussen soll braucht benotigt mind mindestens veraltet vorubergehend
     provisor* derzeit zusatz* zuzugl* zzgl weitere* doppel* erhoh* hoher langer kleiner geringer reduzier*
@@ -97,7 +97,7 @@ DOUBT = Vocabulary(
     non_(?:compt*|inclus*|compris*|pris*) incomplet* par_logement sin_(?:actualizar|incluir|contar)
     por_vivienda non_(?:inclus*|compres*|conteggiat*|aggiornat*) rinviat* per_(?:alloggio|utenza|woning)
     niet_(?:\w+_)?(?:mee*|verwerkt|opgenomen|gegarandeerd) complain* outage* although nobody refused profiled
-    inferior* inferieur* tweede no_mantiene lowest estimat* predate* so_far to_pass"""
+    inferior* inferieur* tweede no_mantiene lowest estimat* predate* so_far to_pass rises"""
 )
 """Words that say that something is uncertain, left out, about to change, or other than stated."""
 HEDGES = Vocabulary(

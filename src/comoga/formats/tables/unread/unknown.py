@@ -29,6 +29,7 @@ from comoga.formats.tables.unread.topics import DOUBT, HYDRAULICS
 
 _RESULTS = Vocabulary("pressure mbar bar flow loss dp reynolds re friction lambda volume weight")
 _SIZE = re.compile(r"\d ?(?:[x×]|mm|in|\")")
+_CODE = Vocabulary("code cd")  # which says nothing of what is coded
 _MOST_CODES = 6
 _FEWEST_KINDS = 3  # with as many, words sort the rows into kinds, and do not single some out
 _LONGEST_CODE = 4
@@ -65,7 +66,8 @@ def doubt_about_codes(table: Table, index: int) -> str | None:
     """A few codes that set some rows apart."""
     name = table.name_at(index)
     is_described = DESCRIBES.is_in(name) or REMARKS.is_in(name) or names_results_or_notes(name)
-    is_of_numbers = is_for_the_records(name) and table.holds_numbers(index)
+    is_of_numbers = is_for_the_records(_CODE.blanked(name) if _CODE.is_in(name) else name)
+    is_of_numbers = is_of_numbers and table.holds_numbers(index)
     if not table.layout.column("status") or ((is_described or is_of_numbers) and not _is_telling(name)):
         return None
     # A customer's code is left alone, unless its header speaks of the load: it could only take that away.
