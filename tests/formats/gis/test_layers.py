@@ -256,3 +256,10 @@ def test_logged_pressures_beside_drawn_governors_are_no_sources(tmp_path):
     layers = {"mains": [P1, P2], "governors": [point("Gov", 0, 0, outlet_pressure=40)], "nodes": [ASH, BIRCH]}
     (write_layers(tmp_path, ".geojson", **layers) / "January.csv").write_text("Node,Pressure\nBirch,31")
     assert [node.id for node in read(tmp_path).problem.nodes if node.pressure] == ["Gov"]
+
+
+@pytest.mark.parametrize(("name", "count"), [("P1", 1), ("P9", 0)])
+def test_a_main_that_was_digitised_twice_on_another_route_is_a_warning(tmp_path, name, count):
+    mains = [P1, P2, main(name, (200, 0), (100, 1.5), (0, 0))]
+    warnings = read(write_layers(tmp_path, ".gpkg", **NETWORK | {"mains": mains})).warnings
+    assert ["drawn twice between" in warning for warning in warnings] == [True] * count

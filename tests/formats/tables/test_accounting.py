@@ -167,6 +167,7 @@ DOUBTS = {
         "pipes": pipes_with_each("Asset class", 3, 3, 7),
         "lu_class": "code,meaning\n3,Live\n7,Abandoned\n9,Removed",
     },
+    "which dates a few rows": {"pipes": pipes_with("RetDate", "2021-11-30")},
     "every bore is under": {"pipes": PIPES.replace("90", "4").replace("51.4", "2")},
     'says "C P3 63 PE 50 PE"': {"Document control": "Issue,Item,Was,Now\nC,P3,63 PE,50 PE"},
     '"Tee" have a type that may stop or lower': {

@@ -290,3 +290,9 @@ def test_regulators_under_an_offices_own_headers(tmp_path):
         ("G1", 40, 60),
         ("G2", 39, 50),
     ]
+
+
+def test_a_capacity_within_a_regulators_name_is_a_warning(tmp_path):
+    regulators = 'Détendeur,from,to,outlet_pressure\n"Francel, Qmax 60 m3/h",Inlet,Gov,40'
+    (warning,) = read_tables(tmp_path, **TWO_TIERS | {"regulators": regulators}).warnings
+    assert "Qmax 60" in warning

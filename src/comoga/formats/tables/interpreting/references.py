@@ -3,7 +3,8 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from itertools import chain, combinations, pairwise, permutations, starmap
+from math import dist, isclose
 
 from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.formats.gis.shapes import Shape
@@ -11,6 +12,8 @@ from comoga.formats.source import InputWarning, Unreadable, counted, listed, unu
 from comoga.formats.tables import columns
 from comoga.formats.tables.naming.words import squashed
 from comoga.formats.tables.records import Record, Records, by_table, ids_of
+from comoga.formats.tables.table import Table
+from comoga.network.ground import Position
 
 LINKS = ("pipes", *(layout.name for layout in columns.DEVICE_LAYOUTS))
 
@@ -22,6 +25,7 @@ _REFERENCES = {
     "load_cases": {**{f"closed_{name}": name for name in LINKS}, "closed_sources": "nodes"},
     **{name: {"node": "nodes"} for name in ("load_case_nodes", "loads", "sources")},
 }
+_MOST_COMPARED = 10
 _LABELS = ("name", "label", "pipename", "bezeichnung", "nom", "nombre", "nome", "naam")
 
 
@@ -72,6 +76,7 @@ def take_ids(records: Records) -> Iterator[str]:
     """Nodes with a name but no id go by their name. Pipes that share a name, as of a street, do not."""
     for table, rows in by_table(records["pipes"]):
         header, at = table.header("id"), table.position("id")
+        yield from _digitised_twice(table, rows) if squashed(header) not in _LABELS else ()
         is_label = at is not None and (table.headings[at].is_guess or squashed(header) in _LABELS)
         if is_label and len(set(names := ids_of(rows))) < len(names) and _are_distinct(rows):
             yield f"{table.grid.name}: pipes share a {header}, so comoga gives them ids of its own"
@@ -82,6 +87,27 @@ def take_ids(records: Records) -> Iterator[str]:
         for record in () if table.has("id") else rows:
             if "name" in record.values:
                 record.values["id"] = record.values.pop("name")
+
+
+def _digitised_twice(table: Table, pipes: list[Record]) -> Iterator[str]:
+    """Lines with one id, the same two ends and much the same length, on routes that differ a little."""
+    counts, routes = Counter(ids_of(pipes)), dict[str, list[list[Position]]]()
+    for values in (pipe.values for pipe in pipes) if len(counts) < len(pipes) else ():
+        if isinstance(shape := values.get("geometry"), Shape) and counts[name := values.get("id", "")] > 1:
+            routes.setdefault(name, []).append([position[:2] for position in shape.positions])
+    pairs = ((name, pair) for name, own in routes.items() for pair in combinations(own[:_MOST_COMPARED], 2))
+    if twins := list(dict.fromkeys(name for name, pair in pairs if _are_twins(*pair))):
+        yield InputWarning(
+            f"{table.grid.name}: {listed(twins)} are drawn twice between the same two places, and both lines "
+            "carry flow. If one is a copy, delete it. If not, give each its own id"
+        )
+
+
+def _are_twins(one: list[Position], other: list[Position]) -> bool:
+    """Exact copies are left to the map, which counts them once."""
+    length, rival = (sum(starmap(dist, pairwise(route))) for route in (one, other))
+    gap = min(max(dist(one[0], a), dist(one[-1], b)) for a, b in permutations((other[0], other[-1])))
+    return one not in (other, other[::-1]) and isclose(length, rival, rel_tol=0.1) and gap < 0.01 * length
 
 
 def draw_points(records: Records) -> None:

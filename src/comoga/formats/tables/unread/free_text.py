@@ -52,9 +52,9 @@ _MOST_SHOWN = 3
 def remark_warnings(
     table: Table, rows: list[Record], doubts: dict[int, str | None], *, is_natural_gas: bool
 ) -> Iterator[str]:
-    """In names and materials, and in those unread columns about which `doubts` has no other."""
+    """In names, materials and devices' ids, and in those unread columns about which `doubts` has no other."""
     positions = [index for index, doubt in doubts.items() if not doubt]
-    read = ("name",) if table.layout is columns.NODES else ("material",)
+    read = ("id",) if table.layout in columns.DEVICE_LAYOUTS else ("name", "material")
     positions += [at for at, heading in table.headings.items() if heading.column.key in read]
     for index in positions if table.layout.column("status") else ():
         if not (found := _telling_rows(table, index, is_natural_gas)):

@@ -61,6 +61,7 @@ _FOR_THE_RECORDS = Vocabulary(
     annual yearly margin drop diameter dia size dn ward parish *cd *type *class category"""
 )
 _MONEY = re.compile("[£$€]")
+_IS_A_LABEL = re.compile(r"(?:#|(?:load|meter|customer)[ _]?id)$", re.IGNORECASE)
 _DERIVED = Vocabulary("annual yearly margin drop mop maop mdp")
 _LOADS = Vocabulary(_LOAD.replace("*last ", ""))
 _LOADS_ALONG_PIPES = Vocabulary(_LOAD.replace("*last ", "customer house dwelling kw "))
@@ -79,7 +80,11 @@ def column_like(name: str, layout: Layout) -> str | None:
         return "demand"
     if layout.name == "pipes" and _SPEED_LIMITS.is_in(name):
         return "max_velocity"
-    if _HARMLESS.is_in(name) or name.endswith("#") or (layout.name == "valves" and DESCRIBES.is_in(name)):
+    if (
+        _HARMLESS.is_in(name)
+        or _IS_A_LABEL.search(name)
+        or (layout.name == "valves" and DESCRIBES.is_in(name))
+    ):
         return None
     own = {key: column for key in _COLUMN_WORDS if (column := layout.column(key))}
     if layout.name == "pipes" and _LOADS_ALONG_PIPES.is_in(name):
@@ -109,7 +114,7 @@ def is_for_the_records(name: str) -> bool:
     if unit_in(name, "flow") or has_pressure_unit(name):
         return _HARMLESS.is_in(name) or _DERIVED.is_in(name)
     return (
-        name.endswith("#")
+        bool(_IS_A_LABEL.search(name))
         or _HARMLESS.is_in(name)
         or _FOR_THE_RECORDS.is_in(name)
         or OTHER_SUBJECTS.is_in(name)

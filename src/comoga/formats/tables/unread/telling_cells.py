@@ -12,18 +12,20 @@ from comoga.formats.tables import columns
 from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.grid import FUTURE_DATE, cell_at
 from comoga.formats.tables.measures import measure
+from comoga.formats.tables.naming.headers import holds_dates
 from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.table import Table
-from comoga.formats.tables.unread.harmless import OTHER_MEASURES
-from comoga.formats.tables.unread.likeness import names_results_or_notes
+from comoga.formats.tables.unread.harmless import DESCRIBES, OTHER_MEASURES
+from comoga.formats.tables.unread.likeness import is_for_the_records, names_results_or_notes
 from comoga.formats.tables.unread.topics import SIGNS
 
 _LAYING = Vocabulary(
     """inst install* laid built commission* inservice* in_service live gassed baujahr verlege* einbau*
     inbetriebnahme* pose mise_en_service instalacion puesta posa aanleg*"""
 )
+_DATE = Vocabulary("date dt datum fecha data")
 _NO_LENGTH = Vocabulary("shape* level height elev* z chainage station* offset x y easting northing")
 _YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 _ROWS_SAMPLED = 50
@@ -40,11 +42,24 @@ def doubt_by_cells(table: Table, index: int) -> str | None:
     is_laying = table.layout is not columns.LOADS and not table.has("demand") and _LAYING.is_in(name)
     if is_laying and any(map(_is_to_come, table.cells_at(index))):
         return "which holds a date that is still to come. If that row is not built, give it the status closed"
+    if _dates_a_few_rows(table, index):
+        return "which dates a few rows. If they went out of service then, give them the status abandoned"
     if not table.holds_numbers(index):
         return _by_sign(table, index)
     if OTHER_MEASURES.is_in(name) or names_results_or_notes(name):
         return None
     return _as_the_length(table, index) or _as_another_version(table, index)
+
+
+def _dates_a_few_rows(table: Table, index: int) -> bool:
+    """Under a header that says no more than `date` and a word that is unknown, as `RetDate` does."""
+    name = table.name_at(index)
+    if table.has("demand") or not _DATE.is_in(name) or not (rest := _DATE.blanked(name).strip()):
+        return False
+    is_known = DESCRIBES.is_in(rest) or is_for_the_records(rest) or _LAYING.is_in(rest)
+    return (
+        not is_known and 0 < 2 * len(table.texts_at(index)) <= len(table.body) and holds_dates(table, index)
+    )
 
 
 def _is_to_come(cell: Cell) -> bool:
