@@ -30,6 +30,7 @@ from comoga.formats.tables.unread.likeness import (
     names_results_or_notes,
 )
 from comoga.formats.tables.unread.remarks import is_sentence, is_unclear, may_matter, speaks_of_trouble
+from comoga.formats.tables.unread.switches import may_shut_a_pipe
 from comoga.formats.tables.unread.topics import HYDRAULICS, NO_TROUBLE, OTHER_FLUIDS, PLANS, SIGNS
 from comoga.formats.tables.unread.unknown import are_labels
 from comoga.network.problem import Units
@@ -108,6 +109,7 @@ class Surroundings:
             said = said or next((row for row in grid.rows if grid.is_layer and _has_a_sign(row[1])), None)
             said = said or next((row for row in grid.rows if self._is_trouble_at_an_id(row[1])), None)
             said = said or next((row for row in rows if self._is_idle_code(grid, row[1])), None)
+            said = said or self._switching_header(grid)
             if said := said or self._first_value(grid.title, rows) or _first_quantity(grid, rows):
                 yield InputWarning(
                     f"{grid.place(said[0])} is not read, but says {quoted(_joined(said[1]))}. If that should "
@@ -148,6 +150,18 @@ class Surroundings:
             for table in self._tables
             for at in table.unclaimed()
         )
+
+    def _switching_header(self, grid: Grid) -> Row | None:
+        """Of a table that gives pipes a position or a switch, as a register of valves does by any title."""
+        named = [row for row in grid.rows[1:] if any(c in self._pipes for c in row[1] if type(c) is str)]
+        if not named or OTHER_SUBJECTS.is_in(grid.title):
+            return None
+        header = grid.rows[grid.rows.index(named[0]) - 1]
+        for at, name in enumerate(header[1]):
+            cells = [cell for row in named if (cell := cell_at(row[1], at)) is not None]
+            if may_shut_a_pipe(text_or_empty(name), cells):
+                return header
+        return None
 
     def _is_another_size(self, text: str, name: str) -> bool:
         """Whether the text is a size such as `125 SDR11`, and the pipe of that name has none like it."""
