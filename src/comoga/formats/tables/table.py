@@ -67,6 +67,11 @@ class Table:
     def texts_at(self, index: int) -> list[str]:
         return [text_or_empty(cell) for cell in self.cells_at(index) if not means_nothing(cell)]
 
+    def repeats_early_at(self, index: int) -> bool:
+        """Whether two of the column's first cells are alike, as ids never are."""
+        first = list(map(text_or_empty, islice(self.filled_at(index), _CELLS_SAMPLED)))
+        return len(set(first)) < len(first)
+
     def unclaimed(self) -> list[int]:
         """The positions of the columns that hold something, and are neither read nor dismissed."""
         return [at for at in self.unread if at not in self.dismissed and not self.is_empty_at(at)]

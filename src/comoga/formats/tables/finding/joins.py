@@ -1,7 +1,6 @@
 """Which column of a table of loads, sources or valves names its node or pipe."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from comoga.formats.tables import columns
 from comoga.formats.tables.cells import text_or_empty
@@ -9,8 +8,6 @@ from comoga.formats.tables.grid import cell_at
 from comoga.formats.tables.naming.layout import RECOGNISED, Column, Heading
 from comoga.formats.tables.numbers import is_number
 from comoga.formats.tables.table import Table
-
-_CELLS_SAMPLED = 200
 
 
 def take_references(table: Table, others: Sequence[Table]) -> None:
@@ -50,8 +47,7 @@ def _key_columns(target: Table) -> Iterator[tuple[int, set[str]]]:
     """Those that tell its rows apart, each with its cells. The ids come first."""
     named = (at for key in ("id", "name") if (at := target.position(key)) is not None)
     for at in (*named, *target.unread):
-        first = list(map(text_or_empty, islice(target.filled_at(at), _CELLS_SAMPLED)))
-        if len(set(first)) == len(first) and len(texts := target.texts_at(at)) == len(set(texts)):
+        if not target.repeats_early_at(at) and len(texts := target.texts_at(at)) == len(set(texts)):
             yield at, set(texts)
 
 

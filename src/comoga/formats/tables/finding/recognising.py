@@ -1,6 +1,5 @@
 """Columns whose header names nothing that comoga knows, but whose unit or cells show what they are."""
 
-from itertools import islice
 from operator import ne
 
 from comoga.formats.catalogues.size_names import size_named
@@ -19,7 +18,6 @@ from comoga.formats.tables.unread.likeness import has_pressure_unit
 from comoga.formats.tables.unread.topics import DOUBT, NOT_THE_PEAK
 
 _SIZE_KEYS = ("diameter", "outside_diameter", "size", "existing", "sizes")
-_CELLS_SAMPLED = 200
 _RUN = Vocabulary(
     "(?:pipe_|total_|developed_)?(?:run|route|trench|qty|quantity|laid|lay|menge|metrage)(?:_length)?"
 )
@@ -134,9 +132,8 @@ def _take_only_column_in(table: Table, key: str, otherwise: Vocabulary) -> None:
 def _take_size_names(table: Table, key: str) -> None:
     """The one column that holds names such as `110 PE` or `DN100`, even under `Type` or `Pipe`."""
     named = [at for at, heading in table.headings.items() if heading.column.key in ("type", "material")]
-    if (id_at := table.position("id")) is not None:
-        ids = list(map(text_or_empty, islice(table.filled_at(id_at), _CELLS_SAMPLED)))
-        named += [id_at] if len(set(ids)) < len(ids) else []
+    if (id_at := table.position("id")) is not None and table.repeats_early_at(id_at):
+        named.append(id_at)
     found = [
         at
         for at in (*table.unclaimed(), *named)
