@@ -32,6 +32,7 @@ _RANGES_PA = {
 }
 _FITTED_TO_NATURAL_GAS = ("pole", "renouard", "spitzglass", "weymouth", "panhandle-a", "panhandle-b")
 _LIGHT_GAS = 0.4  # relative density
+_NO_FLOW = 1e-9  # in any unit, this is rounding
 _MOST_NAMED = 10
 
 
@@ -141,7 +142,7 @@ def _about_the_solution(
             continue
         taken_in = np.zeros(len(nodes))
         taken_in[case.sources] = -supplies_at(network, case.sources, flow)
-        sinks = case.sources[taken_in[case.sources] > STILL * np.abs(flow).max(initial=0)]
+        sinks = case.sources[taken_in[case.sources] > max(STILL * np.abs(flow).max(initial=0), _NO_FLOW)]
         during = _during(network, case)
         for node in sinks[:_MOST_NAMED]:
             yield (

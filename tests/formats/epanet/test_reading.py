@@ -84,3 +84,28 @@ def test_a_tag_that_takes_a_link_out_of_service_is_a_warning(tmp_path, tag, coun
     path = saved(tmp_path / "n.inp", TWO_ZONES + f"[TAGS]\n LINK 3 {tag}\n")
     doubts = read_problem(path, min_pressure=0).problem.reading.warnings
     assert [doubt.pipes for doubt in doubts if "[TAGS]" in doubt.text] == [("3",)] * count
+
+
+@pytest.mark.parametrize(("comment", "count"), [("abandoned 2019", 1), ("Road closed for works", 0)])
+def test_a_comment_that_takes_a_pipe_out_of_service_is_a_warning(tmp_path, comment, count):
+    path = saved(tmp_path / "n.inp", INP_SI.replace("110  3.5", f"110  3.5 ;{comment}"))
+    doubts = read_problem(path, min_pressure=0).problem.reading.warnings
+    assert [doubt.pipes for doubt in doubts if "comments" in doubt.text] == [("2",)] * count
+
+
+@pytest.mark.parametrize(("wide", "narrow", "count"), [(160, 110, 1), (200, 110, 0), (250, 150, 0)])
+def test_a_series_of_outside_diameters_is_a_warning(tmp_path, wide, narrow, count):
+    text = INP.format(units="LPS", formula="H-W", flow=20, wide=wide, narrow=narrow, roughness=110)
+    warnings = read_problem(saved(tmp_path / "n.inp", text), min_pressure=0).warnings
+    assert sum("outside diameters" in warning for warning in warnings) == count
+
+
+@pytest.mark.parametrize(("end", "count"), [("A", 1), ("B", 0)])
+def test_a_pipe_with_the_ends_and_route_of_another_is_a_warning(tmp_path, end, count):
+    text = (
+        "[JUNCTIONS]\nA 0 5\nB 0 5\n[RESERVOIRS]\nR 50\n[OPTIONS]\nUnits LPS\n"
+        f"[PIPES]\n1 R A 200 100 120\n2 R {end} 200 100 120\n3 A B 1 100 120\n"
+        "[COORDINATES]\nR 0 0\nA 100 100\nB 100 99\n[VERTICES]\n1 100 0\n2 100 0"
+    )
+    warnings = read_problem(saved(tmp_path / "n.inp", text), min_pressure=0).warnings
+    assert sum("follow the same route" in warning for warning in warnings) == count

@@ -152,3 +152,12 @@ def test_a_users_own_column_of_limits_is_a_warning(tmp_path):
     net.sink["vertrag"] = "RLM, p_min 35 mbar"
     assert any("35 mbar" in one for one in read_problem(stored(net, tmp_path), min_pressure=0.3).warnings)
     assert not any("profile_id" in warning for warning in usual)
+
+
+@pytest.mark.parametrize(("table", "column"), [("junction", "demand_m3h"), ("sink", "mdot_peak_kg_per_s")])
+def test_a_users_own_column_of_loads_is_a_warning(tmp_path, table, column):
+    net = valved_network()
+    net[table][column], net[table]["demand_m3_per_a"] = 0.2, 3
+    reading = read_problem(stored(net, tmp_path), min_pressure=0.3)
+    assert any(f'"{column}", which looks like demand' in warning for warning in reading.warnings)
+    assert any('ignored the columns "demand_m3_per_a"' in note for note in reading.notes)

@@ -166,3 +166,14 @@ def test_a_law_that_pandapipes_lacks_is_refused(tmp_path):
     with pytest.raises(InputError, match="its pressures would differ"):
         write_problem(quiet_load({**SMALL, "flow_law": {"name": "pole"}}), tmp_path / "p.pandapipes.json")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_diversified_flows_and_pressures_are_those_of_pandapipes(tmp_path):
+    document = SMALL | {"diversity": [[1, 1], [10, 0.6], [100, 0.3]], "flow_law": {"turbulent_from": 2320}}
+    loads = [{"id": "007", "demand": 700, "customers": 90}, {"id": "Straße", "demand": 500, "customers": 10}]
+    problem = quiet_load(document | {"nodes": [SMALL["nodes"][0], *loads]})
+    result = check(problem, {"P2": "PE90"})
+    assert result.flows == pytest.approx({"12": 360, "P2": 300})
+    write_result(problem, result, tmp_path / "r.pp.json")
+    theirs, net = pandapipes_pressures(tmp_path / "r.pp.json")
+    assert_agree(result.pressures, {name: 1000 * theirs[str(at)] for at, name in net.junction.name.items()})

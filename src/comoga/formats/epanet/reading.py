@@ -9,8 +9,10 @@ from comoga.formats.epanet.patterns import Loads, Patterns
 from comoga.formats.epanet.periods import Periods, binding_periods
 from comoga.formats.epanet.sections import Sections
 from comoga.formats.epanet.units import FileUnits, units_of
+from comoga.formats.simulators.carried_log import notes_in
 from comoga.formats.source import InputWarning, Item, Source, Taken, listed, tidy
 from comoga.formats.tables.naming.states import speaks_of_idleness
+from comoga.formats.tables.unread.topics import NO_TROUBLE
 from comoga.formats.text import refusal
 
 _MEANINGS = {
@@ -62,8 +64,8 @@ def read_epanet(text: str, name: str, notes: list[str]) -> Source:
         "nodes": nodes + links.items["nodes"],
         "load_cases": _load_cases(periods, loads, heads, links, units),
     }
-    notes += links.notes(name)
-    notes += _not_followed(sections, operation, duration, name)
+    notes += (*notes_in(sections.log), *links.notes(name))
+    notes += _not_followed(sections, links.items["pipes"], operation, duration, name)
     notes.append(f"{name}: pressures are in {units.stated['pressure']} and flows in {units.stated['flow']}")
     node_lines = sections["JUNCTIONS"] + sections["RESERVOIRS"] + sections["TANKS"] + links.lines["nodes"]
     lines = {**links.lines, "nodes": node_lines}
@@ -91,8 +93,10 @@ def _unsupported(sections: Sections) -> Iterator[Fault]:
         yield Fault(model.place, "comoga does not model pressure-driven demand. Set the demand model to DDA")
 
 
-def _not_followed(sections: Sections, operation: Operation, duration: int, name: str) -> Iterator[str]:
-    """What EPANET works out as it runs, and a load case cannot hold, and tags that it ignores."""
+def _not_followed(
+    sections: Sections, pipes: list[Item], operation: Operation, duration: int, name: str
+) -> Iterator[str]:
+    """What EPANET works out as it runs, and a load case cannot hold, and remarks that it ignores."""
     if links := list(dict.fromkeys(operation.by_pressure)):
         message = f"the controls that switch {listed(links)} by a node's pressure are not followed"
         yield InputWarning(f"{name}: {message}. Set those links in [STATUS] as they would be", pipes=links)
@@ -100,6 +104,11 @@ def _not_followed(sections: Sections, operation: Operation, duration: int, name:
     if tagged:
         message = f"[TAGS] says that {listed(tagged)} are closed or out of service, but only [STATUS] counts"
         yield InputWarning(f"{name}: {message}", pipes=tagged)
+    built = {pipe["id"] for pipe in pipes if not pipe.get("closed")}
+    remarked = (line for line in sections["PIPES"] if line.comment and line.words[0] in built)
+    if idle := [line.words[0] for line in remarked if speaks_of_idleness(NO_TROUBLE.blanked(line.comment))]:
+        message = f"the comments on {listed(idle)} say closed or out of service, but those pipes are open"
+        yield InputWarning(f"{name}: {message}", pipes=idle)
     if not duration:
         return
     if tanks := [line.words[0] for line in sections["TANKS"] if line.value(5, "diameter", 0.0)]:

@@ -1,7 +1,9 @@
 """An input file's lines, by section, and its options."""
 
 import re
+import textwrap
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from comoga.errors import InputError, quoted
@@ -11,6 +13,23 @@ from comoga.formats.text import refusal
 WORD = re.compile(r'"([^"]*)"?|(\S+)')
 _LARGEST = 1e50  # keeps products finite
 _HOURS = {"SEC": 1 / 3600, "MIN": 1 / 60, "HOU": 1.0, "DAY": 24.0}
+_LOGGED, _CONTINUED = "comoga ", "comoga+ "
+_LONGEST_LOGGED = 10_000
+
+
+def log_comments(lines: Iterable[str]) -> str:
+    """What `Sections.log` reads back. EPANET takes only short lines."""
+    wrapped = (
+        textwrap.wrap(
+            line,
+            100,
+            initial_indent=f";{_LOGGED}",
+            subsequent_indent=f";{_CONTINUED}",
+            break_on_hyphens=False,
+        )
+        for line in lines
+    )
+    return "".join(f"{part}\n" for parts in wrapped for part in parts)
 
 
 @dataclass(slots=True)
@@ -18,6 +37,7 @@ class Line:
     file: str
     number: int
     words: list[str]
+    comment: str = ""
 
     @property
     def place(self) -> str:
@@ -69,10 +89,12 @@ class Sections:
             raise refusal(name, f"is past the limit of {2 * MAX_ROWS:,} lines")
         self._lines: dict[str, list[Line]] = defaultdict(list)
         self.title = ""
+        self.log: list[str] = []
         section = None
         for number, raw in enumerate(text.split("\n"), 1):
-            content = raw.partition(";")[0].strip()
-            if not content:
+            content, _, comment = raw.partition(";")
+            if not (content := content.strip()):
+                self._add_to_log(comment.rstrip("\r"))
                 continue
             if content[0] == "[":
                 section = content[1:].partition("]")[0].strip().upper()
@@ -82,7 +104,13 @@ class Sections:
                 self.title = self.title or content
             elif section is not None:
                 words = ["".join(w) for w in WORD.findall(content)] if '"' in content else content.split()
-                self._lines[section].append(Line(name, number, words))
+                self._lines[section].append(Line(name, number, words, comment))
+
+    def _add_to_log(self, comment: str) -> None:
+        if comment.startswith(_LOGGED):
+            self.log.append(comment.removeprefix(_LOGGED))
+        elif comment.startswith(_CONTINUED) and self.log and len(self.log[-1]) < _LONGEST_LOGGED:
+            self.log[-1] += " " + comment.removeprefix(_CONTINUED)
 
     @property
     def names(self) -> list[str]:

@@ -7,7 +7,9 @@ from itertools import pairwise
 from comoga.errors import printable
 from comoga.formats.epanet.reading import read_epanet
 from comoga.formats.epanet.resizing import resized
+from comoga.formats.epanet.sections import log_comments
 from comoga.formats.epanet.units import LAWS, LEAST_POSITIVE, WATER_DENSITY, WATER_VISCOSITY_M2_S
+from comoga.formats.simulators.carried_log import log_lines
 from comoga.formats.simulators.original import original_of
 from comoga.formats.simulators.snapshot import (
     Junction,
@@ -67,7 +69,7 @@ def epanet_file(problem: Problem, sizes: Sizes | None, name: str, notes: list[st
         if rows:
             sections[section] = [f";{_HEADINGS[section]}".split(), *rows]
     blocks = (f"[{section}]\n{_lines(rows)}\n" for section, rows in (sections | {"OPTIONS": options}).items())
-    return ("".join(blocks) + "[END]\n").encode()
+    return ("".join(blocks) + log_comments(log_lines(problem)) + "[END]\n").encode()
 
 
 def _refuse_what_epanet_lacks(snapshot: Snapshot, name: str) -> None:

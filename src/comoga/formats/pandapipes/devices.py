@@ -35,7 +35,7 @@ class DeviceStates:
             return
         from comoga.results.check import check
 
-        result = check(snapshot.problem.model_copy(update={"diversity": ()}), snapshot.sizes)
+        result = check(snapshot.problem, snapshot.sizes)
         if all(flow is None for flow in result.flows.values()):
             notes.append(
                 "comoga finds no steady state, so nothing is written as shut, and pandapipes may find none"

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from comoga.formats.pandapipes.fluid import MJ_IN_KWH
+from comoga.formats.simulators.carried_log import log_lines
 from comoga.formats.simulators.snapshot import Snapshot
 from comoga.formats.source import Item
 from comoga.network.fluids import ZERO_CELSIUS_K, Properties
 
+LOG_KEY = "comoga_log"
 _VERSION = "0.14.0"
-_COLUMNS = {
+COLUMNS = {
     "junction": "name pn_bar tfluid_k height_m in_service type",
     "junction_geodata": "x y",
     "pipe": "name from_junction to_junction std_type length_km inner_diameter_mm outer_diameter_mm k_mm"
@@ -46,7 +48,7 @@ Rows = dict[int, list[Any]]
 
 
 def empty_tables() -> dict[str, Rows]:
-    return {table: {} for table in _COLUMNS}
+    return {table: {} for table in COLUMNS}
 
 
 def file_text(snapshot: Snapshot, tables: dict[str, Rows], pump_types: dict[str, Sequence[float]]) -> str:
@@ -71,6 +73,7 @@ def file_text(snapshot: Snapshot, tables: dict[str, Rows], pump_types: dict[str,
         ],
         "user_pf_options": {"friction_model": problem.flow_law.name, **iterations},
         "std_types": {"pump": {name: _pump_type(name, terms) for name, terms in pump_types.items()}},
+        **({LOG_KEY: log} if (log := log_lines(problem)) else {}),
         **{table: _frame(table, rows) for table, rows in tables.items()},
     }
     document = {"_module": "pandapipes.pandapipes_net", "_class": "pandapipesNet", "_object": net}
@@ -84,7 +87,7 @@ def _pump_type(name: str, terms: Sequence[float]) -> Item:
 
 
 def _frame(table: str, rows: Rows) -> Item:
-    columns = _COLUMNS[table].split()
+    columns = COLUMNS[table].split()
     split = {"columns": columns, "index": list(rows), "data": list(rows.values())}
     return {
         "_module": "pandas.core.frame",

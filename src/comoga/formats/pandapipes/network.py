@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from comoga.errors import Location
-from comoga.formats.pandapipes.added_columns import added_column_warnings
+from comoga.formats.pandapipes.added_columns import added_column_notes
 from comoga.formats.pandapipes.fluid import FileFluid
 from comoga.formats.pandapipes.frames import Element, elements_of, finite
 from comoga.formats.pandapipes.pumps import pump_curve
@@ -38,7 +38,7 @@ class FileNetwork:
     def __init__(self, net: Item, fluid: FileFluid, name: str, notes: list[str]) -> None:
         self._name, self._notes = name, notes
         self._tables = {table: elements_of(net, table, name) for table in MEANINGS}
-        notes += (note for elements in self._tables.values() for note in added_column_warnings(elements))
+        notes += (note for elements in self._tables.values() for note in added_column_notes(elements))
         self.tables_read = [table for table, elements in self._tables.items() if elements]
         self._origins: dict[str, list[Element]] = defaultdict(list)
         self._left_out: dict[str, list[str]] = defaultdict(list)

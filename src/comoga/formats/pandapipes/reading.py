@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from comoga.errors import Fault, InputError, printable, quoted
 from comoga.formats.pandapipes.fluid import FileFluid
 from comoga.formats.pandapipes.frames import elements_of, is_table, unwrapped
+from comoga.formats.pandapipes.layout import LOG_KEY
 from comoga.formats.pandapipes.network import MEANINGS, FileNetwork
+from comoga.formats.simulators.carried_log import notes_in
 from comoga.formats.source import InputWarning, Item, Source, Taken, listed
 from comoga.formats.text import refusal
 from comoga.network.laws import DARCY_LAWS
@@ -37,6 +39,7 @@ def read_pandapipes(document: Item, name: str, notes: list[str]) -> Source:
     parts = str(net.get("version")).split(".")[:2]
     if tuple(int(part) for part in parts if part.isdecimal() and len(part) < 9) > _NEWEST:
         notes.append(f"{name} is from pandapipes {quoted(net['version'])}, newer than any that comoga knows")
+    notes += notes_in(log if isinstance(log := net.get(LOG_KEY), list) else ())
     fluid = FileFluid(net, name)
     network = FileNetwork(net, fluid, name, notes)
     problem: Item = {

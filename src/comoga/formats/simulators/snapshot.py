@@ -1,14 +1,16 @@
 """A problem as a simulator holds one: a single size for each pipe, in a single load case."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from comoga.errors import quoted
-from comoga.formats.source import listed
+from comoga.formats.source import listed, tidy
 from comoga.network.fluids import Properties, resolve_fluid
 from comoga.network.problem import CatalogueEntry, Compressor, Node, Pipe, Problem, Pump, Regulator
 from comoga.network.supply import case_demand
 from comoga.network.units import Scales, scales_of
+
+_ROUNDING = 1e-12
 
 Sizes = Mapping[str, str | None]
 
@@ -69,10 +71,6 @@ def snapshot_of(problem: Problem, sizes: Sizes, notes: list[str]) -> Snapshot:
     notes.append("the format has no place for prices, limits or the choice of sizes, which are left out")
     if len(problem.cases) > 1:
         notes.append(f"only the first load case, {quoted(case.name)}, is written")
-    if problem.diversity:
-        notes.append(
-            "the format has no diversity, so demands are written in full and its drops will be greater"
-        )
     closed_pipes, closed_sources = set(case.closed_pipes), set(case.closed_sources)
     links = [
         Link(pipe, entries[size], pipe.id not in closed_pipes and not pipe.closed)
@@ -89,6 +87,8 @@ def snapshot_of(problem: Problem, sizes: Sizes, notes: list[str]) -> Snapshot:
         )
         for node in problem.nodes
     ]
+    if problem.diversity and any(node.customers for node in problem.nodes):
+        junctions = _diversified(problem, sizes, junctions, notes)
     devices = [
         device.model_copy(update={"outlet_pressure": case.outlet_pressures[device.id]})
         if device.id in case.outlet_pressures
@@ -99,3 +99,30 @@ def snapshot_of(problem: Problem, sizes: Sizes, notes: list[str]) -> Snapshot:
     closed = frozenset((*case.closed_regulators, *case.closed_compressors, *case.closed_pumps))
     fluid = resolve_fluid(problem.fluid)
     return Snapshot(problem, sizes, fluid, scales_of(problem.units, fluid), junctions, links, devices, closed)
+
+
+def _diversified(
+    problem: Problem, sizes: Sizes, junctions: list[Junction], notes: list[str]
+) -> list[Junction]:
+    """A main carries less than the sum of its branches, so the node between them gets a supply."""
+    from comoga.results.check import check
+
+    flows = check(problem, sizes).flows
+    if all(flow is None for flow in flows.values()):
+        notes.append("the format has no diversity, so demands are written in full")
+        return junctions
+    notes.append(
+        "the format has no diversity, so each node's demand is set to give these sizes their diversified "
+        "flows. Some are negative, and other sizes would need others"
+    )
+    net = dict.fromkeys((node.id for node in problem.nodes), 0.0)
+    for link in (*problem.pipes, *problem.devices):
+        net[link.start] -= flows.get(link.id) or 0.0
+        net[link.end] += flows.get(link.id) or 0.0
+    noise = _ROUNDING * max(map(abs, net.values()))
+    return [
+        one
+        if one.pressure is not None or not net[one.node.id]
+        else replace(one, demand=tidy(net[one.node.id]) if abs(net[one.node.id]) > noise else 0.0)
+        for one in junctions
+    ]

@@ -23,19 +23,20 @@ _MOST_STEPS = 50  # from a loose end, in search of the line that it seems to mis
 def line_doubts(drawing: Drawing) -> Iterator[Doubt]:
     """Only pipes with a route of their own count: a straight line between two nodes may lie anywhere."""
     pipes = [pipe for pipe in drawing.pipes if pipe.geometry]
-    is_a_simulators = bool(drawing.problem.reading.original)  # whose ids say what is joined, not its picture
-    if len(pipes) < 2 or is_a_simulators or not drawing.is_to_scale:
+    if len(pipes) < 2 or not drawing.is_to_scale:
         return
     import shapely
 
     lines = drawing.ground.lines_in_metres([pipe.geometry or () for pipe in pipes])
     tree = shapely.STRtree(lines)
-    yield from _near_misses(drawing, pipes, tree)
-    yield from _shared_vertices(drawing, pipes)
-    yield from _drawn_twice(pipes, tree)
+    is_a_simulators = bool(drawing.problem.reading.original)  # whose ids say what is joined, not its picture
+    if not is_a_simulators:
+        yield from _near_misses(drawing, pipes, tree)
+        yield from _shared_vertices(drawing, pipes)
+    yield from _drawn_twice(pipes, tree, needs_same_ends=is_a_simulators)
 
 
-def _drawn_twice(pipes: list[Pipe], tree: Any) -> Iterator[Doubt]:
+def _drawn_twice(pipes: list[Pipe], tree: Any, *, needs_same_ends: bool) -> Iterator[Doubt]:
     """Lines that lie wholly on another. A new pipe along an existing one is a reinforcement, and no copy."""
     import shapely
 
@@ -54,7 +55,8 @@ def _drawn_twice(pipes: list[Pipe], tree: Any) -> Iterator[Doubt]:
         along = shapely.line_interpolate_point(lines[one], share, normalized=True)
         is_copy = shapely.dwithin(along, lines[other], _SAME_LINE_M)
     pairs = np.unique(np.sort(np.column_stack([one, other])[is_copy], axis=1), axis=0)
-    copies = [(pipes[first].id, pipes[second].id) for first, second in pairs.tolist()]
+    found = ((pipes[first], pipes[second]) for first, second in pairs.tolist())
+    copies = [(a.id, b.id) for a, b in found if not needs_same_ends or {a.start, a.end} == {b.start, b.end}]
     if copies:
         yield Doubt(
             text=f"Pipes {quoted(copies[0][0])} and {quoted(copies[0][1])} follow the same route"

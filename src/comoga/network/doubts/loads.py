@@ -10,6 +10,7 @@ from comoga.network.problem import Doubt, Problem
 
 _NO_DATA = (-999.0, -9999.0, -99999.0, -999999.0, -32768.0)
 _FEWEST_TO_DOUBT = 3
+_LEAST_USUAL_MBAR = 10
 TIERS_APART = 3.0
 """The least ratio of two tiers' pressures. The governors of one tier differ far less."""
 
@@ -20,6 +21,7 @@ def load_doubts(problem: Problem) -> Iterator[Doubt]:
     yield from _source_doubts(problem)
     if resolve_fluid(problem.fluid).is_gas:
         yield from _joined_tiers(problem)
+        yield from _tiny_minimum(problem)
 
 
 def _demand_doubts(problem: Problem) -> Iterator[Doubt]:
@@ -109,3 +111,13 @@ def _joined_tiers(problem: Problem) -> Iterator[Doubt]:
                 nodes=tuple(dict.fromkeys((other, name))),
             )
             return
+
+
+def _tiny_minimum(problem: Problem) -> Iterator[Doubt]:
+    """As 1.5 is, when it is meant in bar and the sources are at 4,000 mbar."""
+    held, least, unit = _held(problem), problem.limits.min_pressure, problem.units.pressure
+    if held and unit == "mbar" and 0 < least < _LEAST_USUAL_MBAR and 1000 * least < held[0][0]:
+        yield Doubt(
+            text=f"The minimum pressure of {least:g} {unit} is under a thousandth of the lowest supply, "
+            f"{held[0][0]:g} {unit}. Is it meant in bar?"
+        )
