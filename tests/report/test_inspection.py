@@ -16,6 +16,7 @@ from comoga.report.inspection import Inspection, write_inspection
 from comoga.report.map.input_map import input_map
 from comoga.report.map.layout import layout_of
 from comoga.report.output import write_output
+from tests.formats.planners import write_tables
 from tests.processes import COMOGA
 from tests.report.designs import EXAMPLES, checked, doubted, fork
 
@@ -117,3 +118,12 @@ def test_the_title_block_names_the_input_and_its_hash(tmp_path):
     assert "Phase &lt;2&gt;" in told
     assert re.search(r"Date \d{4}-\d\d-\d\d Revision C Author Design office", told)
     assert f"fork.json {sha256(problem.read_bytes()).hexdigest()}" in told
+
+
+@pytest.mark.slow
+def test_a_file_without_a_minimum_can_be_inspected_but_not_checked(tmp_path):
+    write_tables(tmp_path)
+    shown = run("inspect", tmp_path)
+    assert (shown.returncode, "not stated" in shown.stdout) == (0, True)
+    assert run("check", tmp_path).returncode == 2
+    assert "15 mbar" in run("inspect", tmp_path, "--min-pressure", "0.015bar").stdout

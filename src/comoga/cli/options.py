@@ -24,8 +24,8 @@ ProblemFile = Annotated[
     ),
 ]
 MinPressure = Annotated[
-    float | None,
-    Option(metavar="P", help="The minimum pressure, in the problem's unit, for a file without one."),
+    str | None,
+    Option(metavar="P", help="The minimum pressure, as 21 in the problem's unit or as 21mbar."),
 ]
 Catalogue = Annotated[
     str | None,
@@ -156,7 +156,3 @@ def read_input(path: Path, read_options: ReadOptions) -> "Reading":
     for warning in reading.warnings:
         say(f"warning: {warning}")
     return reading
-
-
-def read(path: Path, min_pressure: float | None, catalogue: str | None, tolerance: float | None) -> "Reading":
-    return read_input(path, ReadOptions(min_pressure, catalogue, tolerance))

@@ -1,14 +1,19 @@
 """From what a reader found to a checked problem: what the file lacks is supplied, and faults are placed."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 from comoga.errors import Fault, InputError, Location, printable
 from comoga.formats.atomic import PathLike
-from comoga.formats.catalogues.outside_diameters import doubt_bores
+from comoga.formats.catalogues.outside_diameters import (
+    are_plastic_sizes,
+    doubt_bores,
+    outside_diameters_among,
+)
 from comoga.formats.catalogues.reading import read_catalogue
+from comoga.formats.given_minimum import given_minimum
 from comoga.formats.options import ReadOptions, column_option
 from comoga.formats.source import Bore, InputWarning, Item, Source, Unreadable, listed, tidy
 from comoga.formats.tables.naming.user_names import UserNames
@@ -27,10 +32,10 @@ Placer = Callable[[object], str | None]
 
 
 def complete(source: Source, options: ReadOptions, names: UserNames) -> Problem:
-    min_pressure, catalogue = options.min_pressure, options.catalogue
     if not isinstance(source.document, Mapping):
         return _checked(source, [])
     document = source.document = dict(source.document)  # the caller's document is left as it is
+    min_pressure, catalogue = given_minimum(options.min_pressure, document), options.catalogue
     if isinstance(limits := document.get("limits", {}), Mapping):
         document["limits"] = {**limits} if min_pressure is None else {**limits, "min_pressure": min_pressure}
     placers: list[Placer] = []
@@ -40,9 +45,22 @@ def complete(source: Source, options: ReadOptions, names: UserNames) -> Problem:
         if catalogue is not None:
             placers = _replace_catalogue(source, catalogue, names, placers)
         placers += _lay_pipes(source)
+    if not source.is_tabular and _section(document, "units").get("diameter", "mm") == "mm":
+        source.notes += _doubt_diameters(source)
     if source.is_tabular or catalogue:
         _assume_roughness(source)
     return _checked(source, placers)
+
+
+def _doubt_diameters(source: Source) -> Iterator[str]:
+    """A program's file has fewer such slips than a table, so only a whole series of PE's sizes is doubted."""
+    if are_plastic_sizes(stated := [bore.diameter for bore in source.bores.values()]):
+        yield from doubt_bores(source.name, stated, None)
+    elif not source.bores and isinstance(own := source.document.get("catalogue"), list | tuple):
+        entries = (entry for entry in own if isinstance(entry, Mapping))
+        yield from doubt_bores(
+            source.name or "catalogue", outside_diameters_among(entries), "state a material"
+        )
 
 
 def _section(document: Item, key: str) -> Item:

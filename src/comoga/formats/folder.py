@@ -16,7 +16,7 @@ from comoga.formats.source import InputWarning
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.columns import ALL_LAYOUTS, DEVICE_LAYOUTS, PIPES, PROBLEM_LAYOUTS, layout_named
 from comoga.formats.tables.contents import Contents
-from comoga.formats.tables.naming.titles import equipment_named, layout_titled
+from comoga.formats.tables.naming.titles import PUT_AWAY, SERVICES, equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.sheets import Sheet
 from comoga.formats.tables.unread.likeness import unreadable_table
@@ -24,8 +24,8 @@ from comoga.formats.text import name_of, read_text, refusal
 
 _SUFFIXES = (*csv_files.SUFFIXES, ".shp", ".geojson", ".gpkg")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods")
-_PUT_AWAY = Vocabulary("old backup archiv* superseded out output result alt")
-_SERVICES = Vocabulary("service* lateral* hausanschlu* branchement* acometida* allacci* aansluit*")
+_SUMMARY = "_summary"
+_OUTPUTS = Vocabulary("out output result")
 
 
 def read_folder(folder: Path, notes: list[str]) -> Contents:
@@ -54,7 +54,11 @@ def read_folder(folder: Path, notes: list[str]) -> Contents:
 
 def _holds_a_part(folder: Path) -> bool:
     """Whether it has tables of a network, and is neither a whole one nor put away."""
-    if not folder.is_dir() or folder.name.startswith(".") or _PUT_AWAY.is_in(folder.name):
+    if (
+        not folder.is_dir()
+        or folder.name.startswith(".")
+        or (PUT_AWAY.is_in(folder.name) or _OUTPUTS.is_in(folder.name))
+    ):
         return False
     try:
         titles = [
@@ -99,6 +103,7 @@ def read_shapefile_set(path: Path, notes: list[str]) -> Contents:
         elif (
             other.suffix.lower() == ".shp"
             and other != path
+            and not _belongs_to_another(other, path)
             and _is_known(other.stem.removeprefix(f"{path.stem}_"))
         ):
             notes.append(
@@ -106,6 +111,12 @@ def read_shapefile_set(path: Path, notes: list[str]) -> Contents:
             )
     _add_files(files, contents, is_complete=True)
     return contents
+
+
+def _belongs_to_another(layer: Path, shapefile: Path) -> bool:
+    """As `east_nodes.shp` does, beside `east.shp` and `west.shp`."""
+    main = layer.with_stem(layer.stem.rpartition("_")[0] or shapefile.stem)
+    return main != shapefile and main.exists()
 
 
 def companion_title(shapefile: Path, other: Path) -> str | None:
@@ -120,13 +131,25 @@ def companion_title(shapefile: Path, other: Path) -> str | None:
 
 
 def is_schedule(path: Path) -> bool:
-    """Whether this is one of the two tables that `--out NAME.csv` writes, and so none of a problem's."""
+    """Whether this is one of the tables that `--out NAME.csv` writes, and so none of a problem's."""
     if path.suffix.lower() != ".csv" or layout_named(path.stem) or not path.is_file():
         return False
     with suppress(OSError), path.open("rb") as stream:
         header = stream.readline(10_000)
-        return b",margin (" in header or b",p_from (" in header
+        is_summary = path.stem.endswith(_SUMMARY) and header.rstrip().endswith(b"key,value")
+        return is_summary or b",margin (" in header or b",p_from (" in header
     return False
+
+
+def summary_beside(result: Path) -> Path:
+    return result.with_name(f"{result.stem}{_SUMMARY}.csv")
+
+
+def write_summary_beside(scratch: Path, target: Path, summary: Sheet) -> None:
+    """A CSV file or Shapefile has no place for warnings and notes. An earlier result's must not stay."""
+    has_messages = any(item["key"] in ("warning", "note") for item in summary.items)
+    if has_messages or is_schedule(summary_beside(target)):
+        csv_files.write_sheets(scratch.parent, {summary_beside(scratch).name: summary})
 
 
 def tables_in(folder: Path) -> list[Path]:
@@ -223,7 +246,7 @@ def _is_csv(path: Path) -> bool:
 
 
 def _is_known(title: str) -> bool:
-    return bool(layout_titled(title) or equipment_named(title) or _SERVICES.is_in(title))
+    return bool(layout_titled(title) or equipment_named(title) or SERVICES.is_in(title))
 
 
 def _has_lines(layer: MapLayer) -> bool:

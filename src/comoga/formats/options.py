@@ -9,8 +9,8 @@ from comoga.errors import InputError, printable, quoted
 
 @dataclass(frozen=True)
 class ReadOptions:
-    min_pressure: float | None = None
-    """Sets the limit, in the problem's unit."""
+    min_pressure: float | str | None = None
+    """Sets the limit: in the problem's unit, or as text with its own."""
     catalogue: str | None = None
     """A file or a built-in name. With it a foreign format's pipes are sized; without it they are existing."""
     tolerance: float | None = None

@@ -24,6 +24,7 @@ from comoga.formats.source import IS_A_RESULT, InputWarning, LeftOut, Source, Ta
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.assembly import assemble
 from comoga.formats.tables.contents import Contents
+from comoga.formats.tables.interpreting.bores import UNKNOWN_BORES
 from comoga.formats.tables.interpreting.settings import NO_SETTING
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.text import check_size, decode, name_of, read_bytes, read_text, recording_files, refusal
@@ -33,6 +34,11 @@ from comoga.network.problem import Doubt, InputFile, Problem, ReadingLog
 
 SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp", ".zip")
 """The formats that hold a whole problem in one file, and whose readers open no other."""
+_SIGNS_OF_CAUSES = {
+    NO_SETTING: ("limits", "min_pressure"),
+    UNKNOWN_BORES: ("catalogue",),
+    "looks like diameter": ("catalogue",),
+}
 
 
 @dataclass(frozen=True)
@@ -75,25 +81,34 @@ def _reading_of(given: PathLike | Mapping[str, Any], options: ReadOptions) -> Re
         try:
             problem = complete(source, options, names)
         except InputError as error:
-            if not any(
-                "no path" in fault.message or "none is a pressure" in fault.message for fault in error.faults
-            ):
-                lacks_limit = any(fault.path == ("limits", "min_pressure") for fault in error.faults)
-                unread = [str(note) for note in source.notes if lacks_limit and NO_SETTING in note]
-                raise InputError([*error.faults, *(Fault(source.name, text) for text in unread)]) from None
-            left_out = (str(note) for note in source.notes if isinstance(note, LeftOut | InputWarning))
-            causes = [Fault(source.name, text) for text in (*left_out, *causes_of_no_path(source.document))]
-            raise InputError([*causes, *error.faults]) from None
+            raise InputError(_with_causes(error, source)) from None
     said = dict.fromkeys([*source.notes, *names.unused()])
     notes = tuple(note for note in said if not isinstance(note, Taken))
     taken = tuple(note for note in said if isinstance(note, Taken))
     return Reading(_with_log(problem, files, notes), notes, taken)
 
 
+def _with_causes(error: InputError, source: Source) -> list[Fault]:
+    """What a problem lacks was often there, but was not understood."""
+    said = [note for note in source.notes if isinstance(note, LeftOut | InputWarning)]
+    if any("no path" in fault.message or "none is a pressure" in fault.message for fault in error.faults):
+        return [*_as_faults([*said, *causes_of_no_path(source.document)], source), *error.faults]
+    lacking = {fault.path for fault in error.faults}
+    signs = [sign for sign, path in _SIGNS_OF_CAUSES.items() if path in lacking]
+    return [
+        *error.faults,
+        *_as_faults([note for note in said if any(sign in note for sign in signs)], source),
+    ]
+
+
+def _as_faults(texts: Iterable[str], source: Source) -> list[Fault]:
+    return [Fault("" if source.name in text else source.name, str(text)) for text in texts]
+
+
 def load(
     source: PathLike | Mapping[str, Any],
     *,
-    min_pressure: float | None = None,
+    min_pressure: float | str | None = None,
     catalogue: PathLike | None = None,
     tolerance: float | None = None,
     attach: float | None = None,
@@ -103,10 +118,11 @@ def load(
 ) -> Problem:
     """The problem in a file or folder of any supported format, or in a JSON document.
 
-    `min_pressure`, in the problem's unit, sets the limit. `catalogue` is a file or a built-in name: with it a
-    foreign format's pipes are to be sized, and without it they are existing pipes. In GIS layers, the ends of
-    lines join within `tolerance` metres, and meters attach to a main within `attach` metres. `columns` maps
-    your names for columns and sheets to comoga's, and `ignore` names those to leave out.
+    `min_pressure` sets the limit, in the problem's unit or as text such as "21 mbar". `catalogue` is a file
+    or a built-in name: with it a foreign format's pipes are to be sized, and without it they are existing
+    pipes. In GIS layers, the ends of lines join within `tolerance` metres, and meters attach to a main within
+    `attach` metres. `columns` maps your names for columns and sheets to comoga's, and `ignore` names those to
+    leave out.
 
     What was ignored or assumed comes as a `UserWarning`, and stays with the problem for its results. Raises
     `InputError` for bad input and, with `strict`, for any doubt that could change the verdict.

@@ -11,7 +11,9 @@ from comoga.formats.folder import (
     is_schedule,
     is_table_file,
     remove_other_tables,
+    summary_beside,
     write_folder,
+    write_summary_beside,
 )
 from comoga.formats.gis.writing import SUFFIXES as _GIS
 from comoga.formats.gis.writing import write_layers, write_problem_layers
@@ -28,6 +30,7 @@ from comoga.results.result import Result
 
 _PANDAPIPES = (".pandapipes.json", ".pp.json")
 _PROBLEM_SUFFIXES = (".json", ".xlsx", *_GIS, ".inp")
+_IN_GEOJSON = {"format", "units", "feasible", "cost", "critical", "warnings", "notes", "input"}
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", *_GIS, ".inp")
 
 
@@ -62,7 +65,7 @@ def write_result(problem: Problem, result: Result, path: PathLike) -> tuple[str,
         elif kind in (".inp", *_PANDAPIPES):
             _write_simulation(scratch, kind, problem, result.sizes, notes)
         else:
-            _write_schedule(scratch, kind, problem, result)
+            _write_schedule(scratch, kind, problem, result, Path(path))
     if kind in _GIS and (undrawn := routes_of(problem).count(None)):
         notes.append(f"{undrawn:,} pipes have no coordinates, so their features have no geometry")
     return tuple(notes)
@@ -90,7 +93,9 @@ def would_replace(target: PathLike, source: PathLike, *, is_problem: bool = Fals
     suffix = written.suffix.lower()
     files = [written]
     if suffix in (".csv", ".shp"):
-        files.append(written.with_name(f"{written.stem}_nodes{written.suffix}"))
+        files += [written.with_name(f"{written.stem}_nodes{written.suffix}")]
+        if is_same(summary_beside(written), read):
+            return True
     if suffix == ".shp" and is_problem:
         files += (written.with_name(f"{written.stem}_{layout.name}.csv") for layout in PROBLEM_LAYOUTS)
     if any(is_same(file, read) for file in files) or (is_same(written, read.parent) and is_table_file(read)):
@@ -109,15 +114,17 @@ def _kind(path: Path, suffixes: tuple[str, ...], alternative: str = "") -> str:
     return _PANDAPIPES[0] if path.name.lower().endswith(_PANDAPIPES) else path.suffix.lower()
 
 
-def _write_schedule(path: Path, kind: str, problem: Problem, result: Result) -> None:
+def _write_schedule(path: Path, kind: str, problem: Problem, result: Result, target: Path) -> None:
     pipes, nodes = design_schedule(problem, result), node_pressures(problem, result)
     summary, *details = summary_sheets(problem, result)
+    if kind in (".csv", ".shp"):
+        write_summary_beside(path, target, summary)
     if kind == ".csv":
         write_sheets(path.parent, {path.name: pipes, f"{path.stem}_nodes{path.suffix}": nodes})
     elif kind == ".xlsx":
         write_workbook(path, [summary, pipes, nodes, *details])
     else:
-        verdict = result.model_dump(mode="json", include={"format", "units", "feasible", "cost", "critical"})
+        verdict = result.model_dump(mode="json", include=_IN_GEOJSON)
         tables = [summary] if kind == ".gpkg" else []
         write_layers(path, problem, lines=[pipes], points=[nodes], tables=tables, member=verdict)
 

@@ -28,6 +28,8 @@ INSPECTION_SUFFIXES = (".html", ".svg")
 class Inspection:
     problem: Problem
     taken: Sequence[Taken] = ()
+    has_minimum: bool = True
+    """False where the problem's minimum pressure only stands in for one that is missing."""
 
     @cached_property
     def doubts(self) -> tuple[Doubt, ...]:
@@ -84,7 +86,9 @@ class Inspection:
             },
             "Separate parts": f"{parts:,}",
             "Loops": f"{loops:,}",
-            "Minimum pressure": f"{stated(problem.limits.min_pressure)} {units.pressure}",
+            "Minimum pressure": f"{stated(problem.limits.min_pressure)} {units.pressure}"
+            if self.has_minimum
+            else "not stated. To check or size, give --min-pressure",
             "Load cases": first_few([case.name for case in problem.load_cases]),
             "Sizes for sale": first_few([entry.id for entry in problem.catalogue if entry.cost is not None]),
         }

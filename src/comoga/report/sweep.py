@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from comoga.formats.atomic import replacing
+from comoga.formats.folder import write_summary_beside
 from comoga.formats.json_text import json_text
 from comoga.formats.tables.csv_files import write_sheets
 from comoga.formats.tables.sheets import Sheet
@@ -30,6 +31,8 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
         match path.suffix.lower():
             case ".csv":
                 write_sheets(scratch.parent, {scratch.name: _sheet(sweep)})
+                items = [{"key": kind, "value": text} for kind, text in _said(sweep)]
+                write_summary_beside(scratch, path, Sheet("summary", {"key": "", "value": ""}, items))
             case ".xlsx":
                 write_workbook(scratch, [_sheet(sweep), _designs(sweep), *_messages(sweep)])
             case ".json":
@@ -125,10 +128,14 @@ def _sheet(sweep: Sweep) -> Sheet:
     return Sheet("sweep", columns, items)
 
 
+def _said(sweep: Sweep) -> list[tuple[str, str]]:
+    warnings = [("warning", text) for text in sweep_warnings(sweep)]
+    return warnings + [("note", text) for text in sweep.problem.reading.notes]
+
+
 def _messages(sweep: Sweep) -> list[Sheet]:
     """A sheet of the warnings and notes, if there are any."""
-    items = [{"kind": "warning", "text": text} for text in sweep_warnings(sweep)]
-    items += [{"kind": "note", "text": text} for text in sweep.problem.reading.notes]
+    items = [{"kind": kind, "text": text} for kind, text in _said(sweep)]
     return [Sheet("messages", {"kind": "", "text": ""}, items)] if items else []
 
 

@@ -263,3 +263,48 @@ def test_a_main_that_was_digitised_twice_on_another_route_is_a_warning(tmp_path,
     mains = [P1, P2, main(name, (200, 0), (100, 1.5), (0, 0))]
     warnings = read(write_layers(tmp_path, ".gpkg", **NETWORK | {"mains": mains})).warnings
     assert ["drawn twice between" in warning for warning in warnings] == [True] * count
+
+
+@pytest.mark.parametrize("title", ["mains_decom", "mains_old", "Altleitungen", "mains_2035"])
+def test_a_second_layer_of_pipes_with_a_word_that_is_not_understood_is_doubted(tmp_path, title):
+    path = write_layers(tmp_path, ".gpkg", **NETWORK, **{title: [main("P3", *BYPASS)]})
+    (warning,) = read(path).warnings
+    assert "whether its lines are in service" in warning
+    assert read(path, columns={title: "pipes"}).warnings == ()
+    assert is_the_plain_network(read(path, ignore=(title,)))
+
+
+@pytest.mark.parametrize("title", ["service_pipes", "PE_mains", "Feeder", "Existing mains"])
+def test_a_second_layer_under_a_plain_name_is_not(tmp_path, title):
+    assert read(write_layers(tmp_path, ".gpkg", **NETWORK, **{title: [main("P3", *BYPASS)]})).warnings == ()
+
+
+def test_a_layer_of_old_sources_is_doubted(tmp_path):
+    old = [point("Old", 200, 130, pressure=40)]
+    warnings = read(write_layers(tmp_path, ".gpkg", **NETWORK, feeds_old=old)).warnings
+    assert any("may mean that they are not in service" in warning for warning in warnings)
+
+
+@FORMATS
+def test_meters_that_share_the_node_that_they_name_add_up_there(tmp_path, suffix):
+    loads = (("Ash", 10, 200, 5), ("Ash", 20, 205, 0), ("Birch", 45, 200, 265))
+    meters = [feature("Point", on_grid([at])[0], node_id=node, demand=load) for node, load, *at in loads]
+    nodes = [GOV, point("Ash", 200, 0), point("Birch", 200, 260)]
+    reading = read(write_layers(tmp_path, suffix, mains=[P1, P2], nodes=nodes, meters=meters))
+    assert (is_the_plain_network(reading), reading.warnings) == (True, ())
+
+
+def test_the_only_pressure_in_a_layer_of_sources_is_theirs(tmp_path):
+    layers = {"mains": [P1, P2], "nodes": [ASH, BIRCH], "sources": [point("Gov", 0, 0, PFEED_MBAR=40)]}
+    assert is_the_plain_network(read(write_layers(tmp_path, ".gpkg", **layers)))
+
+
+def test_a_shapefiles_field_that_ends_in_half_a_character(tmp_path):
+    folder = write_layers(
+        tmp_path,
+        ".shp",
+        **NETWORK | {"mains": [P1, main("P2", (200, 0), (200, 260), bore=51.4, STREETNAME="A")]},
+    )
+    table = folder / "mains.dbf"
+    table.write_bytes(table.read_bytes().replace(b"STREETNAME", b"STREET NA\xc3"))
+    assert is_the_plain_network(read(folder))

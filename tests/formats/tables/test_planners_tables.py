@@ -74,8 +74,8 @@ SAME = {
     "titles that say nothing": {"nodes": None, "pipes": None, "Sheet1": PIPES, "Sheet2": NODES},
     "pipes in two tables": {
         "pipes": None,
-        "LP mains": PIPES.rpartition("\n")[0],
-        "MP mains": "id,from,to,length,bore\nP3,Tee,Birch,150,51.4",
+        "Existing mains": PIPES.rpartition("\n")[0],
+        "Live mains": "id,from,to,length,bore\nP3,Tee,Birch,150,51.4",
     },
     "one table below the other": {"nodes": None, "pipes": None, "Network": f"Nodes\n{NODES}\n\n{PIPES}"},
     "tables side by side": {

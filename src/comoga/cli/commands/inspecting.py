@@ -8,6 +8,7 @@ import typer
 
 from comoga.cli import options
 from comoga.cli.messages import outliving_readers, say
+from comoga.errors import InputError
 from comoga.formats.options import ReadOptions
 
 _Drawings = Annotated[
@@ -38,8 +39,15 @@ def inspect(
 
     for path in outputs or ():
         check_place(path, INSPECTION_SUFFIXES)
-    reading = read_problem(problem_file, read_options).named_after(problem_file)
-    inspection = Inspection(reading.problem, reading.taken)
+    try:
+        reading, has_minimum = read_problem(problem_file, read_options), True
+    except InputError as error:
+        if [fault.path for fault in error.faults if fault.path] != [
+            ("limits", "min_pressure")
+        ] or read_options.min_pressure is not None:
+            raise
+        reading, has_minimum = read_problem(problem_file, read_options, min_pressure=0), False
+    inspection = Inspection(reading.named_after(problem_file).problem, reading.taken, has_minimum)
     if as_json:
         print(json.dumps(inspection.to_dict(), allow_nan=False), flush=True)
     else:

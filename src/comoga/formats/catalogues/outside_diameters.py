@@ -1,6 +1,8 @@
 """PE pipe is sold by its outside diameter, which, read as a bore, overstates what the pipe carries."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from comoga.formats.source import InputWarning
 
@@ -10,7 +12,9 @@ _SELDOM_BORES_MM = {125, 225}
 _BORE_OF_PE110_MM = 90
 
 
-def doubt_bores(place: str, diameters_mm: Iterable[float]) -> Iterator[InputWarning]:
+def doubt_bores(
+    place: str, diameters_mm: Iterable[float], settling: str | None = "rename the column to bore"
+) -> Iterator[InputWarning]:
     distinct = {round(diameter, 3) for diameter in diameters_mm}
     if any(diameter % 1 for diameter in distinct):
         distinct.discard(_BORE_OF_PE110_MM)
@@ -20,5 +24,24 @@ def doubt_bores(place: str, diameters_mm: Iterable[float]) -> Iterator[InputWarn
         yield InputWarning(
             f"{place}: the diameters {', '.join(f'{one:g}' for one in sorted(standard))} mm are standard "
             "outside diameters of PE pipe, but were read as bores, which overstates pressures. Give the "
-            "inside diameters or, if these are they, rename the column to bore"
+            "inside diameters" + (f" or, if these are they, {settling}" if settling else "")
         )
+
+
+def are_plastic_sizes(diameters_mm: Iterable[float]) -> bool:
+    """Whether PE is sold in all of them, and two or more are the bore of no other pipe."""
+    distinct = set(diameters_mm)
+    return distinct <= _ONLY_OUTSIDE_MM | _ALSO_NOMINAL_BORES_MM and len(distinct & _ONLY_OUTSIDE_MM) > 1
+
+
+def outside_diameters_among(entries: Iterable[Mapping[str, Any]]) -> list[float]:
+    """The diameters of a catalogue in mm, if it says nothing more of them and they are all PE's sizes."""
+    bare = [
+        diameter
+        for entry in entries
+        if isinstance(diameter := entry.get("diameter"), int | float)
+        and entry.keys().isdisjoint(("outside_diameter", "sdr", "wall", "material"))
+        # Where the id holds the number, it is that of a pipe's own bore, or is doubted for what it says.
+        and not re.search(rf"(?i)^{diameter:g} mm|pe\W?{diameter:g}", str(entry.get("id")))
+    ]
+    return bare if are_plastic_sizes(bare) else []

@@ -29,6 +29,8 @@ _MATERIALS = {
 _MATERIAL = re.compile("|".join(rf"(?<![a-z])(?P<{k}>{words})(?![a-z])" for k, words in _MATERIALS.items()))
 _NUMBER = r"\d{1,4}(?:\.\d+)?"
 _GRADE = re.compile(r"(?<=pe) ?-?(?:80|100)(?: ?-?rc)?(?![\d.]| ?mm)|(?:pn|sch[a-z]*|mop)\.? ?[\d.]+")
+_WORDS_OF_NO_SIZE = re.compile(r"\b(?:pipe|main|gas|yellow|orange|black|dia|rohr|tub[eo]|buis)\b\.?")
+_BOTH_DIAMETERS = re.compile(rf"ø? ?({_NUMBER}) ?/ ?({_NUMBER}) ?(?:mm)?")
 _SDR = re.compile(rf"s?dr ?-?({_NUMBER})")
 _SERIES = re.compile(r"\bs ?(5|8|8\.3|12\.5)(?![\d.])")  # of plastic pipe, where SDR = 2 S + 1
 _SIZE = re.compile(
@@ -51,6 +53,10 @@ def material_of(text: str) -> str | None:
     """Plastic, steel or iron."""
     found = _MATERIAL.search(_plain(text))
     return found.lastgroup if found else None
+
+
+def without_material(text: str) -> str:
+    return re.sub(r"\(\W*\)", "", _MATERIAL.sub("", _GRADE.sub("", _plain(text)))).strip(" ,-:")
 
 
 def sdr_in(text: str) -> float | None:
@@ -83,13 +89,18 @@ def size_named(
     text: str, material: str | None = None, sdr: float | None = None, wall_mm: float | None = None
 ) -> Size | None:
     """`material`, `sdr` and `wall_mm` are from other columns, and serve where the text is silent."""
-    plain = _GRADE.sub(" ", _plain(text))
+    plain = _WORDS_OF_NO_SIZE.sub(" ", _GRADE.sub(" ", _plain(text)))
     material = material_of(plain) or material
     if stated := _SDR.search(plain):
         sdr, material = float(stated[1]), material or "plastic"
     rest = " ".join(
         re.sub(r"[(),;_]|(?<!\d)[/-]|[/-](?!\d)", " ", _MATERIAL.sub(" ", _SDR.sub(" ", plain))).split()
     )
+    if both := _BOTH_DIAMETERS.fullmatch(rest):
+        bore, outside = sorted(map(float, both.groups()))
+        # `63/51.4` gives the bore, while `125/110` may be a pipe inserted in another.
+        if is_outside_diameter(outside, "plastic") and 0.8 < bore / outside < 0.9 and material != "steel":
+            return None if is_outside_diameter(bore, "plastic") else Size(bore)
     found = _SIZE.fullmatch(rest)
     if not found or (found["whole"] and "/" not in found["number"]):
         return None

@@ -17,7 +17,7 @@ from typing import Any
 
 from comoga.errors import InputError, printable, quoted
 from comoga.formats.gis.layers import Layer, MapLayer, add_layers
-from comoga.formats.limits import MAX_CELLS, MAX_PARTS
+from comoga.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_PARTS
 from comoga.formats.source import Item
 from comoga.formats.tables.cells import Cell
 from comoga.formats.tables.columns import SHAPEFILE_NAME_LENGTH
@@ -31,6 +31,7 @@ _SQLITE, _SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE (?:"[^"]+"|\w+) USING rtree ?\([\w, ]+\)', re.IGNORECASE)
 _LONGEST_SHAPEFILE_TEXT = 254
+_DBF_FIELD = 32  # bytes in the file's own header, and in each field's
 _KEPT_BY_THE_GIS = ("layer_styles", "qgis_projects")
 
 
@@ -66,7 +67,20 @@ def shapefile_layer(path: Path, title: str) -> MapLayer:
     with _gdal(name, "is not a Shapefile, or is damaged") as (pyogrio, scratch):
         for suffix in parts.keys() & SHAPEFILE_PARTS:
             (scratch / f"layer{suffix}").write_bytes(read_bytes(parts[suffix]))
+        if ".cpg" in parts and b"UTF" in (scratch / "layer.cpg").read_bytes().upper():
+            _mend_field_names(scratch / "layer.dbf")
         return replace(_read(pyogrio, scratch / "layer.shp", "layer", name), title=title)
+
+
+def _mend_field_names(table: Path) -> None:
+    """A name that was cut to 10 bytes may end in half a character, which GDAL writes but cannot read."""
+    with table.open("rb+") as stream:
+        header = bytearray(stream.read(_DBF_FIELD * (MAX_COLUMNS + 1)))
+        for at in range(_DBF_FIELD, int.from_bytes(header[8:10], "little") - _DBF_FIELD, _DBF_FIELD):
+            name = header[at : at + SHAPEFILE_NAME_LENGTH]
+            header[at : at + len(name)] = name.decode(errors="ignore").encode().ljust(len(name), b"\0")
+        stream.seek(0)
+        stream.write(header)
 
 
 def write_geopackage(path: Path, layers: Sequence[Layer], sheets: Sequence[Sheet], crs: str | None) -> None:

@@ -5,16 +5,22 @@ from typing import Any
 
 from comoga.errors import Location
 from comoga.formats.gis.joining import place_on_map
+from comoga.formats.given_minimum import given_minimum
 from comoga.formats.options import ReadOptions, column_option
 from comoga.formats.source import IS_A_RESULT, Item, Source, listed
 from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.finding.classifying import Tables, classify
 from comoga.formats.tables.interpreting import bores, devices, loads, references, service
-from comoga.formats.tables.interpreting.minima import apply_tier_limits, settle_general_minimum
+from comoga.formats.tables.interpreting.joined_tiers import undrawn_tier_warnings
+from comoga.formats.tables.interpreting.minima import (
+    apply_tier_limits,
+    doubt_given_minimum,
+    settle_general_minimum,
+)
 from comoga.formats.tables.interpreting.node_roles import settle_sources
 from comoga.formats.tables.interpreting.rows import TIER_MINIMA, read_rows, size_ids
-from comoga.formats.tables.naming.layout import split_unit, unit_in
+from comoga.formats.tables.naming.layout import unit_in
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.numbers import number_or_zero
 from comoga.formats.tables.records import Records, by_table
@@ -41,7 +47,9 @@ def assemble(contents: Contents, options: ReadOptions, names: UserNames) -> Sour
     notes += _link_rows(records)
     _check_demand(records, tables)
     notes += apply_tier_limits(records, document, document.pop(TIER_MINIMA))
-    notes += settle_general_minimum(records, document, options.min_pressure)
+    given = given_minimum(options.min_pressure, document)
+    notes += settle_general_minimum(records, document, given)
+    notes += doubt_given_minimum(settings.get("limits.min_pressure"), document, given)
     notes += devices.fold_inlet_limits(records)
     if records["diversity"] or document.get("diversity"):
         for table, rows in by_table(records["nodes"] + records["loads"]):
@@ -75,6 +83,8 @@ def _interpret_rows(records: Records, document: Item, is_sizing: bool) -> Iterat
     yield from references.match_references(records, ["valves", "load_cases"])
     yield from devices.fold_valves(records)
     yield from service.leave_out_idle(records, is_sizing=is_sizing)
+    if not any(table.has("geometry") for table, _ in by_table(records["pipes"])):
+        yield from undrawn_tier_warnings(records["pipes"])
 
 
 def _place_on_map(records: Records, document: Item, options: ReadOptions, notes: list[str]) -> None:
@@ -149,7 +159,7 @@ def _check_demand(records: Records, tables: Tables) -> None:
     if unread:
         *_, name, table = min(unread, key=lambda column: column[:3])
         names = [other for *_, other, own in unread if own is table]
-        unit = "" if unit_in(name, "flow") else " (UNIT)" if split_unit(name)[1] else " (kW)"
+        unit = "" if unit_in(name, "flow") else " (UNIT)" if "(" in name or "[" in name else " (kW)"
         option = column_option(name, f"demand{unit}")
         message = (
             f"has no column demand. If one of {listed(names)} holds the loads, say which, as in {option}"

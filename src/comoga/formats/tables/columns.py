@@ -41,6 +41,8 @@ _Y = Column("y", "coordinate", "northing northings north lat latitude ycoord yco
 _DIFFERENTIAL = Column("min_differential", "difference", "minimumdifferential mindp")
 _RATIOS = (Column("ratio", "number", "pressureratio"), Column("max_ratio", "number", "maximumratio"))
 _CURVE = Column("curve", "curve", "pumpcurve")
+SIZE_KEYS = ("diameter", "outside_diameter", "size", "existing", "sizes")
+"""The columns that may say how wide a pipe is."""
 STATE_FLAGS = ("in_service", "closed", "shut", "abandoned", "proposed")
 POSITION_KEYS = ("position", "other_position")
 """How a valve stands, normally and now. They are known by their cells, and are in no layout."""
@@ -177,6 +179,9 @@ SETTINGS = Layout(
         *(Column(f"outages.{key}", "list", f"outage{key}") for key in ("pipes", "sources", "regulators")),
         Column("outages.demand_factor", "number", "outagedemandfactor"),
         Column("outages.min_pressure", "pressure", "outageminpressure"),
+        Column("source_node", "text"),
+        Column("source_pressure", "pressure", _PRESSURE.synonyms),
+        _ROUGHNESS,
         Column("attach", "metres", "attachdistance"),
         Column("decimal", "text", "decimalmark decimalseparator"),
         Column("tolerance", "metres", "snaptolerance jointolerance"),

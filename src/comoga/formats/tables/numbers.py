@@ -7,6 +7,7 @@ from typing import Literal
 from comoga.errors import quoted
 from comoga.formats.source import Unreadable
 from comoga.formats.tables.cells import Cell, CellError
+from comoga.formats.tables.measures import measure
 
 Mark = Literal[".", ","]
 
@@ -99,3 +100,11 @@ def is_number(cell: Cell) -> bool:
         return type(cell) in (int, float)
     parts = _parts(cell)
     return bool(parts and _possible_marks(parts) and (not parts[6] or _UNIT.fullmatch(parts[6])))
+
+
+def is_quantity(cell: Cell) -> bool:
+    """A number, alone or in a unit that a network could have, as `0.4 kV` is not."""
+    if not is_number(cell):
+        return False
+    unit = cell.lstrip("0123456789.,+- ") if isinstance(cell, str) else ""
+    return not unit or any(measure(kind, unit) for kind in ("length", "flow", "pressure"))

@@ -40,6 +40,8 @@ class Table:
     """Of the column that counts a row's customers, where a demand is that of one."""
     holds_points: bool = False
     """Whether its rows are customers, sources or devices that only their coordinates tie to the network."""
+    derived: dict[int, int] = field(default_factory=dict)
+    """For each column that was worked out from another, the position of that one."""
 
     @property
     def is_of_valves(self) -> bool:
@@ -52,7 +54,8 @@ class Table:
         return all(self.position(key) is not None for key in keys)
 
     def place(self, row: int, key: object = None) -> str:
-        return self.grid.place(row, self.position(key))
+        at = self.position(key)
+        return self.grid.place(row, None if at is None else self.derived.get(at, at))
 
     def cells_at(self, index: int | None) -> list[Cell]:
         """The cells of one column that are not empty."""
@@ -106,6 +109,18 @@ class Table:
     def read_as(self, index: int, heading: Heading) -> None:
         self.unread = [other for other in self.unread if other != index]
         self.headings[index] = heading
+
+    def derive_column(self, source: int, heading: Heading, cells: Sequence[Cell]) -> None:
+        """Adds a column after the last. Cells beyond a CSV file's header stay beyond it, to be refused."""
+        width = len(self.header_cells)
+        at = width if self.grid.delimiter else max(width, *(len(row) for _, row in self.body))
+        self.header_cells = [*self.header_cells, *[None] * (at - width), self.name_at(source)]
+        self.body = [
+            (number, [*row[:at], *[None] * (at - len(row)), cell, *row[at:]])
+            for (number, row), cell in zip(self.body, cells, strict=True)
+        ]
+        self.derived[at], self.headings[at] = source, heading
+        self.unread = [other for other in self.unread if other != source]
 
     def leave_unread(self, index: int) -> None:
         del self.headings[index]

@@ -5,6 +5,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 from comoga.formats.atomic import PathLike, replacing
+from comoga.formats.folder import write_summary_beside
 from comoga.formats.gis import writing as gis
 from comoga.formats.json_text import json_text
 from comoga.formats.tables.csv_files import write_sheets
@@ -66,6 +67,8 @@ def write_study(study: AnyStudy, path: PathLike) -> None:
     """Writes the file whole or not at all."""
     check_place(path, STUDY_SUFFIXES)
     with replacing(path) as scratch:
+        if Path(path).suffix.lower() in (".csv", ".shp"):
+            write_summary_beside(scratch, Path(path), _summary(study, view_of(study)))
         match Path(path).suffix.lower():
             case ".json":
                 scratch.write_bytes(json_text(study.to_dict()).encode())

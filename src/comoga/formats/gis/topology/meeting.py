@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from comoga.errors import quoted
 from comoga.formats.gis.topology.features import Drawn
 from comoga.formats.gis.topology.mains import Contact, Junction, Line, Mains
-from comoga.formats.source import InputWarning, counted, listed
+from comoga.formats.source import counted, listed
+from comoga.formats.tables.interpreting.joined_tiers import joined_tier_warnings
 from comoga.network.ground import Floats, Indices, Position, vertices_of
 
 _ENDS = (("from", 0), ("to", -1))
@@ -180,22 +180,7 @@ def _names_both(line: Line) -> bool:
 
 
 def doubt_joined_tiers(mains: Mains) -> None:
-    open_lines = [line for line in mains.pipes if line.tier and line.is_open]
-    first: dict[Junction, Line] = {}
-    clashes = [
-        (first[end], line, end)
-        for line in open_lines
-        for end in (line.start, line.end)
-        if first.setdefault(end, line).tier != line.tier
-    ]
-    if clashes:
-        one, other, end = clashes[0]
-        place = f" at {mains.ground.shown(end.position)}" if end.position else ""
-        more = f", and so do others in {counted(len(clashes) - 1, 'more place')}" if len(clashes) > 1 else ""
-        mains.notes.append(
-            InputWarning(
-                f"pipes of the tiers {quoted(one.tier)} and {quoted(other.tier)} meet{place} without a "
-                f"regulator{more}, so they are at one pressure. Put the regulator on that spot",
-                pipes=(line.record.values.get("id") for c in clashes for line in c[:2]),
-            )
-        )
+    lines = ((one.record, one.tier, (one.start, one.end)) for one in mains.pipes if one.tier and one.is_open)
+    mains.notes += joined_tier_warnings(
+        lines, lambda end: f" at {mains.ground.shown(end.position)}" if end.position else ""
+    )

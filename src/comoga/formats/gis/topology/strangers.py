@@ -1,14 +1,18 @@
 """Layers that were read as part of the network only because they are there, and may be something else."""
 
+from comoga.formats.catalogues.size_names import without_material
 from comoga.formats.gis.topology.attaching import nearest_mains
 from comoga.formats.gis.topology.mains import Junction, Mains
 from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import InputWarning
 from comoga.formats.tables.columns import PIPES
 from comoga.formats.tables.interpreting.service import cap_warnings
-from comoga.formats.tables.naming.titles import layout_titled
+from comoga.formats.tables.naming.states import State
+from comoga.formats.tables.naming.tiers import without_tier
+from comoga.formats.tables.naming.titles import PUT_AWAY, SERVICES, equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.table import Table
+from comoga.formats.tables.unread.remarks import speaks_of_trouble
 
 _OTHER_UTILITY = Vocabulary(
     "water* wasser* eau agua acqua heat* fernwarme* electric* power strom* telecom* drain*"
@@ -20,6 +24,7 @@ _FITTINGS = Vocabulary(
     node* junction* formteil* raccord* test_(?:point|post|station) anode* schilderpf* *schild *schilder
     messstelle* balise* borne hito palin[ae] aanwijspa*"""
 )
+_KINDS_OF_PIPE = Vocabulary("feeder trunk transmission spine branch spur ring riser north south east west")
 _ON_A_MAIN_M = 0.5
 _OF_PIPES = (
     "from",
@@ -37,6 +42,7 @@ _OF_NODES = ("demand", "pressure", "elevation", "min_pressure", "customers", "ty
 
 def doubt_line_layers(mains: Mains) -> None:
     tables = list(dict.fromkeys(line.record.table for line in mains.pipes))
+    has_others, largest = len(tables) > 1, max(tables, key=lambda table: len(table.body), default=None)
     has_known = any(
         layout_titled(table.grid.title) is PIPES or _has_any(table, _OF_PIPES) for table in tables
     )
@@ -46,6 +52,8 @@ def doubt_line_layers(mains: Mains) -> None:
             why = "the fluid is a gas, but the layer's name suggests another utility"
         elif has_known and layout_titled(title) is None and not _has_any(table, _OF_PIPES):
             why = "neither its name nor its attributes say that its lines are pipes"
+        elif has_others and _may_be_idle(table, is_main=table is largest):
+            why = "its name leaves it in doubt whether its lines are in service"
         else:
             continue
         advice = (
@@ -53,6 +61,17 @@ def doubt_line_layers(mains: Mains) -> None:
         )
         pipes = (line.record.values.get("id") for line in mains.pipes if line.record.table is table)
         mains.notes.append(InputWarning(f"{table.grid.name} was read as pipes: {why}. {advice}", pipes=pipes))
+
+
+def _may_be_idle(table: Table, *, is_main: bool) -> bool:
+    """Any word that is not understood may say so, as in `mains_abd`, unless the layer is the main one."""
+    title = table.grid.title
+    if table.state is not State.UNKNOWN or layout_titled(title) is PIPES:
+        return False
+    if PUT_AWAY.is_in(title) or speaks_of_trouble(title):
+        return True
+    rest = _KINDS_OF_PIPE.blanked(SERVICES.blanked(without_material(without_tier(title))))
+    return not is_main and layout_titled(f"pipes {rest}") is not PIPES and not equipment_named(title)
 
 
 def doubt_point_layers(mains: Mains, points: list[Junction]) -> None:
@@ -63,6 +82,12 @@ def doubt_point_layers(mains: Mains, points: list[Junction]) -> None:
             by_table.setdefault(point.point.table, []).append(point)
     for table, own in by_table.items():
         title = table.grid.title
+        if table.has("pressure") and _is_unconfirmed(table) and _may_be_idle(table, is_main=True):
+            text = (
+                f"{table.grid.name}: its points were read as sources, but its name may mean that they are not"
+            )
+            advice = f"If so, give {ignore_option(title)}. If not, give {column_option(title, 'nodes')}"
+            mains.notes.append(InputWarning(f"{text} in service. {advice}", (point.name for point in own)))
         is_known = (
             table.equipment or layout_titled(title) or _FITTINGS.is_in(title) or _has_any(table, _OF_NODES)
         )

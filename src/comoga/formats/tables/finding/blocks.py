@@ -24,7 +24,13 @@ def blocks_of(grid: Grid) -> list[Grid]:
     if len(starts) > _MOST_BLOCKS:
         return [grid]
     bands = (rows[start:end] for start, end in pairwise([*dict.fromkeys(starts), len(rows)]))
-    return [_block(grid, own) for band in bands for own in _side_by_side(band) if own]
+    title = next(bands) if len(set(starts)) > 1 and _is_title(rows[: sorted(set(starts))[1]]) else []
+    first, *others = (_block(grid, own) for band in bands for own in _side_by_side(band) if own)
+    return [replace(first, rows=title + first.rows), *others]
+
+
+def _is_title(rows: list[Row]) -> bool:
+    return not any(_is_header(cells) or any(map(is_number, cells)) for _, cells in rows)
 
 
 def _filled(cells: Sequence[Cell]) -> int:

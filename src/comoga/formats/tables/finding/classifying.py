@@ -15,10 +15,13 @@ from comoga.formats.tables.finding.recognising import (
     take_source_pressures,
     take_valve_positions,
 )
+from comoga.formats.tables.finding.repeats import ditto_marks, fill_repeats
+from comoga.formats.tables.finding.schedules import add_the_other_half
 from comoga.formats.tables.grid import Grid
 from comoga.formats.tables.interpreting.devices import NO_TANKS
 from comoga.formats.tables.interpreting.loads import add_up_customer_classes, find_unit_demand
 from comoga.formats.tables.interpreting.settings import holds_settings
+from comoga.formats.tables.naming.glossary import terms_of
 from comoga.formats.tables.naming.headers import find_table
 from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State
@@ -59,6 +62,8 @@ class Tables:
     others: list[Table] = field(default_factory=list)
     ignored: list[Grid] = field(default_factory=list)
     """Those that were passed over without a warning, and not at the user's word."""
+    idle: list[Grid] = field(default_factory=list)
+    """Those that were left out, since their titles say that all their rows are out of service."""
 
     def of(self, layout: Layout) -> list[Table]:
         return [table for table in self.others if table.layout is layout]
@@ -74,6 +79,7 @@ class _Classifier:
     def __init__(self, contents: Contents, names: UserNames) -> None:
         self._contents, self._names, self._notes = contents, names, contents.notes
         self._found = Tables()
+        self._ditto_marks = ditto_marks(grid for _, grid in contents.grids)
         self._named: dict[str, Grid] = {}
 
     def tables(self) -> Tables:
@@ -83,13 +89,15 @@ class _Classifier:
         for grid in unsure:
             self._guess(grid)
         self._find_sources()
+        self._notes += add_the_other_half(self._found.others, self._names)
         order = {layout.name: index for index, layout in enumerate(columns.ALL_LAYOUTS)}
         self._found.others.sort(key=lambda table: order[table.layout.name])
         return self._found
 
     def _lacks_sources(self) -> bool:
         """On a map, a regulator may yet turn out to be one."""
-        return not any(table.has("pressure") or table.grid.is_layer for table in self._found.others)
+        is_drawn = any(table.grid.is_layer for table in self._found.of(columns.REGULATORS))
+        return not is_drawn and not any(table.has("pressure") for table in self._found.others)
 
     def _find_sources(self) -> None:
         tables, has_nodes = self._found.others, bool(self._found.of(columns.NODES))
@@ -153,7 +161,8 @@ class _Classifier:
                 return
         table = self._table(drawn, grid)
         table.equipment = None if chosen else kind
-        self._add(table)
+        is_of_meters = not chosen and drawn is columns.NODES and _shares_nodes(table)
+        self._add(self._table(columns.LOADS, grid) if is_of_meters else table)
 
     def _take(self, layout: Layout, grid: Grid) -> None:
         if layout is columns.SETTINGS:
@@ -164,6 +173,7 @@ class _Classifier:
 
     def _table(self, layout: Layout, grid: Grid) -> Table:
         table = find_table(grid, layout, self._names)
+        fill_repeats(table, self._ditto_marks)
         find_unit_demand(table)
         add_up_customer_classes(table)
         recognise_columns(table)
@@ -189,6 +199,7 @@ class _Classifier:
             self._found.ignored += [] if titled else [grid]
         elif state_titled(grid.title) is State.ABANDONED:
             self._pass_over(grid, LeftOut(f"left out {grid.name}, whose name says that it is out of service"))
+            self._found.idle.append(grid)
         elif kind == "tank":
             raise refusal(grid.name, f"{NO_TANKS}. Then give {ignore_option(grid.title)}")
         elif (
@@ -309,6 +320,14 @@ def _holds_demands(table: Table) -> bool:
     )
 
 
+def _shares_nodes(points: Table) -> bool:
+    """Whether they are meters that each name the node that they draw from, which is then no id of theirs."""
+    at, rows = points.position("id"), [cells for _, cells in points.body]
+    if at is None or "node" not in terms_of(points.name_at(at)) or points.has("pressure"):
+        return False
+    return points.has("demand") and points.repeats_early_at(at) and len(set(map(str, rows))) == len(rows)
+
+
 def _is_lettering(grid: Grid) -> bool:
     """`meters_labelled` is not, if it has their loads."""
     if not grid.is_layer or not LETTERING.is_in(grid.title):
@@ -329,4 +348,4 @@ def _is_drawn(grid: Grid) -> bool:
 def _guesses_its_node(table: Table) -> bool:
     """A column "id" in a table of loads may name a node, or the customer."""
     at = table.position("node")
-    return at is not None and table.headings[at].is_guess
+    return at is not None and table.headings[at].is_guess and "node" not in terms_of(table.name_at(at))

@@ -1,26 +1,28 @@
 """Columns whose header names nothing that comoga knows, but whose unit or cells show what they are."""
 
+import re
 from operator import ne
 
 from comoga.formats.catalogues.size_names import size_named
 from comoga.formats.tables import columns
-from comoga.formats.tables.cells import means_nothing, text_or_empty
+from comoga.formats.tables.cells import Cell, means_nothing, text_or_empty
+from comoga.formats.tables.grid import cell_at
 from comoga.formats.tables.measures import measure
 from comoga.formats.tables.naming.glossary import column_names
 from comoga.formats.tables.naming.layout import RECOGNISED, Column, Heading, unit_in
 from comoga.formats.tables.naming.states import State, position_named
 from comoga.formats.tables.naming.synonyms import is_each
-from comoga.formats.tables.naming.titles import equipment_named
+from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import is_number, number_or_zero
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.likeness import has_pressure_unit
 from comoga.formats.tables.unread.topics import DOUBT, NOT_THE_PEAK
 
-_SIZE_KEYS = ("diameter", "outside_diameter", "size", "existing", "sizes")
 _RUN = Vocabulary(
     "(?:pipe_|total_|developed_)?(?:run|route|trench|qty|quantity|laid|lay|menge|metrage)(?:_length)?"
 )
+_BETWEEN_ENDS = (re.compile(r"-?>|\u2192|\s(?:[-\u2013\u2014/]|to)\s"), re.compile(r"[-\u2013\u2014/]"))
 _NO_LOAD = Vocabulary(
     """min* capacit* kapazit* rated rating size supply inject* einspeis* product* produ[kz]* export result*
     calcul* berechn* bereken* comput* model* simul* previous last_(?:run|year) base night"""
@@ -43,16 +45,19 @@ def recognise_columns(table: Table) -> None:
         if table.layout is columns.REGULATORS and not table.has("id"):
             _take_first_as_id(table)
     elif table.layout in (columns.NODES, columns.LOADS) and not equipment_named(table.grid.title):
-        _take_only_column_in(table, "demand", _NO_LOAD)
+        is_of_sources = layout_titled(table.grid.title) is columns.SOURCES
+        _take_only_column_in(table, *(("pressure", _NO_SETTING) if is_of_sources else ("demand", _NO_LOAD)))
 
 
 def _recognise_in_pipes(table: Table) -> None:
-    if not any(map(table.has, _SIZE_KEYS)):
+    if not any(map(table.has, columns.SIZE_KEYS)):
         _take_size_names(table, "size")
     if table.has("geometry") or table.grid.is_layer:
         return
     if not table.has("from") and not table.has("to"):
         _take_ends(table)
+    if not table.has("from") and not table.has("to"):
+        _take_span(table)
     if not table.has("length") and (length := table.layout.column("length")):
         units = {at: unit_in(table.name_at(at), "length") for at in table.unclaimed()}
         found = [
@@ -79,11 +84,34 @@ def _take_ends(table: Table) -> None:
     unread = {at: table.texts_at(at) for at in table.unclaimed() if not unit_in(table.name_at(at), "length")}
     for at, starts in unread.items():
         ends = unread.get(at + 1, [])
-        is_full = len(starts) == len(ends) > len(table.body) / 2
-        if is_full and 2 * len(set(starts) & set(ends)) >= len(set(starts)) and all(map(ne, starts, ends)):
+        if _are_ends(starts, ends, len(table.body)):
             for index, key in ((at, "from"), (at + 1, "to")):
                 table.read_as(index, Heading(Column(key, "text"), "", RECOGNISED))
             return
+
+
+def _are_ends(starts: list[str], ends: list[str], rows: int) -> bool:
+    is_full = len(starts) == len(ends) > rows / 2
+    return is_full and 2 * len(set(starts) & set(ends)) >= len(set(starts)) and all(map(ne, starts, ends))
+
+
+def _take_span(table: Table) -> None:
+    """One column that names both ends, as in `A-B`."""
+    named = [] if (id_at := table.position("id")) is None else [id_at]
+    for at in (*named, *table.unclaimed()):
+        spans = [_span(cell_at(cells, at)) for _, cells in table.body]
+        found = [span for span in spans if span[0]]
+        if _are_ends([span[0] for span in found], [span[1] for span in found], len(spans)):
+            for side, key in enumerate(("from", "to")):
+                heading = Heading(Column(key, "text"), "", RECOGNISED)
+                table.derive_column(at, heading, [span[side] or None for span in spans])
+            return
+
+
+def _span(cell: Cell) -> list[str]:
+    """A dash without spaces may belong to a name, so it parts the ends only if nothing else does."""
+    ways = (mark.split(cell) for mark in _BETWEEN_ENDS) if isinstance(cell, str) else ()
+    return next(([end.strip() for end in way] for way in ways if len(way) == 2 and all(way)), ["", ""])
 
 
 def take_source_pressures(table: Table) -> bool:

@@ -5,7 +5,11 @@ from collections.abc import Container, Iterator
 from typing import Any
 
 from comoga.errors import quoted
-from comoga.formats.catalogues.outside_diameters import doubt_bores
+from comoga.formats.catalogues.outside_diameters import (
+    are_plastic_sizes,
+    doubt_bores,
+    outside_diameters_among,
+)
 from comoga.formats.catalogues.size_names import (
     ASSUMED_SDR,
     Size,
@@ -25,6 +29,7 @@ from comoga.formats.tables.naming.words import words_of
 from comoga.formats.tables.records import Record, by_table, ids_of
 from comoga.formats.tables.table import Table
 
+UNKNOWN_BORES = "whose bores comoga does not know"
 _WALL_KEYS = ("outside_diameter", "sdr", "wall")
 _SIZE_KEYS = frozenset(("diameter", "roughness", "size", "material", *_WALL_KEYS))
 _BARE_NUMBER = re.compile(r"[\d.,/ ]+")
@@ -52,6 +57,10 @@ class _Bores:
         self._lists_outside = 2 * sum(is_outside_diameter(d, "plastic") for d in plastic) > len(plastic)
         self._assumed: dict[str, None] = {}
         self._outside: list[Record] = []
+        named = {r.values.get("size") for r in rows} if table.has("size") else set()
+        self._names_plastic = are_plastic_sizes(
+            float(n) for n in named if isinstance(n, str) and n.isdecimal()
+        )
         header = table.header("size")
         unit = measure("diameter", unit_in(header, "diameter"))
         is_inches = unit[0] == "in" if unit else unit_mm == 25.4
@@ -76,9 +85,8 @@ class _Bores:
                 may_be_outside &= self._table.layout.name == "pipes" and (
                     self._lists_outside or material == "steel"
                 )
-            if not may_be_outside or not is_outside_diameter(
-                stated_mm, material or ("plastic" if sdr else None)
-            ):
+            materials = (material,) if material else ("plastic", "steel") if sdr or wall else ()
+            if not may_be_outside or not any(is_outside_diameter(stated_mm, one) for one in materials):
                 return diameter, self._says_bore or outside is not None or material in ("steel", "iron")
             size = size_from_outside(stated_mm, material, sdr, wall_mm)
             self._outside += [record] if size and size.is_wall_assumed else []
@@ -89,7 +97,7 @@ class _Bores:
         elif name:
             size = size_named(
                 self._size_pattern.format(name) if _BARE_NUMBER.fullmatch(name) else name,
-                material,
+                material or ("plastic" if self._names_plastic and _BARE_NUMBER.fullmatch(name) else None),
                 sdr,
                 wall_mm,
             )
@@ -153,8 +161,7 @@ def take_pipe_bores(
         if unknown:
             yield InputWarning(
                 f"{table.grid.name}: the column {quoted(table.header('size'))} holds "
-                f"{listed(list(unknown))}, whose "
-                "bores comoga does not know, so those pipes are new. "
+                f"{listed(list(unknown))}, {UNKNOWN_BORES}, so those pipes are new. "
                 'Write sizes like "63mm PE SDR11" or "4in CI"'
             )
 
@@ -203,6 +210,7 @@ def complete_catalogue(entries: list[Record], unit_mm: float) -> Iterator[str]:
         doubtful: list[float] = []
         for record in rows:
             _complete_entry(record, bores, doubtful)
+        doubtful += () if says_bore(table) else outside_diameters_among(record.values for record in rows)
         stated = [(record.values, record.values.pop("bore")) for record in rows if "bore" in record.values]
         yield from bores.notes()
         for values, bore in stated:

@@ -18,6 +18,7 @@ from comoga.formats.tables.unread.likeness import column_like
 
 _DIVERSIFIED = Vocabulary("diversified after_diversity admd foisonne*")
 _LONGEST_HEADER = 100
+_FEWEST_REPEATED = 3
 
 
 def add_up_customer_classes(table: Table) -> None:
@@ -154,11 +155,21 @@ def _add_table(
             values["min_pressure"] = max(*least, own_least)
     place = table.grid.name
     if is_repeated:
-        yield f"{place}: the loads add up to the demands that their nodes state, and so count once"
+        said = f"{place}: the loads add up to the demands that their nodes state, and so count once"
+        may_be_chance = len(both) == 1 or len(both) < min(_FEWEST_REPEATED, sum(map(bool, own.values())))
+        yield (
+            InputWarning(f"{said}. If they are further loads, add them there", both)
+            if may_be_chance
+            else said
+        )
         return
     yield f"{place}: added {counted(sum(map(len, by_node.values())), 'load')} to {counted(len(sums), 'node')}"
     if at_sources:
-        yield f"{place}: the loads at the sources {listed(at_sources)} pass through no pipe, and are left out"
+        said = (
+            f"{place}: the loads at the sources {listed(at_sources)} pass through no pipe, and are left out"
+        )
+        limited = [name for name in at_sources if sums[name] and "capacity" in nodes[name].values]
+        yield InputWarning(f"{said}. Take them off the capacity", limited) if limited else said
     if both:
         yield InputWarning(
             f"{place}: the nodes {listed(list(both))} also state a demand of their own, and the two were "

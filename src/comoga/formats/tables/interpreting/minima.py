@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from comoga.formats.source import InputWarning, Item, counted
+from comoga.formats.tables.interpreting.settings import Setting
 from comoga.formats.tables.measures import Converter
 from comoga.formats.tables.naming.tiers import LOW_TIERS
 from comoga.formats.tables.records import Records, by_table, ids_of, labels_of
@@ -68,6 +69,15 @@ def settle_general_minimum(records: Records, document: Item, given: float | None
             f"{table.grid.name}: {how} the minimum pressure of the sources {labels_of(rows)}. If it is that "
             "limit, give it as --min-pressure. If a source can fall to it, make it that source's pressure",
             nodes=ids_of(rows),
+        )
+
+
+def doubt_given_minimum(stated: Setting | None, document: Item, given: float | None) -> Iterator[str]:
+    """Whoever gives a lower minimum than a title states may not have seen that one."""
+    least = document["limits"]["min_pressure"] if stated and stated.is_in_title else None
+    if stated and isinstance(least, float) and given is not None and given < least:
+        yield InputWarning(
+            f"{stated.place}: the minimum pressure is {least:g}, but --min-pressure gives {given:g}"
         )
 
 

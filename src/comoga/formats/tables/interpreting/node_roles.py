@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from comoga.errors import quoted
 from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import InputWarning
+from comoga.formats.tables.naming.titles import equipment_named
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.records import Record, by_table, ids_of, labels_of
 from comoga.formats.tables.table import Table
@@ -17,7 +18,16 @@ _NOT_A_SOURCE = Vocabulary(
 _SOURCE = Vocabulary(
     "source supply feed governor regulator inlet entry gate pressure einspeis* quelle fuente bron"
 )
+_FEEDS = Vocabulary(
+    """source supply gov governor reg dg prs pri poc gdra? gdrm erm grf quelle einspeis* poste fuente sorgente
+    bron voeding"""
+)
 _OPTIONAL_KEYS = ("pressure", "min_pressure", "max_pressure", "capacity")
+
+
+def names_a_source(text: object) -> bool:
+    """Of a node's type or name."""
+    return isinstance(text, str) and (_FEEDS.is_in(text) or equipment_named(text) == "regulator")
 
 
 def settle_sources(nodes: list[Record]) -> Iterator[str]:

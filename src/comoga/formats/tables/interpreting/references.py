@@ -25,6 +25,7 @@ _REFERENCES = {
     "load_cases": {**{f"closed_{name}": name for name in LINKS}, "closed_sources": "nodes"},
     **{name: {"node": "nodes"} for name in ("load_case_nodes", "loads", "sources")},
 }
+_NAMING = ("id", "from", "to")
 _MOST_COMPARED = 10
 _LABELS = ("name", "label", "pipename", "bezeichnung", "nom", "nombre", "nome", "naam")
 
@@ -77,6 +78,7 @@ def take_ids(records: Records) -> Iterator[str]:
     for table, rows in by_table(records["pipes"]):
         header, at = table.header("id"), table.position("id")
         yield from _digitised_twice(table, rows) if squashed(header) not in _LABELS else ()
+        yield from () if table.has("geometry") or at is None else _listed_twice(table, rows)
         is_label = at is not None and (table.headings[at].is_guess or squashed(header) in _LABELS)
         if is_label and len(set(names := ids_of(rows))) < len(names) and _are_distinct(rows):
             yield f"{table.grid.name}: pipes share a {header}, so comoga gives them ids of its own"
@@ -87,6 +89,32 @@ def take_ids(records: Records) -> Iterator[str]:
         for record in () if table.has("id") else rows:
             if "name" in record.values:
                 record.values["id"] = record.values.pop("name")
+
+
+def _listed_twice(table: Table, pipes: list[Record]) -> Iterator[str]:
+    """Laid pipes that differ in nothing but their ids. Those like `P4a` and `P4b` are meant as twins."""
+    by_ends: dict[frozenset[object], Record] = {}
+    twins: list[Record] = []
+    for pipe in pipes:
+        first = by_ends.setdefault(frozenset((pipe.values.get("from"), pipe.values.get("to"))), pipe)
+        if (
+            first is pipe
+            or not pipe.values.get("length")
+            or pipe.values.keys().isdisjoint(set(columns.SIZE_KEYS) - {"sizes"})
+        ):
+            continue
+        own, other = ({k: v for k, v in one.values.items() if k not in _NAMING} for one in (pipe, first))
+        names = [str(one.values.get("id")) for one in (first, pipe)]
+        is_meant = names[0] == names[1] or (
+            names[1][-1:].isalpha() and names[1][:-1] in (names[0], names[0][:-1])
+        )
+        twins += (first, pipe) if own == other and not is_meant and not own.get("optional") else ()
+    if twins:
+        yield InputWarning(
+            f"{table.grid.name}: {listed(list(dict.fromkeys(ids_of(twins))))} have the same ends, length and "
+            "size, and both carry flow. If one is a copy, remove it. If not, name them like P4a and P4b",
+            pipes=ids_of(twins),
+        )
 
 
 def _digitised_twice(table: Table, pipes: list[Record]) -> Iterator[str]:
@@ -174,7 +202,8 @@ def add_junctions(records: Records) -> Iterator[str]:
     )
     nodes += (Record({"id": name}, links[0].table, links[0].row) for name, links in unlisted.items())
     yield f"added {counted(len(unlisted), 'node')} that only the pipes name: {listed(list(unlisted))}"
-    if doubtful := [name for name in unlisted if lists_junctions or name not in sure]:
+    sure = set(ids_of(records["sources"], "node")) if lists_junctions else sure
+    if doubtful := [name for name in unlisted if name not in sure]:
         yield InputWarning(
             f"the pipes name {listed(doubtful)}, which the nodes do not list, so they have no demand. "
             f"List them, or correct the names.{suggestion(doubtful[0], listed_ids)}",

@@ -8,6 +8,7 @@ from comoga.formats.tables import columns
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.finding.classifying import Tables
 from comoga.formats.tables.interpreting.accounting import column_doubts, column_notes
+from comoga.formats.tables.interpreting.design_basis import apply_design_basis
 from comoga.formats.tables.interpreting.footers import drop_footers
 from comoga.formats.tables.interpreting.formatting import formatting_warnings, merged_ids
 from comoga.formats.tables.interpreting.references import take_ids
@@ -21,6 +22,7 @@ from comoga.formats.tables.interpreting.settings import (
     stated_mark,
     tier_minima,
 )
+from comoga.formats.tables.interpreting.title_settings import overruled_titles, take_title_settings
 from comoga.formats.tables.measures import (
     DIMENSIONS,
     Converter,
@@ -36,6 +38,7 @@ from comoga.formats.tables.records import CellReader, DecimalMarks, Record, Reco
 from comoga.formats.tables.table import Table
 from comoga.formats.tables.unread.colours import COLOURS, colour_warnings
 from comoga.formats.tables.unread.free_text import comment_notes, remark_warnings
+from comoga.formats.tables.unread.registers import Registers
 from comoga.formats.tables.unread.surroundings import Surroundings
 from comoga.formats.text import refusal
 from comoga.network.problem import Units
@@ -60,6 +63,9 @@ def read_rows(
         doubts[table] = column_doubts(table, has_heights=has_heights)
         notes += column_notes(table, doubts[table])
     settings = find_settings(tables.settings, names, notes)
+    titled, remarks = take_title_settings(remarks)
+    for setting in titled:
+        settings.setdefault(setting.heading.column.key, setting)
     document = {**contents.stated, "units": dict(contents.stated.get("units", {}))}
     converter = Converter(document, _settle_units(tables.others, settings, document, notes))
     numeric = [setting.cell for setting in settings.values() if setting.heading.column.kind in DIMENSIONS]
@@ -72,7 +78,7 @@ def read_rows(
     )
     apply_settings(settings, reader := CellReader(tables.settings, marks, converter), document)
     document[TIER_MINIMA] = tier_minima(settings, reader)
-    notes += totals
+    notes += (*totals, *overruled_titles(titled, settings, reader))
     is_natural_gas = _is_natural_gas(document)
     records: Records = {layout.name: [] for layout in columns.ALL_LAYOUTS}
     known, by_table = size_ids(document, records), list[tuple[Table, list[Record]]]()
@@ -93,10 +99,13 @@ def read_rows(
     notes += () if names.is_ignored(COLOURS) else colour_warnings(by_table, tables.ignored)
     for grid in (tables.settings, *(table.grid for table in tables.others)):
         notes += comment_notes(grid)
-    surroundings = Surroundings(document, records, tables.others, is_natural_gas=is_natural_gas)
+    registers = Registers(records)
+    notes += registers.idle_list_warnings(tables.idle)
+    surroundings = Surroundings(document, records, tables.others, registers, is_natural_gas=is_natural_gas)
     notes += [*surroundings.remark_notes(remarks), *surroundings.doubts_in_ignored(tables.ignored)]
     notes += surroundings.doubts_among_settings(tables.settings, remarks_among(tables.settings, names))
     notes += take_ids(records)
+    notes += apply_design_basis(settings, reader, records)
     return document, settings, records
 
 
@@ -141,9 +150,14 @@ def _adopt_header_units(
 ) -> Iterator[str]:
     """Where the settings name no unit, the first header that names one does."""
     main_first = sorted(tables, key=lambda table: table.layout is not columns.PIPES)
-    basic = [h for t in main_first if t.layout in columns.BASIC_LAYOUTS for h in t.headings.values()]
-    basic += (setting.heading for setting in settings.values())
-    further = [h for t in main_first if t.layout not in columns.BASIC_LAYOUTS for h in t.headings.values()]
+    basic = [h for t in main_first if t.layout in columns.BASIC_LAYOUTS for h in _leading_headings(t)]
+    has_pressures = any(head.column.kind == "pressure" for head in basic)
+    basic += (
+        own.heading
+        for own in settings.values()
+        if not own.is_in_title or (own.heading.column.kind == "pressure" and not has_pressures)
+    )
+    further = [h for t in main_first if t.layout not in columns.BASIC_LAYOUTS for h in _leading_headings(t)]
     for head in (*basic, *further):
         if head.column.kind in ("cost", "price") and (currency := currency_in(head.unit)):
             units.setdefault("currency", currency)
@@ -160,6 +174,13 @@ def _adopt_header_units(
             ]
             if keys and unit != Units.model_fields[dimension].default:
                 yield f"the unit of {dimension} is {unit}, from a header, and so also for {', '.join(keys)}"
+
+
+def _leading_headings(table: Table) -> list[Heading]:
+    """A load that is added to a column without a unit must not change what that column's numbers mean."""
+    headings = list(table.headings.values())
+    has_bare = any(head.column.key == "demand" and not head.unit for head in headings)
+    return [head for head in headings if not (has_bare and head.column.key == "demand" and head.unit)]
 
 
 def _leading(dimension: str, basic: list[Heading], further: list[Heading]) -> Heading | None:

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import zip_longest
+from itertools import islice, zip_longest
+from typing import get_args
 
 from comoga.errors import Fault, InputError, quoted, suggestion
+from comoga.formats.catalogues.size_names import material_of, without_material
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Item, Unreadable, listed, tidy
 from comoga.formats.tables.cells import Cell, is_dash, text_of
@@ -22,11 +24,14 @@ from comoga.formats.tables.records import CellReader, value_of
 from comoga.formats.tables.unread.likeness import is_paperwork
 from comoga.formats.text import refusal
 from comoga.network.fluids import resolve_fluid
-from comoga.network.problem import Fluid
+from comoga.network.problem import Fluid, FluidName
 
 NO_SETTING = "which is not a setting"
 _VALUE_HEADERS = ("value", "values", "wert", "valeur", "valor", "valore", "waarde")
 _UNIT_HEADERS = ("unit", "units", "einheit", "unite", "unidad", "unita", "eenheid")
+ROUGHNESS = "roughness"
+_FOR_COLUMNS = ("source_", ROUGHNESS)
+"""How the keys start that are no part of the document."""
 _OF_A_TIER = "min_pressure of "
 _MARKS: dict[str, Mark] = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _NAMES = ("fluid.name", "fluid.phase", "flow_law.name")
@@ -37,17 +42,26 @@ class Setting:
     heading: Heading
     cell: Cell
     place: str
+    is_in_title: bool = False
+
+
+def bears_on_the_verdict(heading: Heading) -> bool:
+    return heading.column.key.startswith(("limits.", "fluid.", "flow_law.", _OF_A_TIER, *_FOR_COLUMNS))
 
 
 def holds_settings(grid: Grid, *, is_titled: bool) -> bool:
     """Whether a table not named "settings" lists them. It may hold more only if its title suggests them."""
     try:
-        keys = [key for key, cell, *_ in _entries(grid) if cell is not None]
+        entries = [
+            (key, cell) for key, cell, *_ in islice(_entries(grid), 4 * ROWS_SEARCHED) if cell is not None
+        ]
     except InputError:
         return False
-    found = [_heading(key, UserNames()) for key in keys[: 4 * ROWS_SEARCHED]]
-    has_limit = any(one and one.column.key.startswith(("limits.min_pressure", _OF_A_TIER)) for one in found)
-    return has_limit and (is_titled or len(grid.rows) < ROWS_SEARCHED)
+    found = {own.column.key: (own, cell) for key, cell in entries if (own := _heading(key, UserNames()))}
+    if any(key.startswith(("limits.min_pressure", _OF_A_TIER, "source_pressure")) for key in found):
+        return is_titled or len(grid.rows) < ROWS_SEARCHED
+    is_known = "fluid.name" not in found or _name_of(str(found["fluid.name"][1])) in get_args(FluidName)
+    return is_titled and is_known and any(bears_on_the_verdict(own) for own, _ in found.values())
 
 
 def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, Setting]:
@@ -57,6 +71,8 @@ def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, S
     known = [column.key.rpartition(".")[2] for column in SETTINGS.columns] + ["fluid", "flow_law"]
     for key, cell, unit, place in _entries(grid):
         heading = _heading(key, names)
+        if heading and heading.column.key in settings and heading.column.key.startswith(_FOR_COLUMNS):
+            heading = None  # that of a second source or material, which only a table can place
         if names.is_ignored(str(key)) or (heading is None and is_paperwork(str(key))):
             ignored.append(key)
         elif heading is None:
@@ -84,10 +100,13 @@ def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, S
 
 
 def _heading(key: Cell, names: UserNames) -> Heading | None:
-    """`Min pressure MP` is a setting of its own."""
+    """`Min pressure MP` and `Roughness of steel` are settings of their own."""
     tier, own = tier_in(str(key)), SETTINGS.heading(without_tier(str(key)))
     if tier and own and own.column.key == "limits.min_pressure":
         return own._replace(column=own.column._replace(key=_OF_A_TIER + tier))
+    material, own = material_of(str(key)), SETTINGS.heading(without_material(str(key)))
+    if material and own and own.column.key == ROUGHNESS:
+        return own._replace(column=own.column._replace(key=f"{ROUGHNESS} of {material}"))
     return names.heading(key, SETTINGS)
 
 
@@ -137,14 +156,20 @@ def apply_settings(settings: dict[str, Setting], reader: CellReader, document: I
     """All but the units. The fluid comes before the limits, since a head of liquid depends on it."""
     for column in SETTINGS.columns:
         section, _, key = column.key.rpartition(".")
-        if (setting := settings.get(column.key)) and section != "units" and key != "decimal":
+        is_ours = section != "units" and not column.key.startswith(("decimal", *_FOR_COLUMNS))
+        if (setting := settings.get(column.key)) and is_ours:
             value = value_of(reader.parser(setting.heading), setting.cell)
             if column.key in _NAMES and isinstance(value, str):
-                fluids = (name for name, words in FLUIDS.items() if words.is_whole(value))
-                value = next(fluids, "-".join(value.casefold().replace("_", " ").split()))
+                value = _name_of(value)
             (document.setdefault(section, {}) if section else document)[key] = value
             if key == "relative_density":
                 _take_relative_density(document["fluid"])
+
+
+def _name_of(text: str) -> str:
+    """A fluid, phase or flow law as the problem format spells it."""
+    fluids = (name for name, words in FLUIDS.items() if words.is_whole(text))
+    return next(fluids, "-".join(text.casefold().replace("_", " ").split()))
 
 
 def _take_relative_density(fluid: Item) -> None:

@@ -10,7 +10,7 @@ _TERMS = {
         hourly hour total connected gauge measured actual real reale reel reelle laid built pointe horaire
         punta piek spitze spitzen auslegung stunden horario horaria oraria calcul value wert valeur valor
         valore""",
-    "node": "node junction jct jn pt knoten noeud nodo nudo knoop knooppunt point punkt punto punt",
+    "node": "node nd junction jct jn pt knoten noeud nodo nudo knoop knooppunt point punkt punto punt",
     "pipe": """pipe main line seg segment section leitung ltg rohr strang abschnitt troncon conduite
         canalisation tuyau tube tramo tuberia tubo tratta tratto condotta tubazione leiding buis deel""",
     "asset": "asset facility feature object objekt objet oggetto objeto gis sig",
@@ -20,7 +20,7 @@ _TERMS = {
     "station": "station sta governor gov regulator reg regler anlage poste cabina",
     "id": "id no nr num n number nummer numero ref reference code codigo codice cod repere tag kennung",
     "from": """from start beg begin upstream us von anfang amont debut depart origine origen inicial inicio
-        initial iniziale inizio monte van""",
+        ini initial iniziale inizio monte van""",
     "to": """to end finish downstream ds nach bis ende aval fin final finale arrivee destino fine valle naar
         eind""",
     "length": "length len footage lange laenge longueur long lg longitud lunghezza lungh sviluppo lengte",
@@ -43,8 +43,8 @@ _TERMS = {
     "max": "max rated maxi maximum maximal maximale maxima massima hochst",
     "allowed": """allowed allowable permitted permissible acceptable admissible admisible ammessa zulassig
         zulassige zulassiger toelaatbare delivery""",
-    "outlet": """outlet usc out set setpoint setting ausgang soll sortie consigne salida consigna uscita
-        taratura uitlaat uitgang instel""",
+    "outlet": """outlet usc out set pset setp setpoint setting ausgang soll sortie consigne salida consigna
+        uscita taratura uitlaat uitgang instel""",
     "supply": """supply known fixed imposee impuesta imposta source feed einspeise versorgung alimentation
         suministro alimentacion alimentazione voeding""",
     "inlet": "inlet eingang vor entree entrada ingresso inlaat",
@@ -69,6 +69,8 @@ _MEANINGS = {
     "inlet node / id": "from",
     "outlet node / id": "to",
     "node / id": "node id",
+    "node supply / id": "source_node",
+    "node station / id": "source_node",
     "pipe / id asset": "pipeid",
     "valve id": "valveid",
     "station id": "governorid",

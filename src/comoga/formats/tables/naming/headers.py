@@ -182,7 +182,11 @@ def _take_unit_row(table: Table, headings: dict[int, Heading]) -> None:
     kinds = {index: headings[index].column.kind for index in units}
     known = [i for i, unit in units.items() if kinds[i] in DIMENSIONS and measure(kinds[i], unit)]
     unsure = [i for i in units if i not in known and (headings[i].is_guess or headings[i].column.is_lenient)]
-    if not known or len(known) + len(unsure) < len(units):
+    others = (
+        str(cell).strip("()[]") for i, cell in enumerate(cells) if cell is not None and i not in headings
+    )
+    is_of_flows = not units and any(measure("flow", unit) for unit in others)
+    if not (known or is_of_flows) or len(known) + len(unsure) < len(units):
         return
     for index in known:
         heading, kind, unit = headings[index], kinds[index], units[index]

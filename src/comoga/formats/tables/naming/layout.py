@@ -18,8 +18,10 @@ RECOGNISED = 100 * GUESSED
 """The rank of a column that only its unit or its cells gave away."""
 
 _LONGEST_HEADER = 100
+_SHORTEST_CUT = 8
 _HOW_MANY = Vocabulary("(?:no|nr|number)_of")
 _ELIDED = re.compile(r"\b[dl]['\u2019]", re.IGNORECASE)  # as in `Pression d'entrée`
+_GAUGE = re.compile(r" ?\((?:gauge|überdruck|overdruk|relativ[ea]?|effective)\)", re.IGNORECASE)
 _SIDES = ("inlet", "in", "outlet", "out", "source")
 _UNIT_IN_BRACKETS = re.compile(r"([^(\[]+)[(\[](.*)[)\]]\W*")
 _LAST_BRACKETS = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]([^()\[\]]*)")
@@ -81,8 +83,23 @@ class Layout:
         if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
             return None
         text = unicodedata.normalize("NFKC", cell).strip()
+        text = _GAUGE.sub("", text)
         text = synonyms.WITH_THEIR_UNIT.get(text.casefold(), text)
-        return self._plain_heading(text) or self._guessed_heading(text)
+        return self._plain_heading(text) or self._guessed_heading(text) or self._cut_heading(text)
+
+    def _cut_heading(self, text: str) -> Heading | None:
+        """A Shapefile cuts `Durchmesser` to `Durchmesse`."""
+        start = squashed(text)
+        if (
+            len(text.encode()) != SHAPEFILE_NAME_LENGTH
+            or not text[-1].isalpha()
+            or len(start) < _SHORTEST_CUT
+        ):
+            return None
+        found = {column for name, (column, _) in self._by_name.items() if name.startswith(start)}
+        own = found.pop() if len(found) == 1 else None
+        is_plain = own and (own.kind in DIMENSIONS or own.key in ("from", "to"))
+        return Heading(own, "", RECOGNISED - 1) if own and is_plain else None
 
     def _plain_heading(self, text: str) -> Heading | None:
         name, unit = split_unit(text)

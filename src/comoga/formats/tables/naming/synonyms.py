@@ -125,9 +125,11 @@ TABLES = {
         prelievi klanten verbruik verbruikers afnemers aansluitingen aansluiting abnahmen hausanschluss
         acometida pdr""",
     "sources": """source supply supplies feed citygate quellen einspeisung einspeisungen alimentation fuente
-        suministro sorgenti fonti bronnen voedingen alimentazioni alimentaciones""",
-    "regulators": """regulator governor prv prs pri regler druckregler regelanlagen gdra gdrm regulateur
-        detendeur poste postesdetente reguladores erm riduttori regolatori regelaars grf gruppiriduzione""",
+        suministro sorgenti fonti bron bronnen voeding voedingen alimentacion
+        alimentazioni alimentaciones""",
+    "regulators": """regulator governor prv prs pri regler druckregler regelanlagen gdr gdra gdrm gdranlagen
+        gdrmanlagen regulateur detendeur poste postesdetente reguladores erm riduttori regolatori regelaars
+        grf gruppiriduzione""",
     "regulator_models": "model regulatormodel governormodel regulatorcatalogue governorcatalogue",
     "compressors": "compressor booster verdichter compresseur compresores compressori compressoren",
     "pumps": "pump pumpen pompe bomba pompen",
@@ -157,7 +159,7 @@ _EACH = Vocabulary(
 QUANTITIES = Vocabulary(
     """qty quantity count number (?:no|nr|number)_off anzahl stuck nombre quantite cantidad quantita aantal
     (?:(?:no|nr|n|number)_(?:of_)?)?(?:unit|plot|properties|home|flat|apartment|connection|alloggi)
-    anzahl_(?:we|gebaude|hauser|wohnungen)"""
+    (?:anzahl|aantal|nombre|nb|numero|n|no)_(?:d[ei]_)?(?:we|gebaude|hauser|wohnungen|woningen|logement|vivienda)"""
 )
 SAYS_BORE = Vocabulary(
     f"bore internal inner inside int innen* licht* interi* intern* binnen* inwendig* {_BORE}"
@@ -165,7 +167,7 @@ SAYS_BORE = Vocabulary(
 CUSTOMER_CLASSES = Vocabulary(
     """domestic residential household i_c commercial industrial industry business non_domestic heating cooking
     process haushalt* gewerbe* industrie* domestique residentiel* tertiaire domestico comercial residencial
-    residenziale commerciale industriale huishoud* zakelijk*"""
+    residenziale commerciale industriale huishoud* zakelijk* civile tecnologico riscaldamento"""
 )
 FLUIDS = {
     "natural-gas": Vocabulary(
@@ -173,7 +175,7 @@ FLUIDS = {
     ),
     "biomethane": Vocabulary("biomethane? biometano biomethaan bioerdgas"),
     "hydrogen": Vocabulary("wasserstoff hydrogene? hidrogeno idrogeno waterstof h_2"),
-    "propane": Vocabulary("propan[eo]? propaan"),
+    "propane": Vocabulary("(?:commercial_)?propan[eo]?(?:_comm?ercial)? propaan"),
     "water": Vocabulary("wasser trinkwasser eau agua acqua drinkwater"),
 }
 WITH_THEIR_UNIT = {"footage": "length (ft)"}

@@ -8,6 +8,8 @@ from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State, state_named
 from comoga.formats.tables.naming.words import Vocabulary, squashed, words_of
 
+PUT_AWAY = Vocabulary("old backup archiv* superseded alt")
+SERVICES = Vocabulary("service* lateral* hausanschlu* branchement* acometida* allacci* aansluit*")
 _PARTS = Vocabulary(
     """existing new proposed planned live lp mp ip hp low medium intermediate high pressure bestand neu
     geplant* existante? projete* existente nuev[oa] esistent[ei] nuov[aeio] bestaande? nieuwe? domestic

@@ -128,6 +128,12 @@ def is_paperwork(label: str) -> bool:
     return not is_ours and any(words.is_in(label) for words in (DESCRIBES, REMARKS, OTHER_SUBJECTS))
 
 
+def is_beside_the_point(title: str, header: str) -> bool:
+    """In a table about leaks or tariffs, only a column that speaks of a load, size or pressure counts."""
+    is_ours = HYDRAULICS.is_in(header) or names_a_load(header) or has_pressure_unit(header)
+    return OTHER_SUBJECTS.is_in(title) and not is_ours
+
+
 def names_results_or_notes(title: str) -> bool:
     return _HARMLESS.is_in(title)
 

@@ -4,34 +4,32 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from math import isclose
 from typing import NamedTuple
 
 from comoga.errors import quoted
-from comoga.formats.catalogues.size_names import size_named
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Item
 from comoga.formats.tables.cells import Cell, text_or_empty
 from comoga.formats.tables.columns import SETTINGS
-from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row, cell_at
-from comoga.formats.tables.interpreting.references import LINKS
+from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row
 from comoga.formats.tables.measures import measure
 from comoga.formats.tables.naming.glossary import terms_of
 from comoga.formats.tables.naming.states import State, speaks_of_idleness, state_named
 from comoga.formats.tables.naming.words import Vocabulary, words_of
-from comoga.formats.tables.numbers import is_number, number_or_zero
-from comoga.formats.tables.records import Records, ids_of
+from comoga.formats.tables.numbers import is_number, is_quantity, number_or_zero
+from comoga.formats.tables.records import Records
 from comoga.formats.tables.table import Table
-from comoga.formats.tables.unread.harmless import DESCRIBES, MEASURES_NO_GAS, OTHER_SUBJECTS, PAPERWORK
+from comoga.formats.tables.unread.harmless import DESCRIBES, MEASURES_NO_GAS, PAPERWORK
 from comoga.formats.tables.unread.likeness import (
-    has_pressure_unit,
+    is_beside_the_point,
     is_for_the_records,
+    is_paperwork,
     names_a_load,
     names_results_or_notes,
 )
+from comoga.formats.tables.unread.registers import Registers
 from comoga.formats.tables.unread.remarks import is_sentence, is_unclear, may_matter, speaks_of_trouble
-from comoga.formats.tables.unread.switches import may_shut_a_pipe
-from comoga.formats.tables.unread.topics import HYDRAULICS, NO_TROUBLE, OTHER_FLUIDS, PLANS, SIGNS
+from comoga.formats.tables.unread.topics import NO_TROUBLE, OTHER_FLUIDS, PLANS, SIGNS
 from comoga.formats.tables.unread.unknown import are_labels
 from comoga.network.problem import Units
 
@@ -50,11 +48,8 @@ _COLOURS = Vocabulary(
 )
 _ROWS = Vocabulary("row line zeilen? ligne fila rig[ah]e? rijen regel")
 _GONE = Vocabulary("no_longer gone ignore* exclude* not_(?:yet_)?(?:built|laid) entfallt")
-_JOB_STATES = Vocabulary("closed cancelled geschlossen fermee? cerrad[oa] chius[oa] gesloten")
-_SIZE_KEYS = ("diameter", "outside_diameter", "size", "existing")
-_NUMBER = re.compile(r"\d+(?:\.\d+)?")
-_ALIKE = 0.1
-_LONGEST_NUMBER = 4
+_DEFINITION = re.compile(r"\b((?:[^\W\d]++\.? ?){1,3})(?:= ?\d|: ?\d{1,2}(?:[.,]\d{1,3}(?![\d.])| ?%))")
+_LONGEST_TITLE = 300
 _MAY_BEAR = "may bear on the network. If it should count, state it in the tables"
 _PUNCTUATION = ".,;:()\"'"
 
@@ -69,10 +64,16 @@ class Surroundings:
     """What the tables hold, against which the text around them is judged."""
 
     def __init__(
-        self, document: Item, records: Records, tables: Sequence[Table], *, is_natural_gas: bool
+        self,
+        document: Item,
+        records: Records,
+        tables: Sequence[Table],
+        registers: Registers,
+        *,
+        is_natural_gas: bool,
     ) -> None:
         self._document, self._records, self._tables = document, records, tables
-        self._is_natural_gas = is_natural_gas
+        self._is_natural_gas, self._registers = is_natural_gas, registers
 
     def remark_notes(self, remarks: Sequence[Remark]) -> Iterator[str]:
         """For the rows above a table's header, and those within it that are no part of it."""
@@ -87,7 +88,7 @@ class Surroundings:
                 doubt = "gives colours a meaning. comoga reads no colours, so say it in a column status"
             elif key := _unit_in_doubt(table, text, self._document["units"]):
                 doubt = f"names a unit. If it is that of {key}, put it in the column's header"
-            elif _is_setting(cells):
+            elif _is_setting(cells) or _defines_a_number(text):
                 doubt = "looks like a setting. If it should count, put it in the table settings"
             elif self._says_more(text):
                 doubt = _MAY_BEAR
@@ -107,20 +108,12 @@ class Surroundings:
             rows = grid.rows[: 4 * ROWS_SEARCHED]
             said = next((row for row in rows if not grid.is_layer and self._matters(row[1])), None)
             said = said or next((row for row in grid.rows if grid.is_layer and _has_a_sign(row[1])), None)
-            said = said or next((row for row in grid.rows if self._is_trouble_at_an_id(row[1])), None)
             said = said or next((row for row in rows if self._is_idle_code(grid, row[1])), None)
-            said = said or self._switching_header(grid)
-            if said := said or self._first_value(grid.title, rows) or _first_quantity(grid, rows):
+            if said := said or self._registers.doubtful_row(grid) or _first_quantity(grid, rows):
                 yield InputWarning(
                     f"{grid.place(said[0])} is not read, but says {quoted(_joined(said[1]))}. If that should "
                     f"count, state it in the tables that are read. If not, give {ignore_option(grid.title)}"
                 )
-
-    @cached_property
-    def _ids(self) -> set[str]:
-        """Without those that could be any small number."""
-        named = (name for section in ("nodes", *LINKS) for name in ids_of(self._records[section]))
-        return {name for name in named if not name.isdigit() or len(name) > _LONGEST_NUMBER}
 
     @cached_property
     def _numbers(self) -> set[float]:
@@ -129,16 +122,7 @@ class Surroundings:
         return {value for row in rows for value in row.values() if type(value) in (int, float)}
 
     def _is_about_an_id(self, text: str) -> bool:
-        return any(word.strip(_PUNCTUATION) in self._ids for word in text.split())
-
-    def _is_trouble_at_an_id(self, cells: Sequence[Cell]) -> bool:
-        """As in a log of jobs or changes. A lone `Closed` there is more likely said of the job."""
-        names = (str(cell).removesuffix(".0") for cell in cells if type(cell) in (str, int, float))
-        if not (named := self._ids.intersection(names)):
-            return False
-        texts = [cell for cell in cells if type(cell) is str and cell not in named]
-        has_trouble = any(speaks_of_trouble(text) and not _JOB_STATES.is_whole(text) for text in texts)
-        return has_trouble or any(self._is_another_size(text, name) for text in texts for name in named)
+        return any(word.strip(_PUNCTUATION) in self._registers.ids for word in text.split())
 
     def _is_idle_code(self, grid: Grid, cells: Sequence[Cell]) -> bool:
         """As `7, Abandoned` is in a lookup table, if a column that shares a word with its title holds a 7."""
@@ -150,33 +134,6 @@ class Surroundings:
             for table in self._tables
             for at in table.unclaimed()
         )
-
-    def _switching_header(self, grid: Grid) -> Row | None:
-        """Of a table that gives pipes a position or a switch, as a register of valves does by any title."""
-        named = [row for row in grid.rows[1:] if any(c in self._pipes for c in row[1] if type(c) is str)]
-        if not named or OTHER_SUBJECTS.is_in(grid.title):
-            return None
-        header = grid.rows[grid.rows.index(named[0]) - 1]
-        for at, name in enumerate(header[1]):
-            cells = [cell for row in named if (cell := cell_at(row[1], at)) is not None]
-            if may_shut_a_pipe(text_or_empty(name), cells):
-                return header
-        return None
-
-    def _is_another_size(self, text: str, name: str) -> bool:
-        """Whether the text is a size such as `125 SDR11`, and the pipe of that name has none like it."""
-        if not (
-            any(map(str.isalpha, text)) and (size := size_named(text)) and (pipe := self._pipes.get(name))
-        ):
-            return False
-        own = [value for key, value in pipe.items() if key in _SIZE_KEYS]
-        numbers = {float(number) for value in own for number in _NUMBER.findall(str(value))}
-        is_alike = any(isclose(size.bore_mm, number, rel_tol=_ALIKE) for number in numbers)
-        return bool(own) and not is_alike and not numbers.issuperset(map(float, _NUMBER.findall(text)[:1]))
-
-    @cached_property
-    def _pipes(self) -> dict[object, Item]:
-        return {pipe.values.get("id"): pipe.values for pipe in self._records["pipes"]}
 
     def _matters(self, cells: Sequence[Cell]) -> bool:
         text, units = _joined(cells), self._document["units"]
@@ -195,32 +152,9 @@ class Surroundings:
             return may_matter(text, self._numbers) or is_unclear(text, self._numbers)
         return may_matter(" ".join(word for word in text.split() if not PLANS.is_whole(word)), self._numbers)
 
-    def _first_value(self, title: str, rows: Sequence[Row]) -> Row | None:
-        """Of a table that gives nodes or pipes a number each, unless those are results or records."""
-        if len(rows) < 2 or names_results_or_notes(title):
-            return None
-        named = [row for row in rows[1:] if any(type(c) is str and c in self._ids for c in row[1][:2])]
-        if 2 * len(named) < len(rows) - 1:
-            return None
-        header = rows[rows.index(named[0]) - 1][1]
-        telling = [
-            at
-            for at, name in enumerate(header)
-            if name and not is_for_the_records(str(name)) and not _is_beside_the_point(title, str(name))
-        ]
-        return next(
-            (row for row in named if any(_is_a_quantity(cell_at(row[1], at)) for at in telling)), None
-        )
-
 
 def _has_a_sign(cells: Sequence[Cell]) -> bool:
     return any(SIGNS.search(cell) for cell in cells if type(cell) is str)
-
-
-def _is_beside_the_point(title: str, header: str) -> bool:
-    """In a table about leaks or tariffs, only a column that speaks of a load, size or pressure counts."""
-    is_ours = HYDRAULICS.is_in(header) or names_a_load(header) or has_pressure_unit(header)
-    return OTHER_SUBJECTS.is_in(title) and not is_ours
 
 
 def _first_quantity(grid: Grid, rows: Sequence[Row]) -> Row | None:
@@ -231,7 +165,7 @@ def _first_quantity(grid: Grid, rows: Sequence[Row]) -> Row | None:
     numbers: dict[tuple[int, str], list[tuple[float, Row]]] = defaultdict(list)
     for row in rows:
         cells = row[1]
-        values = {at: number_or_zero(cells, at) for at, cell in enumerate(cells) if _is_a_quantity(cell)}
+        values = {at: number_or_zero(cells, at) for at, cell in enumerate(cells) if is_quantity(cell)}
         texts = {at: cell for at, cell in enumerate(cells) if type(cell) is str and at not in values}
         headers = texts | headers if grid.is_layer or values else headers | texts
         is_labelled = len(texts) == len(values) == 1 and not grid.is_layer and _is_paperwork(*texts.values())
@@ -239,18 +173,10 @@ def _first_quantity(grid: Grid, rows: Sequence[Row]) -> Row | None:
             numbers[at, headers.get(at, "")] += [(value, row)] if value else []
     for (_, header), found in numbers.items():
         is_background = grid.is_layer and MEASURES_NO_GAS.is_in(header)
-        is_known = is_background or _is_paperwork(header) or _is_beside_the_point(grid.title, header)
+        is_known = is_background or _is_paperwork(header) or is_beside_the_point(grid.title, header)
         if found and not is_known and not are_labels([value for value, _ in found]):
             return found[0][1]
     return None
-
-
-def _is_a_quantity(cell: Cell) -> bool:
-    """A number, alone or in a unit that the network could have, as `0.4 kV` is not."""
-    if not is_number(cell):
-        return False
-    unit = cell.lstrip("0123456789.,+- ") if isinstance(cell, str) else ""
-    return not unit or any(measure(kind, unit) for kind in _UNIT_WORDS)
 
 
 def _is_paperwork(name: str) -> bool:
@@ -275,8 +201,13 @@ def _is_setting(cells: Sequence[Cell]) -> bool:
     heading = SETTINGS.heading(filled[0])
     if heading and heading.column.key == "fluid.name":
         return OTHER_FLUIDS.is_in(str(filled[1]))
-    matters = heading and heading.column.key.startswith(("limits.", "fluid.", "flow_law."))
+    matters = heading and heading.column.key.startswith(("limits.", "fluid.", "flow_law.", "roughness"))
     return bool(matters or _FACTORS.is_in(filled[0])) and is_number(filled[1])
+
+
+def _defines_a_number(text: str) -> bool:
+    """As `E = 0.85` does, and `Revision: 1.2` does not."""
+    return any(not is_paperwork(found[1]) for found in _DEFINITION.finditer(text[:_LONGEST_TITLE]))
 
 
 def _unit_in_doubt(table: Table, text: str, units: Item) -> str | None:

@@ -102,10 +102,11 @@ DOUBT = Vocabulary(
 """Words that say that something is uncertain, left out, about to change, or other than stated."""
 HEDGES = Vocabulary(
     """not only but however now was were since until also another second more less old previous* under over
-    below off each per low high lower higher max remov* found measur* recorded read reads showed allow*
-    nominal outside od logged logger firm without nicht kein* nur aber ohne seit bis mehr ab je pro pas non
-    sans mais depuis jusqu* releve* sin pero desde hasta mas senza ma dal fino piu secondo niet geen maar
-    zonder sinds tot meer terug wordt rilev* riliev* medid* gemessen gemeten mesure*"""
+    below off each per low high(?!_(?:school|street|st|road|rd)) lower higher max remov* found measur*
+    recorded read reads showed allow* nominal outside od logged logger firm without nicht kein* nur aber ohne
+    seit bis mehr ab je pro pas non sans mais depuis jusqu* releve* sin pero desde hasta mas senza ma dal fino
+    piu secondo niet geen maar zonder sinds tot meer terug wordt rilev* riliev* medid* gemessen gemeten
+    mesure*"""
 )
 """Small words that may do the same, but are in most sentences."""
 PLANS = Vocabulary("future propos* plann* geplant* projet* prevu* previst* gepland* upgrad*")
@@ -171,7 +172,7 @@ OPENING = Vocabulary(
     "turns_(?:open|shut|closed|in) (?:percent|pct|part)_open valve_opening offnungsgrad ouverture"
 )
 SIGNS = re.compile(
-    r"(?<![a-z])(?:psia|m?bara|mcf[hd]|nrv|chk_?v\w*|check_?(?:valve|vlv)|(?:gv|vlv|valve)\W?nc|inak|dlfl)(?![a-z])"
+    r"(?<![a-z])(?:psia|m?bara|mcf[hd]|nrv|chk_?v\w*|check_?(?:valve|vlv)|(?:gv|vlv|valve)\W?nc|inak|dlfl|(?<=_)(?:abn|abd|oos))(?![a-z])"
     r"|(?:mop|maop|max|min)\W?\d+(?:m?bar|kpa|psig?)",
     re.IGNORECASE,
 )
