@@ -6,6 +6,7 @@ from comoga import check, load
 from comoga.errors import InputError
 from comoga.formats.reading import read_problem
 from tests.formats.planners import CLEAN, NODES, PIPES, essence, read_tables, workbook_of, write_tables
+from tests.formats.samples import SMALL
 
 SOURCE = "Node,Pressure (mbar)\nGov,40"
 LOADS_ONLY = "id,demand\nGov\nTee\nAsh,30\nBirch,45"
@@ -45,6 +46,23 @@ SAME = {
     "all on one sheet": {
         "nodes": None,
         "pipes": "Mill Lane\nGovernor outlet pressure:,40,mbar\n\n" + with_loads("Node load (m3/h)"),
+    },
+    "and with its minimum, under any title": {
+        "nodes": None,
+        "pipes": None,
+        "Calc": "Source node,Gov\nSource pressure (mbar),40\nMinimum pressure (mbar),15\n"
+        + with_loads("Load at end node (m3/h)"),
+    },
+    "sizes that agree with the bores beside them": {
+        "pipes": SIZES.replace("size", "Tubería,bore").format("PE 110,90", "PE 63,51.4", "PE 63,51.4")
+    },
+    "a sheet of pipe types": {
+        "pipes": SIZES.format("A", "B", "B"),
+        "Buistypen": "Type,Uitwendig [mm],Wanddikte [mm]\nA,110,10\nB,63,5.8",
+    },
+    "a station without an inlet": {
+        "nodes": LOADS_ONLY,
+        "Stations": "Station,Inlet node,Outlet node,Outlet pressure\nNorth,,Gov,40",
     },
     "ditto marks": {"pipes": SIZES.format("110 PE", "63 PE", '""""').replace("P3,Tee", "P3,idem")},
     "sizes among other words": {"pipes": SIZES.format("110mm yellow MDPE", "63 mm PE pipe", "63/51.4")},
@@ -124,7 +142,16 @@ def test_a_minimum_above_the_header(tmp_path, title):
     assert "--min-pressure gives 15" in read_problem(tmp_path, min_pressure=15).warnings[0]
 
 
-@pytest.mark.parametrize(("title", "count"), [("E =,0.85", 1), ("Reserve: 10%", 1), ("Revision: 1.2", 0)])
+@pytest.mark.parametrize(
+    ("title", "count"),
+    [
+        ("E =,0.85", 1),
+        ("Temperature,-14,°C", 1),
+        ("Reserve: 10%", 1),
+        ("Hochrechnung auf Auslegungsfall,1.4", 1),
+        ("Revision: 1.2", 0),
+    ],
+)
 def test_another_number_that_a_title_defines_is_doubted(tmp_path, title, count):
     assert len(read_tables(tmp_path, pipes=f"{title}\n{PIPES}").warnings) == count
 
@@ -194,3 +221,58 @@ def test_a_load_in_kw_that_is_added_leaves_the_others_in_their_unit(tmp_path):
 def test_a_refusal_for_want_of_sizes_names_the_size_that_was_not_understood(tmp_path):
     with pytest.raises(InputError, match='holds "125/110"'):
         read_tables(tmp_path, pipes=SIZES.format("125/110", "63 PE", "63 PE"))
+
+
+def test_a_size_that_is_narrower_than_the_bore_beside_it_is_doubted(tmp_path):
+    pipes = SIZES.replace("size", "Tubería,bore").format("PE 63,90", "PE 63,51.4", "PE 63,51.4")
+    assert "Tubería" in read_tables(tmp_path, pipes=pipes).warnings[0]
+
+
+def test_each_tier_may_have_its_own_table_of_pipes(tmp_path):
+    tables = {
+        "nodes": NODES.replace("Gov,40,", "Gov,,\nInlet,,\nMain,2000,"),
+        "pipes": None,
+        "Leitungen MD": "id,from,to,Length (LF),bore\nP0,Main,Inlet,1000,90",
+        "Leitungen ND": PIPES,
+        "regulators": "id,from,to,outlet_pressure\nR,Inlet,Gov,40",
+        "settings": "units.length,m",
+    }
+    problem = read_tables(tmp_path, {"strict": True}, **tables).problem
+    assert [pipe.length for pipe in problem.pipes] == [304.8, 200, 110, 150]
+
+
+def test_a_regulator_without_an_inlet_beside_a_source_is_doubted(tmp_path):
+    (warning,) = read_tables(tmp_path, regulators="id,from,to,outlet_pressure\nR,,Tee,40").warnings
+    assert "name their inlets" in warning
+
+
+def test_a_size_whose_name_gives_both_diameters_is_not_doubted():
+    document = SMALL | {
+        "catalogue": [*SMALL["catalogue"], {"id": "PE110-90", "diameter": 90, "roughness": 0}]
+    }
+    assert read_problem(document).warnings == ()
+
+
+def test_one_pressure_for_several_governors_is_doubted(tmp_path):
+    nodes = "id,type,demand\nGov,Governor\nTee,Governor\nAsh,,30\nBirch,,45"
+    assert len(read_tables(tmp_path, nodes=nodes, settings="Supply pressure,40").warnings) == 2
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "Design pressure,75,mbar",
+        "Design temperature,-14,°C",
+        "Density,25 houses/ha",
+        "Phase,2",
+        "Coefficient,0.8",
+        "Min pressure,19",
+    ],
+)
+def test_on_a_planners_own_sheet_a_value_that_does_not_fit_its_key_is_a_warning(tmp_path, row):
+    reading = read_tables(tmp_path, Assumptions=f"Minimum pressure,15\n{row}")
+    assert (essence(reading.problem), reading.problem.fluid.temperature, len(reading.warnings)) == (
+        CLEAN,
+        None,
+        1,
+    )

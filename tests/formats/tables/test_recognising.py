@@ -187,6 +187,7 @@ def test_a_source_below_its_regulators_least_inlet_pressure_is_a_warning(tmp_pat
     "criteria",
     [
         "Min pressure LP,15\nMin pressure MP,1900",
+        "Pression minimale BP,15\nPression minimale MPB,1900",
         "Minimum pressure,15\nMP minimum pressure (bar),1.9",
         "Mindestdruck (ND),15\nMindestdruck (MD),1900\nMindestdruck (HD),4000",
     ],

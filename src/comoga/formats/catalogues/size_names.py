@@ -22,7 +22,7 @@ _STEEL = (  # nominal inches, DN, outside diameter and schedule 40 bore in mm
 )
 # fmt: on
 _MATERIALS = {
-    "plastic": "[hml]dpe|pe ?-?(?:hd|md|ad|x|rc)?|u?pvc|poly(?:eth|ath|et)[a-z]*|plastic|kunststoff?",
+    "plastic": "[hml]dpe|pe ?-?(?:hd|md|ad|x|rc)?|u?pvc|poly(?:eth|ath|et)[a-z]*|plastic|pl|kunststoff?",
     "steel": "steel|stl?|cs|stahl|acier|acero|acciaio|staal",
     "iron": "[cdsg]i|(?:cast|ductile|spun)(?: iron)?|iron|ggg?|guss|grauguss|fonte|fundicion|ghisa|gietijzer",
 }

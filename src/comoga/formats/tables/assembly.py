@@ -73,6 +73,7 @@ def _interpret_rows(records: Records, document: Item, is_sizing: bool) -> Iterat
     references.draw_points(records)
     yield from service.read_states(records)
     yield from devices.separate_devices(records)
+    yield from devices.separate_feeding_stations(records)
     yield from bores.complete_catalogue(records["catalogue"], unit_mm(document))
     yield from references.match_references(records, ["pipes"])
     yield from bores.take_pipe_bores(

@@ -28,7 +28,7 @@ _LENGTHS = _spellings(
     ("m", 1, "m metre metres meter meters"),
     ("m", 1, "maod masl mamsl mnn mnhn münn münhn müm mngf msnm mslm mnap m+nap mtaw"),  # above the sea
     ("km", 1, "km kilometres kilometers"),
-    ("ft", 1, "ft foot feet"),
+    ("ft", 1, "ft foot feet lf linft"),
     ("mm", 1, "mm millimetres millimeters"),
     ("in", 1, 'in inch inches "'),
     ("mm", 10, "cm"),

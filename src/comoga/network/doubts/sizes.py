@@ -54,7 +54,9 @@ def _is_outside(entry: CatalogueEntry, unit_mm: float) -> bool:
     if entry.outside_diameter is not None:
         return False
     bore_mm = round(entry.diameter * unit_mm, 3)
-    is_in_name = bore_mm in map(float, _NUMBER.findall(entry.id))
+    numbers = set(map(float, _NUMBER.findall(entry.id)))
+    # `PE110-90` names the bore too.
+    is_in_name = bore_mm in numbers and not any(1.05 < n / bore_mm < 1.35 for n in numbers - {80, 100})
     if _PLASTIC.search(entry.id):
         return is_in_name and bore_mm == round(bore_mm) and bore_mm not in (80, 100)  # PE80, PE100: grades
     return bool(_PLASTIC.search(entry.material or "")) and bore_mm in _ONLY_OUTSIDE_MM

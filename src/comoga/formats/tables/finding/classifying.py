@@ -86,10 +86,17 @@ class _Classifier:
         unsure = [grid for layout, grid in self._contents.grids if not self._take_if_sure(layout, grid)]
         unsure = [block for grid in unsure for block in self._blocks(grid)]
         unsure.sort(key=_turn)
-        for grid in unsure:
-            self._guess(grid)
+        for own in unsure:
+            self._guess(own)
         self._find_sources()
         self._notes += add_the_other_half(self._found.others, self._names)
+        only_pipes = (grid for grid in unsure if layout_titled(grid.title) is columns.PIPES and grid.rows[1:])
+        if (
+            not self._found.of(columns.PIPES)
+            and (grid := next(only_pipes, None))
+            and grid not in self._found.idle
+        ):
+            self._take(columns.PIPES, grid)  # so that what it lacks is named
         order = {layout.name: index for index, layout in enumerate(columns.ALL_LAYOUTS)}
         self._found.others.sort(key=lambda table: order[table.layout.name])
         return self._found
@@ -207,6 +214,7 @@ class _Classifier:
             and not self._found.settings.rows
             and not _RESULTS.is_in(grid.title)
             and holds_settings(grid, is_titled=bool(titled))
+            and not any(table.layout is columns.PIPES for table in self._by_columns(grid))
         ):
             self._take(columns.SETTINGS, grid)
         elif table := next(filter(self._fits, self._candidates(grid, titled)), None):
@@ -214,16 +222,10 @@ class _Classifier:
             self._add(table)
             if titled is None:
                 self._notes.append(f"took {grid.name} to be the {table.layout.name}, by its columns")
-        elif titled and (
-            (kind and titled in columns.DEVICE_LAYOUTS) or self._are_the_only_pipes(grid, titled)
-        ):
+        elif titled and kind and titled in columns.DEVICE_LAYOUTS:
             self._take(titled, grid)  # so that what it lacks is named
         else:
             self._leave(grid, titled)
-
-    def _are_the_only_pipes(self, grid: Grid, titled: Layout) -> bool:
-        is_first = titled is columns.PIPES and not self._found.of(titled)
-        return is_first and any(table.has("from", "to") for table in self._tried(titled, grid))
 
     def _candidates(self, grid: Grid, titled: Layout | None) -> Iterator[Table]:
         if titled is None:
@@ -263,7 +265,8 @@ class _Classifier:
             return False
         if any(_continues(table, rival) for rival in rivals):
             return True
-        if table.layout is columns.CATALOGUE and not (table.has("cost") or table.has("id", "diameter")):
+        names_sizes = table.has("id", "diameter") or table.has("id", "outside_diameter")
+        if table.layout is columns.CATALOGUE and not (table.has("cost") or names_sizes):
             return False
         if table.layout is columns.LOADS and layout_titled(title) is None:
             return not rivals and not any(other.has("demand") for other in self._found.of(columns.NODES))

@@ -16,6 +16,7 @@ from comoga.formats.tables.naming.titles import equipment_named, layout_titled
 from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.numbers import is_number, number_or_zero
 from comoga.formats.tables.table import Table
+from comoga.formats.tables.unread.harmless import OTHER_MEASURES
 from comoga.formats.tables.unread.likeness import has_pressure_unit
 from comoga.formats.tables.unread.topics import DOUBT, NOT_THE_PEAK
 
@@ -50,7 +51,7 @@ def recognise_columns(table: Table) -> None:
 
 
 def _recognise_in_pipes(table: Table) -> None:
-    if not any(map(table.has, columns.SIZE_KEYS)):
+    if not any(table.has(key) for key in columns.SIZE_KEYS if key != "diameter"):
         _take_size_names(table, "size")
     if table.has("geometry") or table.grid.is_layer:
         return
@@ -124,7 +125,8 @@ def take_source_pressures(table: Table) -> bool:
         return 0 < 3 * len(rows) <= len(table.body) and not has_load
 
     found = [at for at in table.unclaimed() if has_pressure_unit(table.name_at(at)) and are_of_sources(at)]
-    if column and len(found) == 1 and not DOUBT.is_in(table.name_at(found[0])):
+    is_other = any(words.is_in(table.name_at(at)) for at in found for words in (DOUBT, OTHER_MEASURES))
+    if column and len(found) == 1 and not is_other:
         table.read_as(found[0], Heading(column, unit_in(table.name_at(found[0]), "pressure"), RECOGNISED))
     return table.has("pressure")
 
@@ -162,6 +164,7 @@ def _take_size_names(table: Table, key: str) -> None:
     named = [at for at, heading in table.headings.items() if heading.column.key in ("type", "material")]
     if (id_at := table.position("id")) is not None and table.repeats_early_at(id_at):
         named.append(id_at)
+    named = [] if key == "size" and table.has("diameter") else named
     found = [
         at
         for at in (*table.unclaimed(), *named)

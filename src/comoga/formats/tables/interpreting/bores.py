@@ -26,12 +26,13 @@ from comoga.formats.tables.measures import measure
 from comoga.formats.tables.naming.layout import CHOSEN, unit_in
 from comoga.formats.tables.naming.synonyms import SAYS_BORE
 from comoga.formats.tables.naming.words import words_of
-from comoga.formats.tables.records import Record, by_table, ids_of
+from comoga.formats.tables.records import Record, by_table, ids_of, labels_of
 from comoga.formats.tables.table import Table
 
 UNKNOWN_BORES = "whose bores comoga does not know"
 _WALL_KEYS = ("outside_diameter", "sdr", "wall")
 _SIZE_KEYS = frozenset(("diameter", "roughness", "size", "material", *_WALL_KEYS))
+_LEAST_SHARE = {True: 0.85, False: 0.75}  # of the stated bore, by whether the size names its material
 _BARE_NUMBER = re.compile(r"[\d.,/ ]+")
 
 
@@ -144,6 +145,7 @@ def take_pipe_bores(
         bores, overruled, unknown = _Bores(table, rows, unit_mm), [], dict[str, None]()
         stated = [_pipe_bore(record, bores, sizes, is_sizing) for record in rows]
         yield from bores.notes()
+        yield from _narrower_sizes(table, rows, stated, unit_mm)
         for values, bore in zip((record.values for record in rows), stated, strict=True):
             if bore:
                 values["bore"] = bore
@@ -164,6 +166,31 @@ def take_pipe_bores(
                 f"{listed(list(unknown))}, {UNKNOWN_BORES}, so those pipes are new. "
                 'Write sizes like "63mm PE SDR11" or "4in CI"'
             )
+
+
+def _narrower_sizes(
+    table: Table, rows: list[Record], bores: list[Bore | None], unit_mm: float
+) -> Iterator[str]:
+    """When a main is relined, its size may be changed and its bore forgotten."""
+
+    def is_narrower(name: object, bore: Bore | None) -> bool:
+        if not bore or not isinstance(name, str) or _BARE_NUMBER.fullmatch(name):
+            return False
+        size = size_named(name)
+        return (
+            size is not None
+            and size.bore_mm < _LEAST_SHARE[bool(material_of(name))] * bore.diameter * unit_mm
+        )
+
+    pairs = zip(rows, bores, strict=True) if table.has("size", "diameter") else ()
+    if narrow := [
+        row for row, bore in pairs if "diameter" in row.values and is_narrower(row.values.get("size"), bore)
+    ]:
+        yield InputWarning(
+            f"{table.grid.name}: by the column {quoted(table.header('size'))}, {labels_of(narrow)} are "
+            f"narrower than by {quoted(table.header('diameter'))}, which was used. Correct one of them",
+            pipes=ids_of(narrow),
+        )
 
 
 def _pipe_bore(record: Record, bores: _Bores, sizes: Container[str], is_sizing: bool) -> Bore | None:

@@ -44,7 +44,7 @@ def _set_source(records: Records, pressure: float, name: str | None, place: str)
     for source in sources:
         source.values["pressure"] = pressure
         said = f"{place}: made {quoted(source.values.get('id', 'a point'))} a source at {pressure:g}"
-        advice = ', since no pipe leads to it. To confirm that, add the setting "source_node"'
+        advice = ', which is a guess. Add the setting "source_node", or give each source its own pressure'
         yield said if is_sure else InputWarning(said + advice)
 
 
@@ -52,7 +52,7 @@ def _sources(records: Records, name: str | None) -> tuple[list[Record], bool]:
     """The node that is named, or those whose type says so, or else the only one that no pipe leads to."""
     nodes, links = records["nodes"], [link for section in LINKS for link in records[section]]
     if name is None and (typed := [node for node in nodes if names_a_source(node.values.get("type"))]):
-        return typed, True
+        return typed, len(typed) == 1
     starts, ends = set(ids_of(links, "from")), set(ids_of(links, "to"))
     known = {*ids_of(nodes), *starts, *ends}
     found = starts - ends if name is None else known.intersection([id_matcher(known, {})(name)])

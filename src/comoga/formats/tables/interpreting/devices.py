@@ -64,6 +64,30 @@ def separate_devices(records: Records) -> Iterator[str]:
         )
 
 
+def separate_feeding_stations(records: Records) -> Iterator[str]:
+    """Among regulators with an inlet and an outlet, the station that feeds them all often has no inlet."""
+    regulators = records["regulators"]
+    feeding = [
+        one
+        for one in regulators
+        if {"to", "outlet_pressure"} <= one.values.keys()
+        and one.values.keys().isdisjoint(("from", "geometry", "optional", "models"))
+        and one.table.has("from")
+    ]
+    moved = set(map(id, feeding))
+    records["regulators"] = [one for one in regulators if id(one) not in moved]
+    for table, rows in by_table(feeding):
+        said = f"{table.grid.name}: {labels_of(rows)} have no inlet, and so are sources"
+        is_fed = any(row.values.get("pressure") for row in records["nodes"] + records["sources"])
+        yield (
+            InputWarning(f"{said}. If pipes feed them, name their inlets") if is_fed or feeding[1:] else said
+        )
+    for station in feeding:
+        own = {"node": station.values["to"], "pressure": station.values["outlet_pressure"], "backflow": False}
+        station.values = own | {key: station.values[key] for key in ("capacity",) if key in station.values}
+        records["sources"].append(station)
+
+
 def _make_valve(record: Record, kind: str) -> None:
     record.is_valve = True
     if "geometry" not in record.values:

@@ -10,21 +10,21 @@ from comoga.errors import Fault, InputError, quoted, suggestion
 from comoga.formats.catalogues.size_names import material_of, without_material
 from comoga.formats.options import ignore_option
 from comoga.formats.source import InputWarning, Item, Unreadable, listed, tidy
-from comoga.formats.tables.cells import Cell, is_dash, text_of
+from comoga.formats.tables.cells import Cell, CellError, is_dash, text_of
 from comoga.formats.tables.columns import SETTINGS
 from comoga.formats.tables.grid import ROWS_SEARCHED, Grid, Row
-from comoga.formats.tables.measures import DIMENSIONS, problem_unit
+from comoga.formats.tables.measures import DIMENSIONS, measure, problem_unit
 from comoga.formats.tables.naming.layout import Heading
 from comoga.formats.tables.naming.synonyms import FLUIDS
 from comoga.formats.tables.naming.tiers import tier_in, without_tier
 from comoga.formats.tables.naming.user_names import UserNames
 from comoga.formats.tables.naming.words import squashed
-from comoga.formats.tables.numbers import Mark
+from comoga.formats.tables.numbers import Mark, number_of
 from comoga.formats.tables.records import CellReader, value_of
 from comoga.formats.tables.unread.likeness import is_paperwork
 from comoga.formats.text import refusal
 from comoga.network.fluids import resolve_fluid
-from comoga.network.problem import Fluid, FluidName
+from comoga.network.problem import Fluid, FluidName, LawName
 
 NO_SETTING = "which is not a setting"
 _VALUE_HEADERS = ("value", "values", "wert", "valeur", "valor", "valore", "waarde")
@@ -34,7 +34,11 @@ _FOR_COLUMNS = ("source_", ROUGHNESS)
 """How the keys start that are no part of the document."""
 _OF_A_TIER = "min_pressure of "
 _MARKS: dict[str, Mark] = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
-_NAMES = ("fluid.name", "fluid.phase", "flow_law.name")
+_NAMES = {
+    "fluid.name": get_args(FluidName),
+    "fluid.phase": ("gas", "liquid"),
+    "flow_law.name": get_args(LawName),
+}
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class Setting:
     is_in_title: bool = False
 
 
-def bears_on_the_verdict(heading: Heading) -> bool:
+def _bears_on_the_verdict(heading: Heading) -> bool:
     return heading.column.key.startswith(("limits.", "fluid.", "flow_law.", _OF_A_TIER, *_FOR_COLUMNS))
 
 
@@ -60,19 +64,25 @@ def holds_settings(grid: Grid, *, is_titled: bool) -> bool:
     found = {own.column.key: (own, cell) for key, cell in entries if (own := _heading(key, UserNames()))}
     if any(key.startswith(("limits.min_pressure", _OF_A_TIER, "source_pressure")) for key in found):
         return is_titled or len(grid.rows) < ROWS_SEARCHED
-    is_known = "fluid.name" not in found or _name_of(str(found["fluid.name"][1])) in get_args(FluidName)
-    return is_titled and is_known and any(bears_on_the_verdict(own) for own, _ in found.values())
+    return is_titled and any(
+        _bears_on_the_verdict(own) and _fits(own, cell, None) for own, cell in found.values()
+    )
 
 
 def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, Setting]:
     """By key, such as `limits.min_pressure`. In a table named settings, a misspelt key is an error."""
     settings: dict[str, Setting] = {}
     faults, ignored, unknown = [], [], 0
+    is_ours = SETTINGS.is_named(grid.title)
     known = [column.key.rpartition(".")[2] for column in SETTINGS.columns] + ["fluid", "flow_law"]
     for key, cell, unit, place in _entries(grid):
         heading = _heading(key, names)
-        if heading and heading.column.key in settings and heading.column.key.startswith(_FOR_COLUMNS):
-            heading = None  # that of a second source or material, which only a table can place
+        may_be_other = heading and (not is_ours or heading.column.key.startswith(_FOR_COLUMNS))
+        if heading and may_be_other and (heading.column.key in settings or not _fits(heading, cell, unit)):
+            advice = f"If it should count, correct it. If not, give {ignore_option(str(key))}"
+            said = f"{place}: ignored {quoted(key)}, {NO_SETTING} with the value {quoted(cell)}"
+            notes += [] if names.is_ignored(str(key)) else [InputWarning(f"{said}. {advice}")]
+            continue
         if names.is_ignored(str(key)) or (heading is None and is_paperwork(str(key))):
             ignored.append(key)
         elif heading is None:
@@ -91,12 +101,38 @@ def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, S
             break
     if faults:
         raise InputError(faults)
+    if (
+        not is_ours
+        and "flow_law.name" not in settings
+        and (other := settings.pop("flow_law.coefficient", None))
+    ):
+        notes.append(InputWarning(f"{other.place}: ignored a coefficient, since no flow law is named"))
     marked = grid.formatting.hidden_rows | grid.formatting.struck.keys()
     if unseen := [number for number, _ in grid.rows if number in marked]:
         message = "is hidden or struck through, and was read all the same. Show it, or delete it"
         notes.append(InputWarning(f"{grid.place(unseen[0])} {message}"))
     notes += [f"{grid.name}: ignored {listed(ignored)}"] if ignored else []
     return settings
+
+
+def _fits(heading: Heading, cell: Cell, unit: Cell) -> bool:
+    """On a planner's own sheet, `Phase` may be that of the scheme, and `Temperature` that outdoors."""
+    key, kind = heading.column.key, heading.column.kind
+    if cell is None or is_dash(cell):
+        return True
+    if key.startswith("units.") and key != "units.currency":
+        return bool(measure(key.removeprefix("units."), str(cell)))
+    if key in _NAMES:
+        return _name_of(str(cell)) in _NAMES[key]
+    if kind not in DIMENSIONS:
+        return True
+    try:
+        number, own_unit = number_of(cell, ".")
+    except CellError:
+        return False
+    spelt = own_unit or (heading.unit if unit in (None, "-") else str(unit))
+    is_frost = key == "fluid.temperature" and number < 0
+    return not is_frost and (not spelt or bool(measure(kind, spelt)))
 
 
 def _heading(key: Cell, names: UserNames) -> Heading | None:

@@ -7,7 +7,7 @@ from comoga.errors import quoted
 from comoga.formats.source import InputWarning
 from comoga.formats.tables.cells import Cell, CellError
 from comoga.formats.tables.columns import SETTINGS
-from comoga.formats.tables.interpreting.settings import Setting, bears_on_the_verdict
+from comoga.formats.tables.interpreting.settings import Setting
 from comoga.formats.tables.measures import DIMENSIONS, measure
 from comoga.formats.tables.naming.layout import Heading
 from comoga.formats.tables.numbers import number_of
@@ -15,7 +15,16 @@ from comoga.formats.tables.records import CellReader, value_of
 from comoga.formats.tables.unread.surroundings import Remark
 
 _KEY_AND_VALUE = re.compile(r"([^:=]{1,100})[:=]\s*(\S.*)")
-_TEXTS = ("source_node",)
+# A temperature may be that outdoors, and a roughness or maximum pressure that of one table's pipes.
+_KEYS = (
+    "source_node",
+    "source_pressure",
+    "limits.min_pressure",
+    "limits.max_velocity",
+    "flow_law.efficiency",
+    "fluid.calorific_value",
+    "fluid.relative_density",
+)
 
 _Part = tuple[int, Cell]
 
@@ -62,11 +71,11 @@ def _parts(cells: Sequence[Cell]) -> Iterator[_Part]:
 
 def _value(heading: Heading, following: Sequence[_Part]) -> tuple[Heading, Cell, list[int]] | None:
     """Out of a table, a number counts only with its unit. Also gives the positions of the cells used."""
-    if not following or not bears_on_the_verdict(heading):
+    if not following or heading.column.key not in _KEYS:
         return None
     kind, (at, cell) = heading.column.kind, following[0]
     if kind not in DIMENSIONS:
-        return (heading, cell, [at]) if heading.column.key in _TEXTS else None
+        return heading, cell, [at]
     try:
         own_unit = number_of(cell, ".")[1]
     except CellError:

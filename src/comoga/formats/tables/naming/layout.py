@@ -9,7 +9,7 @@ from comoga.formats.limits import MAX_ROWS
 from comoga.formats.tables.measures import DIMENSIONS, measure
 from comoga.formats.tables.naming import synonyms
 from comoga.formats.tables.naming.glossary import column_names
-from comoga.formats.tables.naming.words import Vocabulary, squashed
+from comoga.formats.tables.naming.words import Vocabulary, squashed, words_of
 
 SHAPEFILE_NAME_LENGTH = 10
 CHOSEN, GUESSED = -1, 100
@@ -19,6 +19,7 @@ RECOGNISED = 100 * GUESSED
 
 _LONGEST_HEADER = 100
 _SHORTEST_CUT = 8
+_SHORTEST_CUT_WORD = 3  # `Pression_a` may have been amont or aval
 _HOW_MANY = Vocabulary("(?:no|nr|number)_of")
 _ELIDED = re.compile(r"\b[dl]['\u2019]", re.IGNORECASE)  # as in `Pression d'entrée`
 _GAUGE = re.compile(r" ?\((?:gauge|überdruck|overdruk|relativ[ea]?|effective)\)", re.IGNORECASE)
@@ -89,10 +90,10 @@ class Layout:
 
     def _cut_heading(self, text: str) -> Heading | None:
         """A Shapefile cuts `Durchmesser` to `Durchmesse`."""
-        start = squashed(text)
+        start, last = squashed(text), "".join(words_of(text)[-1:])
         if (
             len(text.encode()) != SHAPEFILE_NAME_LENGTH
-            or not text[-1].isalpha()
+            or len(last) < _SHORTEST_CUT_WORD
             or len(start) < _SHORTEST_CUT
         ):
             return None

@@ -22,7 +22,7 @@ _DEMAND = """q qmax qpeak qh qn shq demand load usage withdrawal draw flowrate h
     domanda portata prelievo potenza carico verbruik gasverbruik afname vraag debiet belasting vermogen"""
 _SETTING = """setpoint setting set outletp pout outpress outpres solldruck sollwert ausgangsdruck
     hinterdruck pressionaval pressionsortie consigne pressionconsigne presionsalida consigna pressioneuscita
-    pressionevalle taratura uitlaatdruk uitgangsdruk insteldruk"""
+    pressionevalle taratura tarado uitlaatdruk uitgangsdruk insteldruk"""
 _PRESSURE = "pressure press pres p druck pression presion pressione druk"
 _SUPPLY_PRESSURE = """fixedpressure feedpressure governorpressure einspeisedruck versorgungsdruck vordruck
     pressionsource pressionalimentation presionsuministro presionentrada pressionealimentazione
@@ -38,18 +38,20 @@ COLUMNS = {
     "pipes.id": f"{_PIPE} ltgnr facilityid {_ID} {_NAME}",
     "catalogue.id": f"dimension grosse taille tamano misura maat typ type {_NAME} {_ID}",
     "regulator_models.id": "modell modele modelo modello type typ",
-    "id": f"govref govno governorref regler regelaar regulateur detendeur regulador riduttore {_ID} {_NAME}",
+    "id": f"""govref govno governorref regler anlage regelaar regulateur detendeur poste regulador riduttore
+        cabina {_ID} {_NAME}""",
     "node": f"{_NODE} connectednode connectedto supplynode atnode connection id",
     "pipe": _PIPE,
     "name": _NAME,
     "from": """nodefrom fromjunction nodea nodei begin us von vonknoten knotenvon anfang anfangsknoten
         startknoten eingang de depuis debut depart origine amont noeudamont noeuddebut noeuddepart
         noeudinitial desde origen inicio nodoinicial nudoinicial nodoorigen nodoinicio da inizio
-        nodoiniziale monte van vanknoop beginknoop beginpunt entrada entree ingresso inlaat""",
+        nodoiniziale monte van vanknoop beginknoop beginpunt entrada entree ingresso inlaat
+        nodein knoopin""",
     "to": """nodeto tojunction nodeb nodej finish destination ds nach bis nachknoten knotennach ende endknoten
         zielknoten ausgang vers a fin arrivee extremite aval noeudaval noeudfin noeudarrivee noeudfinal hasta
         destino nodofinal nudofinal nododestino nodofin fine nodofinale valle naar tot naarknoop eindknoop
-        eindpunt salida sortie uscita uitlaat""",
+        eindpunt salida sortie uscita uitlaat nodeout knoopuit stopnode""",
     "length": """length l lange laenge leitungslange rohrlange longueur long lineaire longitud largo lunghezza
         lengte""",
     "diameter": f"{_BORE} diameter d ø durchmesser diametre diametro middellijn",
@@ -59,8 +61,8 @@ COLUMNS = {
         diametronominal diametronominale calibre taille tamano maat sizematerial sizeandmaterial""",
     "wall": "wallthickness thickness wanddicke wandstarke epaisseur espesor spessore wanddikte",
     "roughness": """roughness k rauheit rauhigkeit rauigkeit rugosite rugosidad rugosita scabrezza ruwheid
-        wandruwheid""",
-    "material": "mat werkstoff materiau matiere materiale materiaal",
+        wandruwheid rauheitk rauhigkeitk roughnessk""",
+    "material": "mat matl werkstoff materiau matiere materiale materiaal",
     "cost": "cost price preis kosten prix cout precio coste costo prezzo prijs",
     "demand": _DEMAND,
     "pressure": f"{_SUPPLY_PRESSURE} {_SETTING} {_PRESSURE}",
@@ -114,7 +116,8 @@ TABLES = {
     "nodes": f"{_NODE} knotenliste knotendaten knooppunten knopen nodi punkte punti punten",
     "pipes": f"""{_PIPE} pipeline pipework piping edges leitungen rohre rohrleitungen leitungsliste strange
         tuyaux tratti tratte tubi condotte tubazioni leidingen buizen abschnitte delen""",
-    "catalogue": "price katalog preise preisliste prix tarif catalogo precios listino catalogus prijzen",
+    "catalogue": """price katalog preise preisliste prix tarif catalogo precios listino catalogus prijzen
+        pipetypes rohrtypen buistypen typesdetubes tiposdetuberia tipiditubo""",
     "settings": """criteria basis assumptions limits einstellungen parameter parametres reglages parametros
         ajustes configuracion parametri impostazioni instellingen vorgaben kriterien randbedingungen annahmen
         criteres hypotheses criterios hipotesis criteri ipotesi uitgangspunten randvoorwaarden""",

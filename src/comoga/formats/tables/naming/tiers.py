@@ -3,7 +3,7 @@
 import re
 
 _TIER = re.compile(
-    r"(?<![a-z])(?:([lmihb]p|[nmhl]d)|(low|medium|intermediate|high)[\W_]*pressure|(nieder|mittel|hoch)druck"
+    r"(?<![a-z])(?:(mp[abc]|[lmihb]p|[nmhl]d)|(low|medium|intermediate|high)[\W_]*pressure|(nieder|mittel|hoch)druck"
     r"|(\d+[\W_]*m?bar))(?![a-z])",
     re.IGNORECASE,
 )

@@ -13,7 +13,7 @@ SERVICES = Vocabulary("service* lateral* hausanschlu* branchement* acometida* al
 _PARTS = Vocabulary(
     """existing new proposed planned live lp mp ip hp low medium intermediate high pressure bestand neu
     geplant* existante? projete* existente nuev[oa] esistent[ei] nuov[aeio] bestaande? nieuwe? domestic
-    commercial industrial"""
+    commercial industrial nd md hd ld bp mp[abc] niederdruck mitteldruck hochdruck"""
 )
 _JOINED_FILLER = re.compile("^(?:gas|netz|distribution|versorgungs|hoofd)(?=.{4})")
 _LONGEST_WORD = 30

@@ -73,7 +73,8 @@ DESCRIBES = Vocabulary(
     renouvel* sostitu* vervang* conforme volgens opgave nachbar* vecinos residents engineer designer erstellt
     projekt* etabli redige verifie projet realizado revisado proyecto autore verificato progetto opgesteld
     gecontroleerd opdracht* tag src card numbering naast known_as gprn mirn pon drawn designed install* system
-    network hoja maptile acct opsteller bldg building sigla bez item premise mapsheet vintage"""
+    network hoja maptile acct opsteller bldg building sigla bez item premise mapsheet vintage subject oggetto
+    objet betreff asunto onderwerp"""
 )
 """Words for what a thing is called, where and whose it is, and when and of what it was made."""
 REMARKS = Vocabulary(

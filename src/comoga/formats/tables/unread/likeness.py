@@ -56,9 +56,9 @@ _FOR_THE_RECORDS = Vocabulary(
     r"""id fid gid objectid index row seq order sort no nr num number ref code key tag serial version revision
     mprn uprn *nummer numero zone area district region sector phase stage sheet page map grid plot house zip
     postcode age built installed laid *jahr annee ano anno *jaar depth cover *tiefe *deckung profondeur
-    profundidad profondita diepte angle rotation symbol colou?r scale accuracy chainage distance offset
-    x y lat lon easting northing cost price value risk score rank priority leak repair fault joint
-    annual yearly margin drop diameter dia size dn ward parish *cd *type *class category"""
+    profundidad profondita diepte angle rotation symbol colou?r scale accuracy chainage distance offset x y
+    lat lon easting northing cost price value risk score rank priority leak repair fault joint annual yearly
+    margin drop diameter dia size dn ward parish *cd *type *class category *blad *blatt"""
 )
 _MONEY = re.compile("[£$€]")
 _IS_A_LABEL = re.compile(r"(?:#|(?:load|meter|customer)[ _]?id)$", re.IGNORECASE)

@@ -49,6 +49,7 @@ _COLOURS = Vocabulary(
 _ROWS = Vocabulary("row line zeilen? ligne fila rig[ah]e? rijen regel")
 _GONE = Vocabulary("no_longer gone ignore* exclude* not_(?:yet_)?(?:built|laid) entfallt")
 _DEFINITION = re.compile(r"\b((?:[^\W\d]++\.? ?){1,3})(?:= ?\d|: ?\d{1,2}(?:[.,]\d{1,3}(?![\d.])| ?%))")
+_LARGEST_FACTOR = 3
 _LONGEST_TITLE = 300
 _MAY_BEAR = "may bear on the network. If it should count, state it in the tables"
 _PUNCTUATION = ".,;:()\"'"
@@ -88,7 +89,7 @@ class Surroundings:
                 doubt = "gives colours a meaning. comoga reads no colours, so say it in a column status"
             elif key := _unit_in_doubt(table, text, self._document["units"]):
                 doubt = f"names a unit. If it is that of {key}, put it in the column's header"
-            elif _is_setting(cells) or _defines_a_number(text):
+            elif _is_setting(cells) or _defines_a_number(text) or _is_a_factor(cells):
                 doubt = "looks like a setting. If it should count, put it in the table settings"
             elif self._says_more(text):
                 doubt = _MAY_BEAR
@@ -203,6 +204,15 @@ def _is_setting(cells: Sequence[Cell]) -> bool:
         return OTHER_FLUIDS.is_in(str(filled[1]))
     matters = heading and heading.column.key.startswith(("limits.", "fluid.", "flow_law.", "roughness"))
     return bool(matters or _FACTORS.is_in(filled[0])) and is_number(filled[1])
+
+
+def _is_a_factor(cells: Sequence[Cell]) -> bool:
+    """Whether the row is a label, in any language, and then a number such as 1.4."""
+    filled = [cell for cell in cells if cell is not None]
+    if len(filled) != 2 or not isinstance(filled[0], str) or not is_number(filled[1]):
+        return False
+    number = number_or_zero(filled, 1)
+    return 0 < number < _LARGEST_FACTOR and not number.is_integer() and not is_paperwork(filled[0])
 
 
 def _defines_a_number(text: str) -> bool:

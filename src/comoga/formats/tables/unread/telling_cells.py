@@ -69,7 +69,7 @@ def _is_to_come(cell: Cell) -> bool:
 
 def _by_sign(table: Table, index: int) -> str | None:
     """A tag or a code, such as `PT101.PSIA`. Text with spaces is judged as a remark."""
-    tags = "\n".join({cell for cell in table.cells_at(index) if type(cell) is str and " " not in cell})
+    tags = "\n".join(dict.fromkeys(c for c in table.cells_at(index) if type(c) is str and " " not in c))
     if not (found := SIGNS.search(tags)):
         return None
     tag = tags[tags.rfind("\n", 0, found.start()) + 1 :].partition("\n")[0]
