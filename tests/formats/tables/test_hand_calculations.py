@@ -64,6 +64,17 @@ SAME = {
         "nodes": LOADS_ONLY,
         "Stations": "Station,Inlet node,Outlet node,Outlet pressure\nNorth,,Gov,40",
     },
+    "a French note": {
+        "nodes": None,
+        "pipes": "Nœud source,Gov\nPression de départ (mbar),40\n" + with_loads("Débit au nœud (m3/h)"),
+    },
+    "headers in two languages": {
+        "pipes": PIPES.replace("from,to,length", '"De\nFrom","À\nTo",Longueur / Length')
+    },
+    "a wall under its German letter": {
+        "pipes": SIZES.replace("size", "da [mm],s [mm]").format("110,10", "63,5.8", "63,5.8")
+    },
+    "nodes by their names, under any title": {"nodes": None, "Fairview_Nodes": NODES.replace("id", "Name")},
     "ditto marks": {"pipes": SIZES.format("110 PE", "63 PE", '""""').replace("P3,Tee", "P3,idem")},
     "sizes among other words": {"pipes": SIZES.format("110mm yellow MDPE", "63 mm PE pipe", "63/51.4")},
     "bare sizes that only PE has": {"pipes": SIZES.format(110, 63, 63)},
@@ -276,3 +287,9 @@ def test_on_a_planners_own_sheet_a_value_that_does_not_fit_its_key_is_a_warning(
         None,
         1,
     )
+
+
+def test_the_networks_minimum_may_stand_beside_its_source(tmp_path):
+    supply = "Node,Pressure (mbar),Minimum system pressure (mbar)\nGov,40,21"
+    problem = read_problem(write_tables(tmp_path, nodes=LOADS_ONLY, Supply=supply), strict=True).problem
+    assert problem.limits.min_pressure == 21

@@ -67,7 +67,7 @@ _FLOWS = _spellings(
     ("scfh", 1e3, "mcfh mscfh mcf/h"),
     ("scfh", 1e3 / 24, "mcfd mscfd"),
     ("scfh", 1e6 / 24, "mmcfd mmscfd"),
-    ("kW", 1, "kw kwh/h"),
+    ("kW", 1, "kw kwh/h kwpcs kwhs kwgross"),
     ("kW", 1e3, "mw"),
     ("kW", 1 / 3.6, "mj/h mjh mj/hr"),
     ("kW", 1e3 / 3.6, "gj/h gj/hr"),

@@ -45,6 +45,7 @@ _TELLING_COLUMNS = (
     (columns.PIPES, ("from", "to", "length")),
     (columns.REGULATORS, ("from", "to", "outlet_pressure")),
     (columns.NODES, ("id", "pressure")),
+    (columns.NODES, ("name", "pressure", "demand")),
     (columns.LOADS, ("node", "demand")),
     (columns.CATALOGUE, ("diameter", "cost")),
     (columns.CATALOGUE, ("outside_diameter", "cost")),

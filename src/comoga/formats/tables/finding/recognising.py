@@ -9,7 +9,7 @@ from comoga.formats.tables.cells import Cell, means_nothing, text_or_empty
 from comoga.formats.tables.grid import cell_at
 from comoga.formats.tables.measures import measure
 from comoga.formats.tables.naming.glossary import column_names
-from comoga.formats.tables.naming.layout import RECOGNISED, Column, Heading, unit_in
+from comoga.formats.tables.naming.layout import RECOGNISED, Column, Heading, split_unit, unit_in
 from comoga.formats.tables.naming.states import State, position_named
 from comoga.formats.tables.naming.synonyms import is_each
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled
@@ -53,6 +53,8 @@ def recognise_columns(table: Table) -> None:
 def _recognise_in_pipes(table: Table) -> None:
     if not any(table.has(key) for key in columns.SIZE_KEYS if key != "diameter"):
         _take_size_names(table, "size")
+    if (outside := table.position("outside_diameter")) is not None and not table.has("wall"):
+        _take_wall(table, outside + 1)
     if table.has("geometry") or table.grid.is_layer:
         return
     if not table.has("from") and not table.has("to"):
@@ -70,6 +72,14 @@ def _recognise_in_pipes(table: Table) -> None:
         ]
         if len(found) == 1:
             table.read_as(found[0], Heading(length, units[found[0]], RECOGNISED))
+
+
+def _take_wall(table: Table, index: int) -> None:
+    """German tables head it `s`, just after the outside diameter."""
+    name, unit = split_unit(table.name_at(index))
+    is_wall = index in table.unclaimed() and name.strip() == "s" and table.holds_numbers(index)
+    if is_wall and (not unit or measure("diameter", unit)) and (column := table.layout.column("wall")):
+        table.read_as(index, Heading(column, unit, RECOGNISED))
 
 
 def _take_first_as_id(table: Table) -> None:

@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+from comoga.errors import quoted
 from comoga.formats.source import InputWarning, Item, counted
 from comoga.formats.tables.interpreting.settings import Setting
 from comoga.formats.tables.measures import Converter
 from comoga.formats.tables.naming.tiers import LOW_TIERS
+from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.records import Records, by_table, ids_of, labels_of
 from comoga.network.doubts.loads import TIERS_APART
 from comoga.network.graphs import components
 
+_OF_THE_NETWORK = Vocabulary("system network reseau netz* red rete net")
 _HIGHEST_LOW_MBAR = 200  # a part that is fed above this is in no low tier
 
 
@@ -63,6 +66,10 @@ def settle_general_minimum(records: Records, document: Item, given: float | None
     is_adopted = bool(fed) and general is None and not own
     if is_adopted:
         document["limits"] = limits | {"min_pressure": max(node.values["min_pressure"] for node in fed)}
+    headers = [table.header("min_pressure") for table, _ in by_table(records["sources"])]
+    if is_adopted and headers and all(map(_OF_THE_NETWORK.is_in, headers)):
+        yield f"took {quoted(headers[0])} of the sources as the network's limit"
+        return
     for table, rows in by_table(fed):
         how = "took as the network's limit" if is_adopted else "ignored"
         yield InputWarning(

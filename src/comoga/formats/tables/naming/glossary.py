@@ -9,7 +9,7 @@ _TERMS = {
     _FILLER: """on system network net of the in at de du des la le del della di en der as gas gaz peak design
         hourly hour total connected gauge measured actual real reale reel reelle laid built pointe horaire
         punta piek spitze spitzen auslegung stunden horario horaria oraria calcul value wert valeur valor
-        valore posee posata verlegte""",
+        valore reseau netz rete red posee posata verlegte""",
     "node": "node nd junction jct jn pt knoten noeud nodo nudo knoop knooppunt point punkt punto punt",
     "pipe": """pipe main line seg segment section leitung ltg rohr strang abschnitt troncon conduite
         canalisation tuyau tube tramo tuberia tubo tratta tratto condotta tubazione leiding buis deel""",

@@ -23,6 +23,7 @@ _SHORTEST_CUT_WORD = 3  # `Pression_a` may have been amont or aval
 _HOW_MANY = Vocabulary("(?:no|nr|number)_of")
 _ELIDED = re.compile(r"\b[dl]['\u2019]", re.IGNORECASE)  # as in `Pression d'entrée`
 _GAUGE = re.compile(r" ?\((?:gauge|überdruck|overdruk|relativ[ea]?|effective)\)", re.IGNORECASE)
+_OTHER_LANGUAGE = re.compile(r"\n| / ")
 _SIDES = ("inlet", "in", "outlet", "out", "source")
 _UNIT_IN_BRACKETS = re.compile(r"([^(\[]+)[(\[](.*)[)\]]\W*")
 _LAST_BRACKETS = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]([^()\[\]]*)")
@@ -86,7 +87,17 @@ class Layout:
         text = unicodedata.normalize("NFKC", cell).strip()
         text = _GAUGE.sub("", text)
         text = synonyms.WITH_THEIR_UNIT.get(text.casefold(), text)
-        return self._plain_heading(text) or self._guessed_heading(text) or self._cut_heading(text)
+        found = self._plain_heading(text) or self._guessed_heading(text)
+        return found or self._cut_heading(text) or self._bilingual_heading(text)
+
+    def _bilingual_heading(self, text: str) -> Heading | None:
+        """As `Longueur / Length (km)`, where both names are of one column."""
+        name, unit = split_unit(text)
+        if len(names := _OTHER_LANGUAGE.split(name.strip())) != 2:
+            return None
+        headers = (f"{own} ({unit})" if unit else own for own in names)
+        one, other = (self._plain_heading(own) or self._guessed_heading(own) for own in headers)
+        return one._replace(rank=RECOGNISED - 1) if one and other and one.column is other.column else None
 
     def _cut_heading(self, text: str) -> Heading | None:
         """A Shapefile cuts `Durchmesser` to `Durchmesse`."""

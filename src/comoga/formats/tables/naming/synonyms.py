@@ -104,6 +104,8 @@ COLUMNS = {
     "gelijktijdigheid",
     "limits.min_pressure": "mindestdruck pressionminimale presionminima pressioneminima minimumdruk "
     "minimaledruk",
+    "source_pressure": """startpressure startingpressure anfangsdruck pressiondepart presionorigen
+        presioninicial pressioneiniziale begindruk""",
     "limits.max_velocity": "vmax velocitylimit maxgeschwindigkeit vitessemaximale velocidadmaxima",
     "fluid.name": "gastype medium gasart fluide fluido gaz typedegaz tipodegas tipodigas tipogas gassoort",
     "fluid.density": "dichte normdichte massevolumique densidad densita dichtheid",

@@ -19,7 +19,11 @@ def squashed(name: str) -> str:
 @lru_cache(maxsize=4096)
 def words_of(name: str) -> tuple[str, ...]:
     """`PeakLoad_2030` as peak, load and 2030."""
-    spaced = unicodedata.normalize("NFKD", _CAMEL_CASE_BREAK.sub(" ", name[:_LONGEST])).casefold()
+    spaced = (
+        unicodedata.normalize("NFKD", _CAMEL_CASE_BREAK.sub(" ", name[:_LONGEST]))
+        .casefold()
+        .replace("œ", "oe")
+    )
     return tuple(_WORD.findall("".join(c for c in spaced if not unicodedata.combining(c))))
 
 
