@@ -23,6 +23,7 @@ from comoga.formats.simulators.original import with_original
 from comoga.formats.source import IS_A_RESULT, InputWarning, LeftOut, Source, Taken
 from comoga.formats.tables import csv_files, workbook
 from comoga.formats.tables.assembly import assemble
+from comoga.formats.tables.columns import layout_named
 from comoga.formats.tables.contents import Contents
 from comoga.formats.tables.interpreting.bores import UNKNOWN_BORES
 from comoga.formats.tables.interpreting.settings import NO_SETTING
@@ -32,7 +33,7 @@ from comoga.network.doubts.collecting import causes_of_no_path, input_warnings
 from comoga.network.memory import without_cycle_collection
 from comoga.network.problem import Doubt, InputFile, Problem, ReadingLog
 
-SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp", ".zip")
+SINGLE_FILE_SUFFIXES = (".json", *workbook.SUFFIXES, ".geojson", ".gpkg", ".inp", ".csv", ".zip")
 """The formats that hold a whole problem in one file, and whose readers open no other."""
 _SIGNS_OF_CAUSES = {
     NO_SETTING: ("limits", "min_pressure"),
@@ -176,7 +177,11 @@ def _read(path: Path, notes: list[str]) -> Source | Contents:
         content = read_bytes(path)
         return with_original(read_epanet(decode(content, name, notes), name, notes), content)
     if suffix in csv_files.SUFFIXES:
-        raise refusal(name, "is one table. Give the folder that holds nodes.csv and pipes.csv, or a workbook")
+        if layout_named(path.stem):
+            raise refusal(
+                name, "is one table. Give the folder that holds nodes.csv and pipes.csv, or a workbook"
+            )
+        return Contents(name, notes, [(None, csv_files.read_grid(path, notes))])
     if suffix not in (".json", ".geojson", ""):
         known = ", ".join(SINGLE_FILE_SUFFIXES)
         raise refusal(

@@ -27,6 +27,11 @@ def spans(between):
 
 SAME = {
     "loads at the pipes' ends": {"nodes": None, "sources": SOURCE, "pipes": with_loads("Load at end (m3/h)")},
+    "and a dash below them, in a row of units": {
+        "nodes": None,
+        "sources": SOURCE,
+        "pipes": with_loads("Load at end (m3/h)").replace("\n", "\n,,,m,mm,-\n", 1),
+    },
     "both ends in one cell": {"pipes": spans("-")},
     "and with an arrow": {"pipes": spans(" -> ")},
     "each node with the pipe that feeds it": {
@@ -293,3 +298,10 @@ def test_the_networks_minimum_may_stand_beside_its_source(tmp_path):
     supply = "Node,Pressure (mbar),Minimum system pressure (mbar)\nGov,40,21"
     problem = read_problem(write_tables(tmp_path, nodes=LOADS_ONLY, Supply=supply), strict=True).problem
     assert problem.limits.min_pressure == 21
+
+
+def test_one_csv_file_may_hold_the_whole_network(tmp_path):
+    write_tables(tmp_path, **SAME["and with its minimum, under any title"])
+    assert essence(read_problem(tmp_path / "Calc.csv", strict=True).problem) == CLEAN
+    with pytest.raises(InputError, match="is one table"):
+        read_problem(write_tables(tmp_path) / "pipes.csv")

@@ -220,3 +220,13 @@ def test_a_sweep_on_the_platform_gives_what_it_gives_here(api, services):
     assert (
         api.get("/v1/jobs").json["jobs"][0]["name"] == f"{example('reinforcement')['name']} (demand-factor 1)"
     )
+
+
+def test_a_calculation_sheet_in_csv_with_a_minimum_in_its_own_unit(api):
+    sheet = (
+        b"Source node,A\nSource pressure,40,mbar\n"
+        b"Section,Length,Size,Load at end (kW)\nA-B,90,63 PE,5\nB-C,40,63 PE,5"
+    )
+    answer = api.upload(file=("calc.csv", sheet), min_pressure="0.021 bar")
+    assert answer.status == 201, answer.body
+    assert api.get(f"{answer.headers['Location']}/problem").json["limits"]["min_pressure"] == 21

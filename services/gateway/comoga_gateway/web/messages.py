@@ -29,7 +29,7 @@ class JobRequest(Request):
 
 class ProblemUpload(Request):
     file: _File = Field(description="The problem. The extension of its name gives the format.")
-    min_pressure: float | None = Field(None, description="For a file that lacks one, in the problem's unit.")
+    min_pressure: float | str | None = Field(None, description="As 21 in the problem's unit, or as 21mbar.")
     catalogue: _File = Field(None, description="A catalogue file or, as text, a built-in catalogue's name.")
     tolerance: float | None = Field(
         None, description="How near, in metres, a GIS layer's lines must end to join."

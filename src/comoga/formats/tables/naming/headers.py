@@ -7,7 +7,7 @@ from itertools import zip_longest
 from comoga.errors import Fault, InputError, printable, quoted
 from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import Unreadable, listed
-from comoga.formats.tables.cells import Cell, CellError, is_flag, means_nothing
+from comoga.formats.tables.cells import Cell, CellError, is_dash, is_flag, means_nothing
 from comoga.formats.tables.columns import STATE_FLAGS
 from comoga.formats.tables.grid import CONTINUED, MERGED_DOWN, ROWS_SEARCHED, Grid, cell_at
 from comoga.formats.tables.measures import DIMENSIONS, check_unit, measure
@@ -202,7 +202,7 @@ def _take_unit_row(table: Table, headings: dict[int, Heading]) -> None:
             del headings[index]
     table.header_cells = [
         f"{name} ({str(cells[i]).strip('()[]')})"
-        if i < len(cells) and None not in (name, cells[i]) and i not in headings
+        if i < len(cells) and None not in (name, cells[i]) and i not in headings and not is_dash(cells[i])
         else name
         for i, name in enumerate(table.header_cells)
     ]

@@ -119,6 +119,8 @@ def _by_likeness(table: Table, index: int, key: str, texts: set[str]) -> str | N
         return None
     if key == "existing" and holds_dates(table, index):
         return None
+    if key == "demand" and table.layout is columns.PIPES and table.has("to"):
+        return f"which looks like demand. If it is drawn at each pipe's end, give {column_option(name, key)}"
     if (column := table.layout.column(key)) is None:
         return f"which looks like {key}. If it should count, move it to a table that has that column"
     has_values = (
