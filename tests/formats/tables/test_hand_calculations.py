@@ -305,3 +305,26 @@ def test_one_csv_file_may_hold_the_whole_network(tmp_path):
     assert essence(read_problem(tmp_path / "Calc.csv", strict=True).problem) == CLEAN
     with pytest.raises(InputError, match="is one table"):
         read_problem(write_tables(tmp_path) / "pipes.csv")
+
+
+@pytest.mark.parametrize(
+    ("header", "count"),
+    [("Min pressure (mbar)", 1), ("Extra flow (m3/h)", 1), ("Flow (m3/h)", 0), ("Pressure at end (mbar)", 0)],
+)
+def test_beside_the_loads_a_limit_or_further_load_is_doubted_and_a_result_is_not(tmp_path, header, count):
+    rows = zip(with_loads("Load at end (m3/h)").split("\n"), (header, 36.5, 31.5, 27.5), strict=True)
+    pipes = "\n".join(f"{row},{cell}" for row, cell in rows)
+    assert len(read_tables(tmp_path, nodes=None, sources=SOURCE, pipes=pipes).warnings) == count
+
+
+def test_a_remark_on_the_source_counts_where_each_node_has_its_pipe(tmp_path):
+    nodes = SAME["each node with the pipe that feeds it"]["nodes"]
+    nodes = nodes.replace("(mbar)", "(mbar),Remarks").replace(",40", ",40,turned down to 30 mbar")
+    assert "turned down" in read_tables(tmp_path, nodes=nodes, pipes=None).warnings[0]
+
+
+def test_a_load_on_a_pipes_row_that_is_not_known_is_doubted(tmp_path):
+    pipes = with_loads("Load at end (m3/h)").replace(",30", ",n/a")
+    assert "state no demand" in " ".join(
+        read_tables(tmp_path, nodes=None, sources=SOURCE, pipes=pipes).warnings
+    )

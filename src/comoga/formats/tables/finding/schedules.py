@@ -7,7 +7,7 @@ from comoga.errors import InputError, quoted
 from comoga.formats.options import column_option, ignore_option
 from comoga.formats.source import InputWarning
 from comoga.formats.tables import columns
-from comoga.formats.tables.cells import means_nothing
+from comoga.formats.tables.cells import may_mean_unknown, means_nothing
 from comoga.formats.tables.finding.recognising import recognise_columns
 from comoga.formats.tables.grid import Row, cell_at
 from comoga.formats.tables.naming.glossary import terms_of
@@ -92,10 +92,12 @@ def _take_pipes(nodes: Table, tables: list[Table], names: UserNames) -> Iterator
     pipes.body = [row for row in nodes.body if _is_filled(row, feeding[0])]
     recognise_columns(pipes)
     if pipes.has("length"):
-        nodes.unread = []
+        nodes.unread = list(pipes.unread)
         tables.append(pipes)
         yield f"{nodes.grid.name}: each row is also the pipe from its {quoted(nodes.name_at(feeding[0]))}"
 
 
 def _is_filled(row: Row, index: int) -> bool:
-    return (cell := cell_at(row[1], index)) is not None and not means_nothing(cell)
+    return (cell := cell_at(row[1], index)) is not None and (
+        may_mean_unknown(cell) or not means_nothing(cell)
+    )

@@ -57,6 +57,9 @@ def separate_devices(records: Records) -> Iterator[str]:
         pipes.append(record)
     records["pipes"] = pipes
     for table, rows in by_table(unused):
+        at = table.position("outlet_pressure")
+        if at is not None and table.headings[at].is_guess and len(rows) == len(table.body) > 1:
+            continue  # on every row, it is the pressure that was worked out for the pipe's end
         yield InputWarning(
             f"{table.grid.name}: {labels_of(rows)} have a device's setting, but were read as pipes. If they "
             "are devices, give them the type regulator, compressor or pump",

@@ -75,6 +75,8 @@ def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
             return None  # the network sets the inlet's pressure
         option = column_option(name, "min_inlet_pressure")
         return f"which looks like a limit at the inlet. If it is the least pressure there, give {option}"
+    if table.layout is columns.PIPES and (doubt := _as_of_its_end(table, index)):
+        return doubt
     heading = table.layout.heading(name)
     if key := column_like(name, table.layout) or (heading.column.key if heading else None):
         is_worded = speaks_of_trouble(name) and not table.holds_numbers(index)
@@ -82,6 +84,18 @@ def doubt_about(table: Table, index: int, *, has_heights: bool) -> str | None:
             doubt_about_codes(table, index) if is_worded else None
         )
     return doubt_about_numbers(table, index, cells) or doubt_about_codes(table, index)
+
+
+def _as_of_its_end(pipes: Table, index: int) -> str | None:
+    """Flows and pressures on a pipe's row are mostly results, but not `Min pressure` or `Extra flow`."""
+    name = pipes.name_at(index)
+    if not pipes.holds_numbers(index) or not pipes.has("to"):
+        return None
+    if "min" in terms_of(name) and (has_pressure_unit(name) or "pressure" in terms_of(name)):
+        return "which looks like a minimum pressure. If it should count, give the nodes a min_pressure"
+    return (
+        _by_likeness(pipes, index, "demand", set()) if unit_in(name, "flow") and DOUBT.is_in(name) else None
+    )
 
 
 def _is_another_subject(name: str) -> bool:
