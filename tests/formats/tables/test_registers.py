@@ -15,6 +15,9 @@ DOUBTED = {
     "Schieberbuch": "Nr,Leitung,Zustand\nS1,P2,Z",
     "Isolation": "Tag,Between,And\nV1,Tee,Ash",
     "Manovre": "Valvola,Tratta,Esito\nV1,P2,chiusa",
+    "Valve survey": "tag,on_main,normal_pos\nV1,P1,NO\nV2,P3,NC",
+    "Inspection": "Main,Setting\nP1,O\nP3,C",
+    "Summary": "Main,Include\nP1,Y\nP3,N",
     "Lining": "Pipe,Liner\nP2,CIPP",
     "Commissioning": "Main,Gassed up\nP1,2024-02-01\nP2,",
 }

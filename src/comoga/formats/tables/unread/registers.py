@@ -28,6 +28,7 @@ from comoga.formats.tables.unread.likeness import (
     names_results_or_notes,
 )
 from comoga.formats.tables.unread.remarks import speaks_of_trouble
+from comoga.formats.tables.unread.switches import may_shut_a_pipe
 from comoga.formats.tables.unread.unknown import are_labels
 
 _JOB_STATES = Vocabulary("closed cancelled geschlossen fermee? cerrad[oa] chius[oa] gesloten")
@@ -71,10 +72,10 @@ class Registers:
             return said
         is_of_them = 2 * len(register.rows) >= len(grid.rows) - 1
         said = _first_value(register) if is_of_them else None
-        if said or _is_about_something_else(register):
+        of_pipes = [row for row, names in register.rows if not names.isdisjoint(self._pipes)]
+        if said or (_is_about_something_else(register) and not _has_positions(register, of_pipes)):
             return said
-        of_pipes = (row for row, names in register.rows if not names.isdisjoint(self._pipes))
-        return register.rows[0][0] if is_of_them and not grid.is_layer else next(of_pipes, None)
+        return register.rows[0][0] if is_of_them and not grid.is_layer else next(iter(of_pipes), None)
 
     def idle_list_warnings(self, grids: Sequence[Grid]) -> Iterator[str]:
         """A list of abandoned mains may name some that nobody took out of the table of pipes."""
@@ -136,6 +137,16 @@ def _first_value(register: _Register) -> Row | None:
     ]
     rows = (row for row, _ in register.rows)
     return next((row for row in rows if any(is_quantity(cell_at(row[1], at)) for at in telling)), None)
+
+
+def _has_positions(register: _Register, of_pipes: Sequence[Row]) -> bool:
+    """A survey or a summary may still say which pipes are shut."""
+    if not of_pipes or OTHER_SUBJECTS.is_in(register.title):
+        return False
+    return any(
+        may_shut_a_pipe(name, [cell for _, cells in of_pipes if (cell := cell_at(cells, at)) is not None])
+        for at, name in enumerate(map(text_or_empty, register.headers))
+    )
 
 
 def _is_about_something_else(register: _Register) -> bool:

@@ -41,6 +41,13 @@ def is_position(name: str, cells: Sequence[Cell], *, of_valves: bool) -> bool:
     return is_worded or codes in _OPEN_AND_SHUT or (of_valves and codes == {"0", "1"})
 
 
+def may_shut_a_pipe(name: str, cells: Sequence[Cell]) -> bool:
+    """For a table that names pipes and is not read. `Open` and `Closed` alone may be said of jobs."""
+    is_coded = _codes(cells) in (*_OPEN_AND_SHUT, {"nc"})
+    is_named = _POSITIONS.is_in(name) and is_position(name, cells, of_valves=True)
+    return is_coded or is_named or is_switch(name, cells)
+
+
 def is_last_day(name: str) -> bool:
     return _LAST_DAY.is_in(name)
 
