@@ -93,7 +93,7 @@ def would_replace(target: PathLike, source: PathLike, *, is_problem: bool = Fals
     suffix = written.suffix.lower()
     files = [written]
     if suffix in (".csv", ".shp"):
-        files += [written.with_name(f"{written.stem}_nodes{written.suffix}")]
+        files.append(written.with_name(f"{written.stem}_nodes{written.suffix}"))
         if is_same(summary_beside(written), read):
             return True
     if suffix == ".shp" and is_problem:

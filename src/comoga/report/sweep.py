@@ -6,7 +6,7 @@ from comoga.formats.atomic import replacing
 from comoga.formats.folder import write_summary_beside
 from comoga.formats.json_text import json_text
 from comoga.formats.tables.csv_files import write_sheets
-from comoga.formats.tables.sheets import Sheet
+from comoga.formats.tables.sheets import Sheet, summary_sheet
 from comoga.formats.tables.workbook import write_workbook
 from comoga.network.doubts.collecting import input_warnings
 from comoga.report.chart import RED, Chart, Series, chart
@@ -31,8 +31,7 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
         match path.suffix.lower():
             case ".csv":
                 write_sheets(scratch.parent, {scratch.name: _sheet(sweep)})
-                items = [{"key": kind, "value": text} for kind, text in _said(sweep)]
-                write_summary_beside(scratch, path, Sheet("summary", {"key": "", "value": ""}, items))
+                write_summary_beside(scratch, path, summary_sheet(_said(sweep)))
             case ".xlsx":
                 write_workbook(scratch, [_sheet(sweep), _designs(sweep), *_messages(sweep)])
             case ".json":

@@ -42,9 +42,8 @@ def inspect(
     try:
         reading, has_minimum = read_problem(problem_file, read_options), True
     except InputError as error:
-        if [fault.path for fault in error.faults if fault.path] != [
-            ("limits", "min_pressure")
-        ] or read_options.min_pressure is not None:
+        placed = [fault.path for fault in error.faults if fault.path]
+        if placed != [("limits", "min_pressure")] or read_options.min_pressure is not None:
             raise
         reading, has_minimum = read_problem(problem_file, read_options, min_pressure=0), False
     inspection = Inspection(reading.named_after(problem_file).problem, reading.taken, has_minimum)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from comoga.formats.source import Item
 from comoga.formats.tables.cells import Cell, literal
-from comoga.formats.tables.sheets import Sheet, Verbatim
+from comoga.formats.tables.sheets import Sheet, Verbatim, summary_sheet
 from comoga.formats.tables.works import comparing_sheets, laying_cost
 from comoga.network.doubts.collecting import input_warnings
 from comoga.network.problem import LengthUnit, Pipe, Problem, Regulator, RegulatorModel, Units
@@ -136,10 +136,10 @@ def node_pressures(problem: Problem, result: Result) -> Sheet:
 
 def summary_sheets(problem: Problem, result: Result) -> list[Sheet]:
     """The summary first. Devices, tiers, works and the like have sheets only where there are some."""
-    summary = [{"key": key, "value": value} for key, value in _summary(problem, result) if value is not None]
+    summary = summary_sheet(fact for fact in _summary(problem, result) if fact[1] is not None)
     violations = dict.fromkeys(("kind", "id", "load_case", "value", "limit"), "")
     return [
-        Sheet("summary", {"key": "", "value": ""}, summary),
+        summary,
         _quantities(problem, result),
         Sheet("violations", violations, [violation.model_dump() for violation in result.violations]),
         *([_devices(problem, result)] if result.devices else []),

@@ -42,6 +42,10 @@ class Sheet:
         return rows
 
 
+def summary_sheet(facts: Iterable[tuple[str, Cell]]) -> Sheet:
+    return Sheet("summary", {"key": "", "value": ""}, [{"key": key, "value": value} for key, value in facts])
+
+
 def cell_of(value: Any, *, formulas: bool) -> Cell:
     if isinstance(value, Verbatim):
         return str(value)

@@ -9,7 +9,7 @@ from comoga.formats.folder import write_summary_beside
 from comoga.formats.gis import writing as gis
 from comoga.formats.json_text import json_text
 from comoga.formats.tables.csv_files import write_sheets
-from comoga.formats.tables.sheets import Sheet
+from comoga.formats.tables.sheets import Sheet, summary_sheet
 from comoga.formats.tables.workbook import write_workbook
 from comoga.report.numbers import counted
 from comoga.report.output import check_place
@@ -67,8 +67,6 @@ def write_study(study: AnyStudy, path: PathLike) -> None:
     """Writes the file whole or not at all."""
     check_place(path, STUDY_SUFFIXES)
     with replacing(path) as scratch:
-        if Path(path).suffix.lower() in (".csv", ".shp"):
-            write_summary_beside(scratch, Path(path), _summary(study, view_of(study)))
         match Path(path).suffix.lower():
             case ".json":
                 scratch.write_bytes(json_text(study.to_dict()).encode())
@@ -77,12 +75,16 @@ def write_study(study: AnyStudy, path: PathLike) -> None:
             case ".svg":
                 scratch.write_bytes(render_study_map(study).encode())
             case ".csv":
-                write_sheets(scratch.parent, {scratch.name: view_of(study).sheet})
+                view = view_of(study)
+                write_sheets(scratch.parent, {scratch.name: view.sheet})
+                write_summary_beside(scratch, Path(path), _summary(study, view))
             case ".xlsx":
                 view = view_of(study)
                 write_workbook(scratch, [_summary(study, view), view.sheet])
             case suffix:
                 view = view_of(study)
+                if suffix == ".shp":
+                    write_summary_beside(scratch, Path(path), _summary(study, view))
                 member = study.model_dump(mode="json", exclude={"sizes", "capacities", "outages"})
                 tables = [_summary(study, view)] if suffix == ".gpkg" else []
                 gis.write_layers(
@@ -121,6 +123,4 @@ def _summary(study: AnyStudy, view: StudyView) -> Sheet:
         ),
         ("comoga version", study.version),
     ]
-    return Sheet(
-        "summary", {"key": "", "value": ""}, [{"key": key, "value": value} for key, value in facts if value]
-    )
+    return summary_sheet(fact for fact in facts if fact[1])

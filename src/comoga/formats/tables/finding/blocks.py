@@ -23,8 +23,8 @@ def blocks_of(grid: Grid) -> list[Grid]:
             starts.append(index - has_title)
     if len(starts) > _MOST_BLOCKS:
         return [grid]
-    bands = (rows[start:end] for start, end in pairwise([*dict.fromkeys(starts), len(rows)]))
-    title = next(bands) if len(set(starts)) > 1 and _is_title(rows[: sorted(set(starts))[1]]) else []
+    bands = [rows[start:end] for start, end in pairwise([*dict.fromkeys(starts), len(rows)])]
+    title = bands.pop(0) if len(bands) > 1 and _is_title(bands[0]) else []
     first, *others = (_block(grid, own) for band in bands for own in _side_by_side(band) if own)
     return [replace(first, rows=title + first.rows), *others]
 

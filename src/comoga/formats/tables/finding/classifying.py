@@ -27,9 +27,8 @@ from comoga.formats.tables.naming.layout import Layout
 from comoga.formats.tables.naming.states import State
 from comoga.formats.tables.naming.titles import equipment_named, layout_titled, names_a_part, state_titled
 from comoga.formats.tables.naming.user_names import UserNames
-from comoga.formats.tables.naming.words import Vocabulary
 from comoga.formats.tables.table import Table
-from comoga.formats.tables.unread.harmless import LETTERING, SLEEVES
+from comoga.formats.tables.unread.harmless import LETTERING, RESULTS, SLEEVES
 from comoga.formats.tables.unread.likeness import names_a_load, names_results_or_notes, table_like
 from comoga.formats.text import refusal
 
@@ -42,18 +41,15 @@ _EQUIPMENT_LAYOUTS = {
 }
 # The columns that show what a table is, whatever it is called.
 _TELLING_COLUMNS = (
-    (columns.PIPES, ("from", "to", "length")),
-    (columns.REGULATORS, ("from", "to", "outlet_pressure")),
-    (columns.NODES, ("id", "pressure")),
-    (columns.NODES, ("name", "pressure", "demand")),
-    (columns.LOADS, ("node", "demand")),
-    (columns.CATALOGUE, ("diameter", "cost")),
-    (columns.CATALOGUE, ("outside_diameter", "cost")),
+    (columns.PIPES, [("from", "to", "length")]),
+    (columns.REGULATORS, [("from", "to", "outlet_pressure")]),
+    (columns.NODES, [("id", "pressure"), ("name", "pressure", "demand")]),
+    (columns.LOADS, [("node", "demand")]),
+    (columns.CATALOGUE, [("diameter", "cost"), ("outside_diameter", "cost")]),
 )
 # What the rows of a table are if they give coordinates, and name no node.
 _AS_POINTS = {"regulators": columns.REGULATORS, "loads": columns.NODES, "sources": columns.NODES}
 _OF_THE_NETWORK = ("demand", "pressure", "length", "diameter", "status")
-_RESULTS = Vocabulary("result summary output ergebnis* resultat resultado risultati resultaten")
 _REFERRING = (columns.LOADS, columns.SOURCES, columns.VALVES)
 
 
@@ -213,7 +209,7 @@ class _Classifier:
         elif (
             titled in (columns.SETTINGS, None)
             and not self._found.settings.rows
-            and not _RESULTS.is_in(grid.title)
+            and not RESULTS.is_in(grid.title)
             and holds_settings(grid, is_titled=bool(titled))
             and not any(table.layout is columns.PIPES for table in self._by_columns(grid))
         ):
@@ -231,7 +227,7 @@ class _Classifier:
     def _candidates(self, grid: Grid, titled: Layout | None) -> Iterator[Table]:
         if titled is None:
             yield from self._by_columns(grid)
-            if self._lacks_sources() and not _RESULTS.is_in(grid.title):
+            if self._lacks_sources() and not RESULTS.is_in(grid.title):
                 yield from (one for one in self._tried(columns.SOURCES, grid) if not _guesses_its_node(one))
             return
         if titled is columns.LOADS and not self._found.of(columns.NODES):
@@ -250,8 +246,8 @@ class _Classifier:
             yield from self._tried(columns.SOURCES, grid)
 
     def _by_columns(self, grid: Grid) -> Iterator[Table]:
-        for layout, keys in _TELLING_COLUMNS:
-            yield from (table for table in self._tried(layout, grid) if table.has(*keys))
+        for layout, ways in _TELLING_COLUMNS:
+            yield from (one for one in self._tried(layout, grid) if any(one.has(*keys) for keys in ways))
 
     def _tried(self, layout: Layout, grid: Grid) -> list[Table]:
         try:
@@ -326,10 +322,11 @@ def _holds_demands(table: Table) -> bool:
 
 def _shares_nodes(points: Table) -> bool:
     """Whether they are meters that each name the node that they draw from, which is then no id of theirs."""
-    at, rows = points.position("id"), [cells for _, cells in points.body]
+    at = points.position("id")
     if at is None or "node" not in terms_of(points.name_at(at)) or points.has("pressure"):
         return False
-    return points.has("demand") and points.repeats_early_at(at) and len(set(map(str, rows))) == len(rows)
+    is_shared = points.has("demand") and points.repeats_early_at(at)
+    return is_shared and len({str(cells) for _, cells in points.body}) == len(points.body)
 
 
 def _is_lettering(grid: Grid) -> bool:

@@ -79,11 +79,13 @@ def _take_pipes(nodes: Table, tables: list[Table], names: UserNames) -> Iterator
     feeding = [
         at for at in nodes.unclaimed() if 2 * len(ids.intersection(t := nodes.texts_at(at))) > len(set(t))
     ]
+    if len(feeding) != 1:
+        return
     try:
         pipes = find_table(nodes.grid, columns.PIPES, names)
     except InputError:
         return
-    if len(feeding) != 1 or pipes.header_row != nodes.header_row:
+    if pipes.header_row != nodes.header_row:
         return
     pipes.headings = {at: head for at, head in pipes.headings.items() if at not in nodes.headings}
     for at, key in ((feeding[0], "from"), (own, "to")):

@@ -9,7 +9,7 @@ from comoga.formats.source import InputWarning, Item, Unreadable, counted
 from comoga.formats.tables.columns import SIZE_KEYS
 from comoga.formats.tables.interpreting.node_roles import names_a_source
 from comoga.formats.tables.interpreting.references import LINKS, id_matcher
-from comoga.formats.tables.interpreting.settings import ROUGHNESS, Setting
+from comoga.formats.tables.interpreting.settings import FOR_COLUMNS, ROUGHNESS, Setting, roughness_key
 from comoga.formats.tables.records import CellReader, Record, Records, ids_of, value_of
 
 
@@ -18,7 +18,7 @@ def apply_design_basis(
 ) -> Iterator[str]:
     values: Item = {}
     for key, setting in settings.items():
-        if key.startswith((ROUGHNESS, "source_")):
+        if key.startswith(FOR_COLUMNS):
             value = value_of(reader.parser(setting.heading), setting.cell)
             if isinstance(value, Unreadable):
                 yield InputWarning(f"{setting.place}: ignored {key}, which {value.reason}")
@@ -78,7 +78,7 @@ def _set_roughness(records: Records, stated: Item) -> Iterator[str]:
     for values in (*entries, *sized):
         names = (values.get("material"), *_sizes_of(values), values.get("id") if "cost" in values else None)
         material = next(filter(None, (material_of(name) for name in names if isinstance(name, str))), None)
-        roughness = stated.get(f"{ROUGHNESS} of {material}", stated.get(ROUGHNESS))
+        roughness = stated.get(roughness_key(material), stated.get(ROUGHNESS))
         if roughness is not None and "roughness" not in values:
             values["roughness"], count = roughness, count + 1
     if count:

@@ -30,7 +30,7 @@ NO_SETTING = "which is not a setting"
 _VALUE_HEADERS = ("value", "values", "wert", "valeur", "valor", "valore", "waarde")
 _UNIT_HEADERS = ("unit", "units", "einheit", "unite", "unidad", "unita", "eenheid")
 ROUGHNESS = "roughness"
-_FOR_COLUMNS = ("source_", ROUGHNESS)
+FOR_COLUMNS = ("source_", ROUGHNESS)
 """How the keys start that are no part of the document."""
 _OF_A_TIER = "min_pressure of "
 _MARKS: dict[str, Mark] = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
@@ -50,7 +50,11 @@ class Setting:
 
 
 def _bears_on_the_verdict(heading: Heading) -> bool:
-    return heading.column.key.startswith(("limits.", "fluid.", "flow_law.", _OF_A_TIER, *_FOR_COLUMNS))
+    return heading.column.key.startswith(("limits.", "fluid.", "flow_law.", _OF_A_TIER, *FOR_COLUMNS))
+
+
+def roughness_key(material: str | None) -> str:
+    return f"{ROUGHNESS} of {material}"
 
 
 def holds_settings(grid: Grid, *, is_titled: bool) -> bool:
@@ -77,7 +81,7 @@ def find_settings(grid: Grid, names: UserNames, notes: list[str]) -> dict[str, S
     known = [column.key.rpartition(".")[2] for column in SETTINGS.columns] + ["fluid", "flow_law"]
     for key, cell, unit, place in _entries(grid):
         heading = _heading(key, names)
-        may_be_other = heading and (not is_ours or heading.column.key.startswith(_FOR_COLUMNS))
+        may_be_other = heading and (not is_ours or heading.column.key.startswith(FOR_COLUMNS))
         if heading and may_be_other and (heading.column.key in settings or not _fits(heading, cell, unit)):
             advice = f"If it should count, correct it. If not, give {ignore_option(str(key))}"
             said = f"{place}: ignored {quoted(key)}, {NO_SETTING} with the value {quoted(cell)}"
@@ -142,7 +146,7 @@ def _heading(key: Cell, names: UserNames) -> Heading | None:
         return own._replace(column=own.column._replace(key=_OF_A_TIER + tier))
     material, own = material_of(str(key)), SETTINGS.heading(without_material(str(key)))
     if material and own and own.column.key == ROUGHNESS:
-        return own._replace(column=own.column._replace(key=f"{ROUGHNESS} of {material}"))
+        return own._replace(column=own.column._replace(key=roughness_key(material)))
     return names.heading(key, SETTINGS)
 
 
@@ -192,7 +196,7 @@ def apply_settings(settings: dict[str, Setting], reader: CellReader, document: I
     """All but the units. The fluid comes before the limits, since a head of liquid depends on it."""
     for column in SETTINGS.columns:
         section, _, key = column.key.rpartition(".")
-        is_ours = section != "units" and not column.key.startswith(("decimal", *_FOR_COLUMNS))
+        is_ours = section != "units" and not column.key.startswith(("decimal", *FOR_COLUMNS))
         if (setting := settings.get(column.key)) and is_ours:
             value = value_of(reader.parser(setting.heading), setting.cell)
             if column.key in _NAMES and isinstance(value, str):

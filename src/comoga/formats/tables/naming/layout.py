@@ -101,12 +101,10 @@ class Layout:
 
     def _cut_heading(self, text: str) -> Heading | None:
         """A Shapefile cuts `Durchmesser` to `Durchmesse`."""
+        if len(text.encode()) != SHAPEFILE_NAME_LENGTH:
+            return None
         start, last = squashed(text), "".join(words_of(text)[-1:])
-        if (
-            len(text.encode()) != SHAPEFILE_NAME_LENGTH
-            or len(last) < _SHORTEST_CUT_WORD
-            or len(start) < _SHORTEST_CUT
-        ):
+        if len(last) < _SHORTEST_CUT_WORD or len(start) < _SHORTEST_CUT:
             return None
         found = {column for name, (column, _) in self._by_name.items() if name.startswith(start)}
         own = found.pop() if len(found) == 1 else None

@@ -82,6 +82,8 @@ REMARKS = Vocabulary(
     kommentar* notiz* remarque* nota notas comentario* annotazion* opmerking* toelichting* bijzonderhe*"""
 )
 """Headers of free text."""
+RESULTS = Vocabulary("result summary output ergebnis* resultat resultado risultati resultaten")
+"""Titles of tables from an earlier run."""
 SLEEVES = Vocabulary(
     """(?:gas_)?(?:pipe_)?(?:sleeve|casing) schutzrohre? mantelrohre? fourreaux? mantelbuis mantelbuizen
     vainas? guain[ae]"""

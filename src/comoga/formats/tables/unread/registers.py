@@ -20,7 +20,7 @@ from comoga.formats.tables.naming.glossary import terms_of
 from comoga.formats.tables.naming.words import Vocabulary, words_of
 from comoga.formats.tables.numbers import is_quantity, number_or_zero
 from comoga.formats.tables.records import Records, ids_of
-from comoga.formats.tables.unread.harmless import DESCRIBES, OTHER_SUBJECTS, PAPERWORK
+from comoga.formats.tables.unread.harmless import DESCRIBES, OTHER_SUBJECTS, PAPERWORK, RESULTS
 from comoga.formats.tables.unread.likeness import (
     is_beside_the_point,
     is_for_the_records,
@@ -32,9 +32,9 @@ from comoga.formats.tables.unread.switches import may_shut_a_pipe
 from comoga.formats.tables.unread.unknown import are_labels
 
 _JOB_STATES = Vocabulary("closed cancelled geschlossen fermee? cerrad[oa] chius[oa] gesloten")
-_RESULTS_AND_UPKEEP = Vocabulary(
-    """result output summary calc* ergebnis* berechn* resultat resultado risultati resultaten survey* inspect*
-    inspekt* inspeccion* ispezion* vigilan* surveillance bill boq quantities job"""
+_OFFICE_WORK = Vocabulary(
+    """calc* berechn* survey* inspect* inspekt* inspeccion* ispezion* vigilan* surveillance bill boq
+    quantities job"""
 )
 _GOING = Vocabulary("removal to_be not")
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
@@ -154,7 +154,7 @@ def _is_about_something_else(register: _Register) -> bool:
     title, headers = register.title, _other_headers(register).values()
     if speaks_of_trouble(title) or _GOING.is_in(title):
         return False
-    if any(words.is_in(title) for words in (OTHER_SUBJECTS, _RESULTS_AND_UPKEEP)):
+    if any(words.is_in(title) for words in (OTHER_SUBJECTS, RESULTS, _OFFICE_WORK)):
         return True
     says_nothing = all(
         word.isdigit() or DESCRIBES.is_in(word) or PAPERWORK.is_in(word) or terms_of(word) <= {"pipe", "node"}
